@@ -1,0 +1,1 @@
+//! Finished files to a destination. Never renders.

@@ -1,0 +1,1 @@
+//! Runs, deliveries and the queue, on SQLite or PostgreSQL.

@@ -1,0 +1,18 @@
+//! A reporting and batch export daemon: SQL in; Excel, PDF, HTML and CSV out.
+
+mod cli;
+mod daemon;
+mod deliver;
+mod fault;
+mod layout;
+mod ledger;
+mod limits;
+mod project;
+mod render;
+mod run;
+mod source;
+mod statement;
+mod value;
+mod web;
+
+pub use cli::main;

@@ -1,0 +1,26 @@
+//! Every limit on input, each well above real use. `docs/limits.md` lists them for users.
+
+/// Bytes in one config, report, map, template or password file.
+pub const FILE_BYTES: u64 = 8 << 20;
+/// Levels of nested XML elements.
+pub const XML_DEPTH: usize = 100;
+/// Levels of nesting in one expression.
+pub const EXPRESSION_DEPTH: usize = 64;
+/// Bytes of a statement or a map file once includes, entities and loops are expanded.
+pub const EXPANDED_BYTES: usize = 16 << 20;
+/// Items in one list parameter.
+pub const LIST_ITEMS: usize = 30_000;
+/// Columns of one table. Excel has no more.
+pub const COLUMNS: usize = 16_384;
+/// Bytes in one value of a result.
+pub const CELL_BYTES: usize = 16 << 20;
+/// Rows times columns of a timeline, crosstab, grid or chart, which are held in memory.
+pub const HELD_CELLS: u64 = 10_000_000;
+/// Rows of one burst.
+pub const BURST_ROWS: usize = 100_000;
+/// Instructions for one rendering of a template.
+pub const TEMPLATE_STEPS: u64 = 1_000_000;
+/// Bytes that a title, path, subject or body template may write.
+pub const TEMPLATE_BYTES: usize = 1 << 20;
+/// Distinct warnings kept for one run.
+pub const WARNINGS: usize = 100;

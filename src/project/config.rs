@@ -1,0 +1,109 @@
+//! `config/reportd.toml`.
+
+use std::num::NonZeroU32;
+use std::time::Duration;
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{
+    DaemonSettings, Datasource, HttpSettings, Interval, Literal, MailSettings, Paper, Retention, Secret, Theme,
+    TypeHandler, Zone,
+};
+use crate::fault::{At, Fault, Result, suggest};
+use crate::value::Locale;
+
+/// The settings of a project. `${VAR}` in any value reads the environment.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Config {
+    /// An IANA name. The default is UTC.
+    pub timezone: Option<Zone>,
+    /// Separators and month names. The default is `en-US`.
+    pub locale: Option<Locale>,
+    /// The ledger: `sqlite:state/reportd.db` by default, or a `postgres://` URL that several daemons share.
+    pub state: Option<At<Secret>>,
+    /// How long any report's queries and rendering may take, unless it says otherwise.
+    pub timeout: Option<Interval>,
+    /// Who is mailed the cause when a run fails, unless its report says otherwise.
+    pub on_failure: Option<Vec<At<String>>>,
+    /// A lone data source, or one named `default`, serves reports that name none.
+    #[serde(default)]
+    pub datasources: IndexMap<String, At<Datasource>>,
+    pub mail: Option<At<MailSettings>>,
+    #[serde(default)]
+    pub retry: Retry,
+    pub http: Option<At<HttpSettings>>,
+    #[serde(default)]
+    pub daemon: DaemonSettings,
+    #[serde(default)]
+    pub retention: Retention,
+    /// Values for `${name}` in map files.
+    #[serde(default)]
+    pub properties: IndexMap<String, Literal>,
+    /// What the type handlers that map files name do.
+    #[serde(default)]
+    pub type_handlers: IndexMap<String, At<TypeHandler>>,
+    #[serde(default)]
+    pub paper: Paper,
+    #[serde(default)]
+    pub theme: Theme,
+}
+
+impl Config {
+    /// The name of the data source that is meant, given the one that a definition or a flag names.
+    pub fn datasource_name(&self, named: Option<&str>) -> Result<&str> {
+        let names = || self.datasources.keys().map(String::as_str);
+        let find = |wanted: &str| {
+            names().find(|name| *name == wanted).or_else(|| names().find(|name| name.eq_ignore_ascii_case(wanted)))
+        };
+        match named.map(str::trim) {
+            _ if self.datasources.is_empty() => Err(Fault::definition("the project has no data source")
+                .help("add one to config/reportd.toml: [datasources.main] and url = \"postgres://…\"")),
+            Some(wanted) => find(wanted).ok_or_else(|| {
+                Fault::definition(format!("there is no data source \"{wanted}\"")).help(suggest(
+                    wanted,
+                    "The config has",
+                    names(),
+                ))
+            }),
+            None => {
+                names().next().filter(|_| self.datasources.len() == 1).or_else(|| find("default")).ok_or_else(|| {
+                    Fault::definition("the project has several data sources, and none is named here")
+                        .help(format!("set `datasource` to one of {}", names().collect::<Vec<_>>().join(", ")))
+                })
+            }
+        }
+    }
+}
+
+/// How faults that may pass are tried again.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Retry {
+    /// Tries in all. The default is 5.
+    pub attempts: NonZeroU32,
+    /// The first wait, which doubles after each try. The default is 30s.
+    pub delay: Interval,
+    /// The longest wait. The default is 1h.
+    pub max_delay: Interval,
+}
+
+impl Default for Retry {
+    fn default() -> Self {
+        Self {
+            attempts: NonZeroU32::MIN.saturating_add(4),
+            delay: Interval(Duration::from_secs(30)),
+            max_delay: Interval(Duration::from_secs(3600)),
+        }
+    }
+}
+
+impl Retry {
+    /// The wait after `tries` failed tries, or `None` when that was the last.
+    pub fn wait_after(&self, tries: u32) -> Option<Duration> {
+        let doubled = self.delay.0.saturating_mul(2_u32.saturating_pow(tries.saturating_sub(1)));
+        (tries < self.attempts.get()).then(|| doubled.min(self.max_delay.0.max(self.delay.0)))
+    }
+}

@@ -1,0 +1,224 @@
+//! The parameter values of one run.
+
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
+use jiff::ZonedDateTime;
+use jiff::civil::Date;
+
+use super::Report;
+use super::dates::{Clock, DateExpr};
+use super::param::{Param, ParamType, Reading};
+use super::template::Scope;
+use crate::fault::{At, Fault, Result, suggest};
+use crate::limits;
+use crate::value::{Data, Scalar};
+
+/// What a statement is built with.
+#[derive(Clone, Debug, Default)]
+pub struct Params {
+    pub values: IndexMap<String, Data>,
+    /// Parameters whose value may be substituted as text whatever it holds: one of `choices`, or `raw`.
+    pub trusted: HashSet<String>,
+}
+
+/// One row of a burst, by column name.
+pub type BurstRow = IndexMap<String, Scalar>;
+
+/// Everything that one run of a report depends on, apart from the data.
+#[derive(Clone, Debug)]
+pub struct Inputs {
+    pub clock: Clock,
+    pub params: Params,
+    /// The report's title, filled in.
+    pub title: String,
+    pub scope: Scope,
+}
+
+impl Inputs {
+    /// `given` is what the user typed; a name repeats for a list. The columns of `burst_row` win over it.
+    ///
+    /// A bursting report resolves once without a row, for the burst's own query. Then nothing is required yet.
+    pub fn resolve(
+        report: &Report,
+        given: &[(String, String)],
+        burst_row: Option<&BurstRow>,
+        clock: Clock,
+    ) -> Result<Self> {
+        let clock = Clock { as_of: clock.as_of.with_time_zone(report.zone()), ..clock };
+        if let Some((name, _)) = given.iter().find(|(name, _)| !report.params.contains_key(name)) {
+            return Err(Fault::definition(format!("report \"{}\" has no parameter \"{name}\"", report.name))
+                .help(suggest(name, "Its parameters are", report.params.keys())));
+        }
+        let awaits_row = report.burst.is_some() && burst_row.is_none();
+        let mut params = Params::default();
+        for (name, param) in &report.params {
+            let from_row = burst_row.into_iter().flatten().find(|(column, _)| column.eq_ignore_ascii_case(name));
+            let date_of = |name: &str| moment_of(params.values.get(name)?, &clock);
+            let mut reading = Reading { clock: &clock, decimal_mark: None, date_of: &date_of };
+            let typed: Vec<String> = match from_row {
+                Some((_, Scalar::Null)) => Vec::new(),
+                Some((_, value)) => vec![value.to_string()],
+                None => {
+                    reading.decimal_mark = report.locale.as_ref().map(|locale| locale.decimal_mark());
+                    given.iter().filter(|(key, _)| key == name).map(|(_, text)| text.clone()).collect()
+                }
+            };
+            let value = resolve_one(name, param, typed, reading, awaits_row);
+            let value = value.map_err(|fault| fault.context(format!("parameter \"{name}\"")).at(&param.place))?;
+            params.values.insert(name.clone(), value);
+            if param.raw || !param.choices.is_empty() {
+                params.trusted.insert(name.clone());
+            }
+        }
+        for (column, value) in burst_row.into_iter().flatten() {
+            if !report.params.keys().any(|name| name.eq_ignore_ascii_case(column)) {
+                params.values.insert(column.clone(), value.clone().into());
+            }
+        }
+
+        let scope = Scope::default()
+            .with_text("report", &report.name)
+            .with_text("date", &clock.as_of.date().to_string())
+            .with_text("time", &clock.as_of.strftime("%H%M%S").to_string());
+        let scope = params.values.iter().fold(scope, |scope, (name, data)| scope.with(name, data));
+        let title = match &report.title {
+            Some(title) if awaits_row => title.fill(&scope).unwrap_or_else(|_| report.name.clone()),
+            Some(title) => title.fill(&scope)?,
+            None => report.name.clone(),
+        };
+        let scope = if params.values.contains_key("title") { scope } else { scope.with_text("title", &title) };
+        Ok(Self { clock, params, title, scope })
+    }
+
+    /// The day that a date key means in this run. `None` when it names an optional parameter that is not set.
+    pub fn date(&self, expression: &At<DateExpr>) -> Result<Option<Date>> {
+        let value_of = |name: &str| self.params.values.get(name);
+        if expression.parameter().and_then(value_of).is_some_and(Data::is_null) {
+            return Ok(None);
+        }
+        let moment = expression.evaluate(&self.clock, |name| moment_of(value_of(name)?, &self.clock));
+        moment.map(|moment| Some(moment.date())).map_err(|fault| fault.at(&expression.place))
+    }
+}
+
+fn moment_of(data: &Data, clock: &Clock) -> Option<ZonedDateTime> {
+    let zone = clock.as_of.time_zone().clone();
+    match data {
+        Data::Scalar(Scalar::Date(date)) => date.to_zoned_datetime(zone).ok(),
+        Data::Scalar(Scalar::DateTime(moment)) => moment.to_zoned_datetime(zone).ok(),
+        Data::Scalar(Scalar::Instant(moment, offset)) => {
+            Some(offset.to_timestamp(*moment).ok()?.to_zoned_datetime(zone))
+        }
+        Data::Scalar(Scalar::Text(text)) => super::dates::parse_date(text).ok()?.to_zoned_datetime(zone).ok(),
+        _ => None,
+    }
+}
+
+fn resolve_one(
+    name: &str,
+    param: &Param,
+    mut typed: Vec<String>,
+    mut reading: Reading<'_>,
+    awaits_row: bool,
+) -> Result<Data> {
+    // An empty form field or `-p day=` means "not given", since only text can be empty.
+    typed.retain(|text| param.kind == ParamType::Text || !text.trim().is_empty());
+    if typed.is_empty() {
+        match &param.default {
+            Some(default) => typed = default.iter().map(|literal| literal.0.clone()).collect(),
+            None if param.required && !awaits_row => {
+                return Err(
+                    Fault::definition("a value is missing").help(format!("pass -p {name}=…, or give it a `default`"))
+                );
+            }
+            None => return Ok(Data::Unset(param.kind.value_kind())),
+        }
+        reading.decimal_mark = None;
+    }
+    if typed.len() > limits::LIST_ITEMS {
+        return Err(Fault::definition(format!(
+            "{} values are more than the limit of {}",
+            typed.len(),
+            limits::LIST_ITEMS
+        )));
+    }
+    let mut values =
+        typed.iter().map(|text| read_choice(param, text, &reading).map(Data::from)).collect::<Result<Vec<_>>>()?;
+    match values.len() {
+        _ if param.list => Ok(Data::List(values)),
+        1 => Ok(values.remove(0)),
+        count => {
+            Err(Fault::definition(format!("it takes one value, not {count}")).help("declare it with `list = true`"))
+        }
+    }
+}
+
+/// Reads one value. With `choices`, the result is the choice as the report spells it.
+pub(super) fn read_choice(param: &Param, text: &str, reading: &Reading<'_>) -> Result<Scalar> {
+    let value = param.kind.read(text, reading)?;
+    if param.choices.is_empty() {
+        return Ok(value);
+    }
+    let written = Reading { decimal_mark: None, ..*reading };
+    let choices =
+        param.choices.iter().map(|choice| param.kind.read(&choice.0, &written)).collect::<Result<Vec<_>>>()?;
+    let is_alike = |choice: &&Scalar| choice.to_string().to_lowercase() == text.trim().to_lowercase();
+    choices.iter().find(|choice| **choice == value).or_else(|| choices.iter().find(is_alike)).cloned().ok_or_else(
+        || {
+            Fault::definition(format!("\"{text}\" is not among its choices")).help(suggest(
+                text,
+                "They are",
+                param.choices.iter().map(|choice| &choice.0),
+            ))
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::keys::from_toml;
+
+    const REPORT: &str = r#"
+        title = "Sales from {{ from }}"
+        timezone = "Asia/Tokyo"
+        [params]
+        from = { type = "date", default = "month_start - 1 month" }
+        to = { type = "date", default = "from + 1 month - 1 day" }
+        least = { type = "decimal", default = 0.10 }
+        ids = { type = "integer", list = true, required = false }
+        sort = { type = "text", choices = ["city", "total DESC"], default = "city" }"#;
+
+    fn resolve(given: &[(&str, &str)]) -> Result<Inputs> {
+        let given: Vec<_> = given.iter().map(|(name, text)| (name.to_string(), text.to_string())).collect();
+        let clock = Clock { as_of: "2027-02-28T20:00Z[UTC]".parse().unwrap(), last_success: None };
+        Inputs::resolve(&from_toml(REPORT), &given, None, clock)
+    }
+
+    #[test]
+    fn defaults_count_in_the_reports_zone_and_keep_their_digits() {
+        let inputs = resolve(&[]).unwrap();
+        assert_eq!(inputs.title, "Sales from 2027-02-01");
+        assert_eq!(inputs.params.values["to"], Scalar::Date(jiff::civil::date(2027, 2, 28)).into());
+        assert_eq!(inputs.params.values["least"], Scalar::Decimal("0.10".into()).into());
+        assert!(inputs.params.values["ids"].is_null());
+    }
+
+    #[test]
+    fn lists_repeat_and_choices_keep_their_spelling() {
+        let params = resolve(&[("ids", "4"), ("ids", "2"), ("sort", " TOTAL desc")]).unwrap().params;
+        assert_eq!(params.values["ids"], Data::List(vec![Scalar::Int(4).into(), Scalar::Int(2).into()]));
+        assert_eq!(params.values["sort"], Data::text("total DESC"));
+        assert_eq!(params.trusted, HashSet::from(["sort".to_owned()]));
+    }
+
+    #[test]
+    fn wrong_values_name_the_parameter() {
+        let message = |given: &[(&str, &str)]| resolve(given).unwrap_err().to_string();
+        assert!(message(&[("form", "today")]).contains("did you mean \"from\""));
+        assert!(message(&[("ids", "1.5")]).contains("parameter \"ids\": \"1.5\" is not a whole number"));
+        assert!(message(&[("sort", "1; DROP TABLE t")]).contains("not among its choices"));
+        assert!(message(&[("least", "1"), ("least", "2")]).contains("list = true"));
+    }
+}

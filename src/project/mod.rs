@@ -1,0 +1,46 @@
+//! A project's config and report files into checked types, with positions for faults.
+
+mod column;
+mod config;
+mod csv;
+mod daemon;
+mod datasource;
+pub mod dates;
+mod delivery;
+mod environment;
+mod folder;
+mod http;
+mod inputs;
+pub mod keys;
+mod layouts;
+mod mail;
+pub mod numbers;
+mod paper;
+mod param;
+mod report;
+mod schedule;
+pub mod template;
+pub mod text_file;
+mod theme;
+mod type_handler;
+
+pub use column::*;
+pub use config::*;
+pub use csv::*;
+pub use daemon::*;
+pub use datasource::*;
+pub use dates::{Clock, DateExpr};
+pub use delivery::*;
+pub use folder::*;
+pub use http::*;
+pub use inputs::*;
+pub use keys::{ByteCount, Color, Interval, Secret, Zone};
+pub use layouts::*;
+pub use mail::*;
+pub use paper::*;
+pub use param::*;
+pub use report::*;
+pub use schedule::*;
+pub use template::{Scope, Template};
+pub use theme::*;
+pub use type_handler::*;

@@ -1,0 +1,261 @@
+//! `reports/NAME.toml`.
+
+use std::num::NonZeroU32;
+
+use indexmap::IndexMap;
+use jiff::tz::TimeZone;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::keys::key_from_text;
+use super::{
+    ChartKeys, Column, CrosstabKeys, CsvOptions, Delivery, GridKeys, Holiday, Interval, Missed, Paper, Param, Schedule,
+    Template, Theme, TimelineKeys, Zone,
+};
+use crate::fault::{At, Fault, Result};
+use crate::value::Locale;
+
+/// One report. Keys that the config also has take the config's value when the report leaves them out.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Report {
+    /// The file's name without `.toml`.
+    #[serde(skip)]
+    pub name: String,
+    /// The default is the report's name.
+    pub title: Option<At<Template>>,
+    /// A line beneath the title, before the parameters.
+    pub description: Option<At<Template>>,
+    /// Cron: 5 fields, or 6 with seconds first.
+    pub schedule: Option<At<Schedule>>,
+    /// An IANA name.
+    pub timezone: Option<Zone>,
+    /// Separators and month names, such as `de-DE`.
+    pub locale: Option<Locale>,
+    /// What follows downtime.
+    #[serde(default)]
+    pub missed: Missed,
+    /// Days on which the schedule does not run.
+    #[serde(default)]
+    pub except: Vec<At<Holiday>>,
+    /// The data source of every section that names none.
+    pub datasource: Option<At<String>>,
+    /// How long the queries and the rendering may take.
+    pub timeout: Option<Interval>,
+    /// `always`, `rows`, or a query whose first value must be true.
+    pub when: Option<At<When>>,
+    /// Write statements that run in one transaction before the sections are read.
+    #[serde(default)]
+    pub before: Vec<At<Query>>,
+    /// Write statements that run in one transaction once every delivery is made.
+    #[serde(default)]
+    pub after: Vec<At<Query>>,
+    /// Who is mailed the cause when a run fails.
+    pub on_failure: Option<Vec<At<String>>>,
+    #[serde(default)]
+    pub params: IndexMap<String, At<Param>>,
+    pub burst: Option<At<Burst>>,
+    #[serde(default, rename = "section")]
+    pub sections: Vec<At<Section>>,
+    #[serde(default, rename = "deliver")]
+    pub deliveries: Vec<At<Delivery>>,
+    #[serde(default)]
+    pub csv: CsvOptions,
+    #[serde(default)]
+    pub paper: Paper,
+    #[serde(default)]
+    pub theme: Theme,
+}
+
+impl Report {
+    pub fn zone(&self) -> TimeZone {
+        self.timezone.as_ref().map_or(TimeZone::UTC, |zone| zone.0.clone())
+    }
+}
+
+/// Where rows come from, or what writes them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Query {
+    /// SQL with `#{name}` placeholders.
+    Inline(String),
+    /// The id of a statement in a map file.
+    Mapped(String),
+}
+
+/// An id is one word, and SQL never is.
+impl std::str::FromStr for Query {
+    type Err = Fault;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.split_whitespace().count() {
+            0 => Err(Fault::definition("this needs SQL or the id of a statement")),
+            1 => Ok(Self::Mapped(text.trim().to_owned())),
+            _ => Ok(Self::Inline(text.to_owned())),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum When {
+    Always,
+    Rows,
+    Query(Query),
+}
+
+impl std::str::FromStr for When {
+    type Err = Fault;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Ok(match text.trim().to_lowercase().as_str() {
+            "always" => Self::Always,
+            "rows" => Self::Rows,
+            _ => Self::Query(text.parse()?),
+        })
+    }
+}
+
+key_from_text!(Query, When);
+
+/// Runs the report once for each row, whose columns become parameters.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Burst {
+    pub sql: Option<At<String>>,
+    pub statement: Option<At<String>>,
+    pub datasource: Option<At<String>>,
+}
+
+/// A sheet in xlsx; a heading and a table in PDF and HTML.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Section {
+    pub title: Option<At<Template>>,
+    /// SQL with `#{name}` placeholders.
+    pub sql: Option<At<String>>,
+    /// The id of a statement in a map file.
+    pub statement: Option<At<String>>,
+    pub datasource: Option<At<String>>,
+    /// Rows, or parents of a nested result, to leave out at the start.
+    #[serde(default)]
+    pub skip: u64,
+    /// The most rows, or parents, to show.
+    pub max: Option<u64>,
+    pub page: Option<At<Keyset>>,
+    pub layout: Option<At<LayoutKind>>,
+    /// Fields that become merged cells, outermost first. Rows must arrive in this order.
+    #[serde(default)]
+    pub group_by: Vec<At<String>>,
+    /// Fields of `group_by` whose groups end with a row of totals.
+    #[serde(default)]
+    pub subtotals: Vec<At<String>>,
+    /// The default is every field, titled by its name.
+    #[serde(default)]
+    pub columns: Vec<At<Column>>,
+    pub timeline: Option<At<TimelineKeys>>,
+    pub crosstab: Option<At<CrosstabKeys>>,
+    pub grid: Option<At<GridKeys>>,
+    pub chart: Option<At<ChartKeys>>,
+}
+
+impl Section {
+    pub fn layout(&self) -> LayoutKind {
+        self.layout.as_ref().map_or(LayoutKind::Table, |layout| layout.value)
+    }
+}
+
+impl At<Section> {
+    pub fn query(&self) -> Result<At<Query>> {
+        one_query(self.sql.as_ref(), self.statement.as_ref()).map_err(|fault| fault.at(&self.place))
+    }
+}
+
+impl At<Burst> {
+    pub fn query(&self) -> Result<At<Query>> {
+        one_query(self.sql.as_ref(), self.statement.as_ref()).map_err(|fault| fault.at(&self.place))
+    }
+}
+
+fn one_query(sql: Option<&At<String>>, statement: Option<&At<String>>) -> Result<At<Query>> {
+    match (sql, statement) {
+        (Some(sql), None) => Ok(At { value: Query::Inline(sql.value.clone()), place: sql.place.clone() }),
+        (None, Some(id)) => Ok(At { value: Query::Mapped(id.trim().to_owned()), place: id.place.clone() }),
+        (Some(_), Some(id)) => {
+            Err(Fault::definition("`sql` and `statement` cannot both be set").at(&id.place).help("remove one"))
+        }
+        (None, None) => {
+            Err(Fault::definition("there is no query here")
+                .help("add `sql = \"SELECT …\"` or `statement = \"Map.id\"`"))
+        }
+    }
+}
+
+/// Reads page after page by key, so that no snapshot is held for long.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Keyset {
+    /// Fields that are unique together and never NULL.
+    pub key: Vec<At<String>>,
+    /// Rows in one page. The default is 50,000.
+    pub size: Option<NonZeroU32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum LayoutKind {
+    Table,
+    Timeline,
+    Crosstab,
+    Grid,
+    Chart,
+}
+
+/// An output format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Format {
+    /// An Excel workbook.
+    Xlsx,
+    /// A PDF document.
+    Pdf,
+    /// One self-contained page.
+    Html,
+    /// Detail rows as data.
+    Csv,
+}
+
+impl Format {
+    pub(crate) const ALL: [Self; 4] = [Self::Xlsx, Self::Pdf, Self::Html, Self::Csv];
+
+    /// The file name extension, without a dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Xlsx => "xlsx",
+            Self::Pdf => "pdf",
+            Self::Html => "html",
+            Self::Csv => "csv",
+        }
+    }
+
+    pub(crate) fn media_type(self) -> &'static str {
+        match self {
+            Self::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            Self::Pdf => "application/pdf",
+            Self::Html => "text/html",
+            Self::Csv => "text/csv",
+        }
+    }
+}
+
+impl std::str::FromStr for Format {
+    type Err = Fault;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::ALL.into_iter().find(|format| format.extension().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+            Fault::definition(format!("\"{text}\" is not a format")).help(crate::fault::suggest(
+                text,
+                "The formats are",
+                Self::ALL.map(Self::extension),
+            ))
+        })
+    }
+}

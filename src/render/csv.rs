@@ -1,0 +1,1 @@
+//! CSV: the rows as data.

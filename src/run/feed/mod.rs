@@ -1,0 +1,1 @@
+//! Runs a statement on a source, and hands on its rows.

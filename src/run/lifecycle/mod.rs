@@ -1,0 +1,1 @@
+//! A recorded run from start to end.

@@ -1,0 +1,1 @@
+//! Connects to a database, binds, streams and cancels. Never collects a result.

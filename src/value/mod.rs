@@ -1,0 +1,14 @@
+//! Typed values, batches of them, exact sums and display formats. Knows no database and no file format.
+
+mod batch;
+mod data;
+mod datum;
+mod field;
+pub mod format;
+pub mod total;
+
+pub use batch::{Arena, RowBatch, Slot};
+pub use data::Data;
+pub use datum::{Datum, Kind, Scalar, Value};
+pub use field::{Field, Fields, Nest};
+pub use format::{DisplayFormat, Locale};

@@ -1,0 +1,11 @@
+//! Tests of the real binary, in one program to keep builds short.
+
+mod csv;
+mod daemon;
+mod delivery;
+mod html;
+mod layouts;
+mod pdf;
+mod sources;
+mod statements;
+mod xlsx;
