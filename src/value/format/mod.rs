@@ -1,6 +1,10 @@
 //! Excel format codes, applied exactly and in a locale, so that every output reads the same.
 
+mod locale;
+
 use std::str::FromStr;
+
+pub use locale::Locale;
 
 use super::Value;
 
@@ -16,6 +20,11 @@ impl DisplayFormat {
         self.code.as_deref()
     }
 
+    /// The colour that the code gives this value, as `[Red]` does. It wins over the style's.
+    pub fn color(&self, _value: Value<'_>) -> Option<[u8; 3]> {
+        None
+    }
+
     pub fn write(&self, value: Value<'_>, _locale: &Locale, out: &mut String) {
         value.write_exact(out);
     }
@@ -26,23 +35,5 @@ impl FromStr for DisplayFormat {
 
     fn from_str(code: &str) -> Result<Self, Self::Err> {
         Ok(Self { code: Some(code.to_owned()) })
-    }
-}
-
-/// Separators and the names of months and days. The default is `en-US`.
-#[derive(Clone, Debug, Default)]
-pub struct Locale {}
-
-impl FromStr for Locale {
-    type Err = crate::fault::Fault;
-
-    fn from_str(_tag: &str) -> Result<Self, Self::Err> {
-        Ok(Self {})
-    }
-}
-
-impl Locale {
-    pub fn decimal_mark(&self) -> char {
-        '.'
     }
 }
