@@ -8,4 +8,5 @@ mod layouts;
 mod pdf;
 mod sources;
 mod statements;
+mod support;
 mod xlsx;
