@@ -1,19 +1,197 @@
 //! The keys of each layout other than the table.
 
+use std::fmt;
+
+use indexmap::IndexMap;
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-pub struct TimelineKeys {}
+use super::{Color, DateExpr, Heat, Template};
+use crate::fault::At;
+use crate::value::DisplayFormat;
+use crate::value::total::TotalKind;
 
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-pub struct CrosstabKeys {}
+/// A roadmap. Each row is a bar in the lane of its innermost group.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TimelineKeys {
+    /// The field with a bar's first day. NULL runs from the window's edge.
+    pub start: At<String>,
+    /// The field with a bar's last day. NULL runs to the window's edge. Without this key every row is a milestone.
+    pub end: Option<At<String>>,
+    /// A field that is true for a milestone, which is marked at its start.
+    pub milestone: Option<At<String>>,
+    /// The text of a bar: a field, or a template over the row.
+    pub label: Option<At<Template>>,
+    /// A field whose values get a colour each, and a legend.
+    pub color_by: Option<At<String>>,
+    /// Colours for values of `color_by`: `{ done = "green" }`.
+    #[serde(default)]
+    pub colors: IndexMap<String, Color>,
+    /// Shown beneath the bar's true dates: a field, or a template over the row.
+    pub tooltip: Option<At<Template>>,
+    /// An http, https or mailto address: a field, or a template over the row.
+    pub link: Option<At<Template>>,
+    /// What one column stands for. The default is a month.
+    #[serde(default)]
+    pub unit: TimeUnit,
+    /// The window's first day: a date or a date parameter. The default fits the bars.
+    pub from: Option<At<DateExpr>>,
+    /// The window's last day. The default fits the bars.
+    pub to: Option<At<DateExpr>>,
+    /// Makes one table for each year or quarter.
+    pub split: Option<Split>,
+    /// Whether the column of the run's day is marked. The default is true.
+    pub today: Option<bool>,
+    /// Whether the header is repeated at the foot. The default does so beneath more than 30 rows.
+    pub footer: Option<bool>,
+}
 
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-pub struct GridKeys {}
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum TimeUnit {
+    Day,
+    /// An ISO week, from Monday to Sunday.
+    Week,
+    #[default]
+    Month,
+    Quarter,
+}
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Split {
+    Year,
+    Quarter,
+}
+
+/// A pivot table whose rows come from `group_by`.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CrosstabKeys {
+    /// Fields whose values become merged column headers, outermost first and ascending.
+    pub across: At<Vec<At<String>>>,
+    /// The field to total. A count may leave it out, and then counts rows.
+    pub value: Option<At<String>>,
+    /// What fills the cells, the last column and the last row. The default is a sum.
+    #[serde(default)]
+    pub total: TotalKind,
+    /// An Excel format code for the cells.
+    pub format: Option<DisplayFormat>,
+    /// The text of a cell that has no value.
+    pub null: Option<String>,
+    /// A colour scale: `true`, a list of colours from low to high, or `{ colors, min, max }`.
+    #[serde(default, deserialize_with = "super::column::heat::unless_off")]
+    #[schemars(with = "Option<Heat>")]
+    pub heat: Option<At<Heat>>,
+}
+
+/// Each row places a cell, with the fields row, col and text, and optionally rowspan, colspan, color, tooltip,
+/// link and kind.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-pub struct ChartKeys {}
+#[serde(deny_unknown_fields)]
+pub struct GridKeys {
+    /// The row and column of the top left cell. The default is `[0, 0]`.
+    #[serde(default)]
+    pub origin: [i32; 2],
+    /// Rows and columns. Without it the grid grows to fit.
+    pub size: Option<At<[u32; 2]>>,
+    /// What happens to a cell beyond an edge: `fixed`, `clip`, `grow`, or a table with one for each side.
+    pub edges: Option<EdgeKeys>,
+    /// Drops empty rows and columns.
+    #[serde(default)]
+    pub compact: bool,
+    /// Swaps rows and columns.
+    #[serde(default)]
+    pub flip: bool,
+    /// Merges empty cells.
+    #[serde(default)]
+    pub coalesce: bool,
+}
+
+/// What happens to a cell that crosses an edge of a grid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Edge {
+    /// The cell is refused.
+    #[default]
+    Fixed,
+    /// The part beyond the edge is cut off.
+    Clip,
+    /// The edge moves out.
+    Grow,
+}
+
+/// A side that is left out is fixed in a grid with a `size`, and grows in one without.
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schemars(!remote, transform = or_one_for_all)]
+pub struct EdgeKeys {
+    /// Above the first row.
+    pub top: Option<Edge>,
+    /// After the last column.
+    pub right: Option<Edge>,
+    /// Below the last row.
+    pub bottom: Option<Edge>,
+    /// Before the first column.
+    pub left: Option<Edge>,
+}
+
+fn or_one_for_all(schema: &mut schemars::Schema) {
+    schema.insert("type".to_owned(), ["object", "string"].into());
+}
+
+impl<'de> Deserialize<'de> for EdgeKeys {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Either;
+
+        impl<'de> Visitor<'de> for Either {
+            type Value = EdgeKeys;
+
+            fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+                out.write_str("fixed, clip, grow or a table of sides")
+            }
+
+            fn visit_str<E: de::Error>(self, typed: &str) -> Result<EdgeKeys, E> {
+                let edge = Some(match typed.trim().to_lowercase().as_str() {
+                    "fixed" => Edge::Fixed,
+                    "clip" => Edge::Clip,
+                    "grow" => Edge::Grow,
+                    _ => return Err(E::unknown_variant(typed, &["fixed", "clip", "grow"])),
+                });
+                Ok(EdgeKeys { top: edge, right: edge, bottom: edge, left: edge })
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, sides: A) -> Result<EdgeKeys, A::Error> {
+                EdgeKeys::deserialize(MapAccessDeserializer::new(sides))
+            }
+        }
+
+        deserializer.deserialize_any(Either)
+    }
+}
+
+/// A chart above the table of its data.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ChartKeys {
+    /// The default is a bar chart.
+    #[serde(default)]
+    pub kind: ChartKind,
+    /// The field with the categories, which keep the order of the rows.
+    pub x: At<String>,
+    /// The fields with the numbers, each a series.
+    pub y: At<Vec<At<String>>>,
+    /// A field whose values become the series, when `y` is one field.
+    pub series: Option<At<String>>,
+    /// How rows of one category are combined. The default is a sum.
+    #[serde(default)]
+    pub total: TotalKind,
+    /// An Excel format code for the numbers and their axis.
+    pub format: Option<DisplayFormat>,
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
