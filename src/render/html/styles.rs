@@ -1,0 +1,148 @@
+//! The CSS of one table. Class names are short, because a million rows repeat them; `table.css` explains them.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+
+use super::blocks::{Outside, Side};
+use super::markup::{align_name, font_families, put};
+use crate::layout::{Role, Style, Table, Width};
+use crate::project::{Color, Density, Theme};
+use crate::render::Look;
+
+/// As many columns as a printed page holds at full size.
+const PRINTED_COLUMNS: f32 = 13.0;
+
+pub struct Rules {
+    id: String,
+    /// The distinct declarations of the table's styles. The first is the plain cell's, which is empty.
+    looks: IndexSet<String>,
+    /// For each style, its class and a space, or nothing.
+    classes: Vec<String>,
+    /// What the rows have called for. Values are rounded, so these stay small.
+    label_widths: BTreeSet<u32>,
+    label_rooms: BTreeSet<u32>,
+    mark_offsets: BTreeSet<u32>,
+    value_colors: IndexSet<Color>,
+}
+
+impl Rules {
+    pub fn new(id: String, table: &Table, theme: &Theme) -> Self {
+        let mut looks = IndexSet::from([String::new()]);
+        let class = |style| match looks.insert_full(declarations(style, theme)).0 {
+            0 => String::new(),
+            index => format!("s{index} "),
+        };
+        let classes = table.styles.iter().map(class).collect();
+        let (label_widths, label_rooms, mark_offsets, value_colors) = Default::default();
+        Self { id, looks, classes, label_widths, label_rooms, mark_offsets, value_colors }
+    }
+
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    #[inline]
+    pub fn class(&self, style: u32) -> &str {
+        self.classes.get(style as usize).map_or("", String::as_str)
+    }
+
+    /// The classes that move a label out of a block that is too narrow.
+    pub fn label_classes(&mut self, outside: &Outside, out: &mut String) {
+        let percent = (outside.room / outside.block_width * 100.0).clamp(100.0, 1e7) as u32;
+        let room = percent - percent % 10u32.pow(percent.ilog10() - 1);
+        self.label_widths.insert(outside.label_width);
+        self.label_rooms.insert(room);
+        let side = if outside.side == Side::After { "" } else { " before" };
+        put!(out, " class=\"w{} r{room}{side}\"", outside.label_width);
+    }
+
+    /// The classes that draw the marker at `share` of a cell's width.
+    pub fn mark_classes(&mut self, share: f32, out: &mut String) {
+        let offset = (share * 10_000.0) as u32;
+        self.mark_offsets.insert(offset);
+        put!(out, "m m{offset} ");
+    }
+
+    /// The class for a colour that a format code gives to one value.
+    pub fn color_class(&mut self, color: Color, out: &mut String) {
+        put!(out, "v{} ", self.value_colors.insert_full(color).0);
+    }
+
+    /// All that is known before the first row.
+    pub fn opening(&self, table: &Table, theme: &Theme) -> String {
+        let (id, mut css) = (&self.id, String::new());
+        let padding = match theme.density() {
+            Density::Compact => 2,
+            Density::Normal => 5,
+            Density::Comfortable => 9,
+        };
+        put!(&mut css, "#{id}{{--accent:{};--ink:{};--muted:{};", theme.accent(), Theme::INK, Theme::MUTED);
+        put!(&mut css, "--rule:{};--pad:{padding}px;font-family:{}}}\n", Theme::RULE, font_families(theme));
+        for (index, declarations) in self.looks.iter().enumerate().skip(1) {
+            put!(&mut css, "#{id} .s{index}{{{declarations}}}\n");
+        }
+        for (index, (color, _)) in table.legend.iter().enumerate() {
+            put!(&mut css, "#{id} .key{index}{{--fill:{color}}}\n");
+        }
+        let units = table.columns.iter().filter(|track| matches!(track.width, Width::Unit(_))).count();
+        for (index, run) in table.columns.chunk_by(|one, next| one.width == next.width).enumerate() {
+            match run[0].width {
+                Width::Fit => {}
+                Width::Fixed(width) => put!(&mut css, "#{id} .c{index}{{width:calc({width}ch + 20px)}}\n"),
+                Width::Unit(width) => {
+                    put!(&mut css, "#{id} .c{index}{{width:{}%;--unit:{width}ch}}\n", 100.0 / units as f32);
+                }
+            }
+        }
+        let zoom = PRINTED_COLUMNS / (table.columns.len() - units) as f32;
+        if zoom < 1.0 {
+            put!(&mut css, "@media print{{#{id} table{{zoom:{zoom:.3}}}}}\n");
+        }
+        css
+    }
+
+    pub fn closing(&self) -> String {
+        let (id, mut css) = (&self.id, String::new());
+        for (index, color) in self.value_colors.iter().enumerate() {
+            put!(&mut css, "#{id} .v{index}{{color:{color}}}\n");
+        }
+        for width in &self.label_widths {
+            put!(&mut css, "@container (max-width:{width}ch){{#{id} .w{width}{{--outside:1;color:var(--ink)}}}}\n");
+        }
+        for room in &self.label_rooms {
+            put!(&mut css, "#{id} .r{room}{{--room:{room}%}}\n");
+        }
+        for offset in &self.mark_offsets {
+            put!(&mut css, "#{id} .m{offset}{{--mark:{}%}}\n", *offset as f32 / 100.0);
+        }
+        css
+    }
+}
+
+/// How `style` differs from a plain cell.
+fn declarations(style: &Style, theme: &Theme) -> String {
+    let (look, mut css) = (Look::new(style, theme), String::new());
+    if look.color != Theme::INK {
+        put!(&mut css, "color:{};", look.color);
+    }
+    if let Some(fill) = look.fill {
+        put!(&mut css, "{}:{fill};", if style.role == Role::Block { "--fill" } else { "background" });
+    }
+    if look.bold {
+        css.push_str("font-weight:600;");
+    }
+    if look.italic {
+        css.push_str("font-style:italic;");
+    }
+    if look.rule != Theme::RULE {
+        put!(&mut css, "border-color:{};", look.rule);
+    }
+    if let Some(rule) = look.top_rule {
+        put!(&mut css, "border-top:1px solid {rule};");
+    }
+    if let Some(align) = style.align {
+        put!(&mut css, "text-align:{};", align_name(align));
+    }
+    css
+}

@@ -1,0 +1,107 @@
+//! The part of a table that a mail shows, with spans cut to it and values as text.
+
+use super::preview::Kept;
+use crate::layout::{Cell, CellRows, Extra, Role, RowKind, Style, Table, Width};
+use crate::project::{Align, Color};
+use crate::render::html::blocks::{Placer, Side};
+use crate::render::{Document, Look};
+use crate::value::Value;
+
+pub struct Excerpt<'a> {
+    pub table: &'a Table,
+    pub columns: u32,
+    /// The header first.
+    pub lines: Vec<Line<'a>>,
+    pub rows_left_out: u64,
+    pub columns_left_out: u64,
+}
+
+pub struct Line<'a> {
+    pub kind: RowKind,
+    pub cells: Vec<Shown<'a>>,
+}
+
+pub struct Shown<'a> {
+    pub text: String,
+    pub col: u32,
+    pub cols: u32,
+    pub rows: u32,
+    pub role: Role,
+    pub look: Look,
+    pub align: Align,
+    /// A number or a date, which must not wrap.
+    pub is_atom: bool,
+    pub extra: Option<&'a Extra>,
+    /// Where the text of a block goes, if the block is too narrow for it.
+    pub outside: Option<Side>,
+}
+
+impl<'a> Excerpt<'a> {
+    pub fn new(kept: &'a Kept, rows: usize, document: &Document) -> Self {
+        let (table, columns) = (&*kept.table, kept.columns);
+        let columns_left_out = table.columns.len() as u64 - u64::from(columns);
+        let mut excerpt = Self { table, columns, lines: Vec::new(), rows_left_out: 0, columns_left_out };
+        let rows = rows.min(kept.rows.len());
+        excerpt.add(&table.header, 0..table.header.len(), document);
+        excerpt.add(&kept.rows, 0..rows, document);
+        let details = excerpt.lines.iter().filter(|line| line.kind == RowKind::Detail).count();
+        excerpt.rows_left_out = kept.detail_rows.saturating_sub(details as u64);
+
+        let (source, skipped) = if kept.total.is_empty() { (&kept.rows, rows) } else { (&kept.total, 0) };
+        if let Some(last) = (skipped..source.len()).last().filter(|last| source.row(*last).kind == RowKind::Total) {
+            if excerpt.rows_left_out > 0 {
+                excerpt.add_gap(document);
+            }
+            excerpt.add(source, last..last + 1, document);
+        }
+        excerpt
+    }
+
+    pub fn is_on_axis(&self, col: u32) -> bool {
+        self.table.columns.get(col as usize).is_some_and(|track| matches!(track.width, Width::Unit(_)))
+    }
+
+    /// The number of columns on the axis.
+    pub fn units(&self) -> usize {
+        (0..self.columns).filter(|col| self.is_on_axis(*col)).count()
+    }
+
+    fn add(&mut self, source: &'a CellRows, range: std::ops::Range<usize>, document: &Document) {
+        let mut placer = Placer::new(self.table);
+        for index in range.clone() {
+            let row = source.row(index);
+            let cut = |cell: Cell<'a>| {
+                cell.spanning(cell.rows.min((range.end - index) as u32), cell.cols.min(self.columns - cell.col))
+            };
+            let cells: Vec<Cell<'a>> = row.cells().take_while(|cell| cell.col < self.columns).map(cut).collect();
+            let placed = placer.as_mut().map(|placer| placer.place(&cells, self.table, &document.locale));
+            let placed = placed.unwrap_or_default();
+            let show = |cell: Cell<'a>| {
+                let outside = placed.binary_search_by_key(&cell.col, |outside| outside.col).ok().map(|at| placed[at]);
+                let outside = outside.filter(|outside| outside.block_width < outside.label_width as f32);
+                let style = self.table.styles.get(cell.style as usize)?;
+                Some(Shown { outside: outside.map(|outside| outside.side), ..Shown::new(cell, style, document) })
+            };
+            let cells = cells.into_iter().filter_map(show).collect();
+            self.lines.push(Line { kind: row.kind, cells });
+        }
+    }
+
+    /// Shows that the total counts more rows than stand above it.
+    fn add_gap(&mut self, document: &Document) {
+        let cell = Cell::new(0, Value::Text("…"), 0).spanning(1, self.columns);
+        let cell = Shown::new(cell, &Style { role: Role::Note, ..Style::default() }, document);
+        self.lines.push(Line { kind: RowKind::Note, cells: vec![cell] });
+    }
+}
+
+impl<'a> Shown<'a> {
+    fn new(cell: Cell<'a>, style: &Style, document: &Document) -> Self {
+        let Cell { value, col, cols, rows, extra, .. } = cell;
+        let (mut look, mut text) = (Look::new(style, &document.theme), String::new());
+        look.color = style.format.color(value).map_or(look.color, Color);
+        style.format.write(value, &document.locale, &mut text);
+        let is_atom = !matches!(value, Value::Text(_) | Value::Null);
+        Self { text, col, cols, rows, role: style.role, look, align: look.align(value), is_atom, extra, outside: None }
+    }
+}

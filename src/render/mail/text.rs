@@ -1,0 +1,69 @@
+//! A table as plain text.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::excerpt::{Excerpt, Shown};
+use crate::layout::RowKind;
+use crate::project::Align;
+
+/// A longer text pushes its row's other cells aside, and does not widen the column.
+const WIDEST_COLUMN: usize = 40;
+const GAP: usize = 2;
+
+pub fn table(excerpt: &Excerpt<'_>) -> String {
+    let lines = if excerpt.units() > 0 { listed(excerpt) } else { aligned(excerpt) };
+    lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn aligned(excerpt: &Excerpt<'_>) -> Vec<String> {
+    let mut widths = vec![0; excerpt.columns as usize];
+    for cell in excerpt.lines.iter().flat_map(|line| &line.cells).filter(|cell| cell.cols == 1) {
+        let width = &mut widths[cell.col as usize];
+        *width = one_line(&cell.text).width().min(WIDEST_COLUMN).max(*width);
+    }
+    let start = |col: u32| widths.iter().take(col as usize).map(|width| width + GAP).sum::<usize>();
+    let mut lines = Vec::new();
+    for (index, line) in excerpt.lines.iter().enumerate() {
+        if index > 0 && (index == excerpt.table.header.len() || line.kind == RowKind::Total) {
+            lines.push(widths.iter().map(|width| "-".repeat(*width)).collect::<Vec<_>>().join(&" ".repeat(GAP)));
+        }
+        let mut out = String::new();
+        for cell in &line.cells {
+            let text = one_line(&cell.text);
+            let position = match cell.align {
+                Align::Right => start(cell.col + cell.cols).saturating_sub(GAP + text.width()),
+                Align::Left | Align::Center => start(cell.col),
+            };
+            let least = if out.is_empty() { 0 } else { GAP };
+            out += &" ".repeat(position.saturating_sub(out.width()).max(least));
+            out += &text;
+        }
+        lines.push(out);
+    }
+    lines
+}
+
+/// Text cannot draw an axis, so this gives each row's labels and then what lies on its axis.
+fn listed(excerpt: &Excerpt<'_>) -> Vec<String> {
+    let mut lines = Vec::new();
+    let body = excerpt.lines.iter().filter(|line| line.kind != RowKind::Header);
+    for cell in body.flat_map(|line| &line.cells).filter(|cell| !cell.text.is_empty()) {
+        let depth = (0..cell.col).take_while(|col| !excerpt.is_on_axis(*col)).count();
+        let bullet = if excerpt.is_on_axis(cell.col) { "- " } else { "" };
+        lines.push(format!("{}{bullet}{}", " ".repeat(GAP * depth), described(cell)));
+    }
+    lines
+}
+
+fn described(cell: &Shown<'_>) -> String {
+    let name = cell.text.trim_matches(|character: char| !character.is_alphanumeric());
+    one_line(&match cell.extra.and_then(|extra| extra.tooltip.as_ref()) {
+        Some(tooltip) if tooltip.starts_with(name) => tooltip.clone(),
+        Some(tooltip) => format!("{} ({tooltip})", cell.text),
+        None => cell.text.clone(),
+    })
+}
