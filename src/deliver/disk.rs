@@ -1,0 +1,129 @@
+//! Delivery to a folder: a temporary file, a sync and a rename.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::courier::blocking;
+use super::keep::Series;
+use super::packing::{Item, unique_id};
+use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals, names};
+use crate::fault::{Fault, OrFail, Result};
+use crate::project::DiskKeys;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Disk {
+    id: String,
+    file: Item,
+    keep: Option<Series>,
+}
+
+impl Destination for Disk {
+    type Keys = DiskKeys;
+
+    fn check(keys: &DiskKeys, checking: &mut Checking<'_>) {
+        let varying = keys.path.source().strip_prefix(names::fixed_folder(&keys.path)).unwrap_or_default();
+        if keys.keep.is_some() && varying.split('/').any(|segment| segment == "..") {
+            checking.add(Fault::definition("with `keep`, no `..` may follow a value").at(&keys.path.place));
+        }
+    }
+
+    async fn probe(keys: &DiskKeys, courier: &Courier) -> Result<()> {
+        probe_folder(&courier.root.join(names::fixed_folder(&keys.path))).map_err(|fault| fault.at(&keys.path.place))
+    }
+
+    fn pack(keys: &DiskKeys, packing: &Packing<'_>) -> Result<Vec<Self>> {
+        let parcel = |file: Item| {
+            Ok(Self { id: unique_id()?, keep: keys.keep.map(|keep| Series::new(keep, &keys.path, &file)), file })
+        };
+        packing.items()?.into_iter().map(parcel).collect()
+    }
+
+    fn targets(&self) -> Vec<String> {
+        vec![self.file.name.clone()]
+    }
+
+    fn kept_files(&self) -> Vec<String> {
+        vec![self.file.kept.clone()]
+    }
+
+    async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
+        let (kept, path) = (dispatch.folder.join(&self.file.kept), courier.root.join(&self.file.name));
+        let mut source = File::open(&kept).or_fail(|| format!("cannot read the kept file {}", kept.display()))?;
+        let (id, target) = (self.id.clone(), path.clone());
+        blocking(move || write_whole(&target, &id, |file| io::copy(&mut source, file).map(drop))).await?;
+        if let Some(series) = &self.keep
+            && let Err(fault) = series.record(&path, courier, dispatch).await
+        {
+            tracing::warn!("{} is delivered, but {fault}", self.file.name);
+        }
+        Ok(Refusals::new())
+    }
+}
+
+/// Makes `path` appear complete or not at all. `id` lets a later try clear up after one that was killed.
+pub fn write_whole(path: &Path, id: &str, write: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
+    let attempt = || {
+        let folder = path.parent().ok_or(ErrorKind::InvalidFilename)?;
+        fs::create_dir_all(folder)?;
+        // The earlier try may only be paused, so its name is not used again.
+        let prefix = format!(".reportd-{id}");
+        let random = if fs::remove_file(folder.join(format!("{prefix}.part"))).is_ok() { 6 } else { 0 };
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(&prefix).rand_bytes(random).suffix(".part");
+        let mut temporary = builder.make_in(folder, |path| File::create_new(path))?;
+        if let Some(replaced) = fs::metadata(path).ok().filter(fs::Metadata::is_file) {
+            // A share without permissions refuses this, and has none to lose.
+            let _ = temporary.as_file().set_permissions(replaced.permissions());
+        }
+        write(temporary.as_file_mut())?;
+        temporary.as_file().sync_all()?;
+        temporary.persist(path)?;
+        sync_folder(folder)
+    };
+    attempt().map_err(|error: io::Error| {
+        let message = format!("cannot write {}: {error}", path.display());
+        match error.kind() {
+            ErrorKind::StaleNetworkFileHandle | ErrorKind::TimedOut | ErrorKind::ResourceBusy => {
+                Fault::passing(message)
+            }
+            ErrorKind::HostUnreachable | ErrorKind::NetworkDown | ErrorKind::NotConnected => Fault::passing(message),
+            _ => Fault::failure(message),
+        }
+    })
+}
+
+/// Makes a rename last. A drop folder cannot be opened, and some file systems cannot sync a folder.
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    File::open(folder).and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
+        ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
+        _ => Err(error),
+    })
+}
+
+/// Shows that `folder` can be written, or made, and leaves nothing in it.
+pub fn probe_folder(folder: &Path) -> Result<()> {
+    let existing = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(folder);
+    tempfile::tempfile_in(existing).map(drop).or_fail(|| format!("cannot write in {}", existing.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_failed_write_keeps_the_good_file_and_leaves_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("r.csv");
+        fs::write(&path, "good").unwrap();
+        fs::write(folder.path().join(".reportd-7.part"), "from a killed try").unwrap();
+        let fault = write_whole(&path, "7", |file| file.write_all(b"half").and(Err(ErrorKind::StorageFull.into())));
+        assert!(fault.unwrap_err().message().contains("r.csv: no storage space"));
+        assert_eq!(fs::read_to_string(&path).unwrap(), "good");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

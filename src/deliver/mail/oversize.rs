@@ -1,0 +1,153 @@
+//! Holds a mail to the size limits. The server names its own only once connected, so this is settled when sending.
+
+use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
+
+use super::message::Body;
+use super::transport::Outlet;
+use super::{KeptBody, Mail};
+use crate::deliver::content::{Content, file_size};
+use crate::deliver::courier::{blocking, public_url};
+use crate::deliver::packing::Item;
+use crate::deliver::{Checking, Courier, Dispatch, Packing, compress, net};
+use crate::fault::{At, Fault, OrFail, Result};
+use crate::project::{ByteCount, MailSettings, Oversize};
+
+/// Holds the links' place in a body, which is made before they are known.
+const LINKS_GO_HERE: &str = "REPORTDxLINKSxGOxHERE";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Fallback {
+    Zip { body: KeptBody, name: String },
+    Link { body: KeptBody },
+}
+
+impl Fallback {
+    pub fn pack(oversize: Oversize, message: Option<&str>, packing: &Packing<'_>) -> Result<Option<Self>> {
+        Ok(match oversize {
+            Oversize::Zip if packing.delivery.files().compress.is_none() => {
+                let name = packing.archive_name()?.replace('/', "_");
+                Some(Self::Zip { body: KeptBody::compose(packing, message, std::slice::from_ref(&name))?, name })
+            }
+            Oversize::Link => {
+                let message = format!("{}\n\n{LINKS_GO_HERE}", message.unwrap_or_default());
+                Some(Self::Link { body: KeptBody::compose(packing, Some(message.trim_start()), &[])? })
+            }
+            Oversize::Zip | Oversize::Fail => None,
+        })
+    }
+
+    pub fn body(&self) -> &KeptBody {
+        let (Self::Zip { body, .. } | Self::Link { body }) = self;
+        body
+    }
+}
+
+pub fn check(key: &At<Oversize>, checking: &mut Checking<'_>) {
+    let has_store = checking.config.mail.as_ref().is_some_and(|settings| settings.s3.is_some());
+    if key.value == Oversize::Link && !has_store && public_url(checking.config).is_none() {
+        checking.add(nowhere_to_link().at(&key.place));
+    }
+}
+
+pub fn check_settings(settings: &MailSettings, checking: &mut Checking<'_>) {
+    settings.oversize.iter().for_each(|key| check(key, checking));
+}
+
+fn nowhere_to_link() -> Fault {
+    Fault::definition("`oversize = \"link\"` has nowhere to link to")
+        .help("set `public_url` in the config's [http], or add [mail.s3]")
+}
+
+/// A message within the limits.
+pub struct Fitted {
+    pub message: Content,
+    /// The message reads from it.
+    _archive: Option<NamedTempFile>,
+}
+
+pub async fn fit(mail: &Mail, outlet: &Outlet<'_>, courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Fitted> {
+    let build = |body: &Body, files: &[Item]| outlet.message(&mail.heading, body, files, dispatch.folder);
+    let whole = build(&mail.body.read(dispatch.folder)?, &mail.attachments)?;
+    let limits =
+        [(outlet.settings.max_size.map(|size| size.0), "max_size"), (outlet.server_limit(), "the server's SIZE")];
+    let lowest = limits.into_iter().filter_map(|(limit, name)| Some((limit?, name))).min();
+    let Some((limit, limit_name)) = lowest.filter(|(limit, _)| whole.size() > *limit) else {
+        return Ok(Fitted { message: whole, _archive: None });
+    };
+    let too_large = |size: u64, state: &str| {
+        let sizes = [size, limit].map(|bytes| format!("{} ({bytes} bytes)", ByteCount(bytes)));
+        Fault::failure(format!("the mail is {} {state}, and {limit_name} is {}", sizes[0], sizes[1]))
+    };
+    let (fitted, state) = match &mail.fallback {
+        None => {
+            let hint = "set `oversize` to \"zip\" or \"link\", or attach fewer formats";
+            return Err(too_large(whole.size(), "once encoded").help(hint));
+        }
+        Some(Fallback::Zip { body, name }) => {
+            let archive = zip(&mail.attachments, dispatch).await?;
+            let item = Item::zip(archive.path().to_string_lossy().into_owned(), name.clone());
+            let message = build(&body.read(dispatch.folder)?, &[item])?;
+            (Fitted { message, _archive: Some(archive) }, "even when zipped")
+        }
+        Some(Fallback::Link { body }) => {
+            let links = links(mail, outlet.settings, courier, dispatch).await?;
+            let message = build(&with_links(body.read(dispatch.folder)?, &links), &[])?;
+            (Fitted { message, _archive: None }, "even without its files")
+        }
+    };
+    if fitted.message.size() > limit { Err(too_large(fitted.message.size(), state)) } else { Ok(fitted) }
+}
+
+async fn zip(attachments: &[Item], dispatch: &Dispatch<'_>) -> Result<NamedTempFile> {
+    let (attachments, folder) = (attachments.to_vec(), dispatch.folder.to_owned());
+    blocking(move || {
+        let mut archive = NamedTempFile::new_in(&folder).or_fail(|| "cannot zip the attachments")?;
+        compress::zip(&folder, &attachments, archive.as_file_mut()).or_fail(|| "cannot zip the attachments")?;
+        Ok(archive)
+    })
+    .await
+}
+
+struct Link {
+    label: String,
+    url: String,
+}
+
+async fn links(mail: &Mail, settings: &MailSettings, courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Vec<Link>> {
+    let mut links = Vec::new();
+    for item in &mail.attachments {
+        let url = match &settings.s3 {
+            Some(_) => return Err(nowhere_to_link()),
+            None => {
+                let run = courier.run_url(dispatch.run_id).ok_or_else(nowhere_to_link)?;
+                format!("{run}/files/{}", net::url_part(&item.kept))
+            }
+        };
+        let size = ByteCount(file_size(&dispatch.folder.join(&item.kept))?);
+        links.push(Link { label: format!("{} ({size})", item.name), url });
+    }
+    Ok(links)
+}
+
+fn with_links(body: Body, links: &[Link]) -> Body {
+    let lead = match links {
+        [_] => "The file is too large to attach. Download it here:",
+        _ => "The files are too large to attach. Download them here:",
+    };
+    let escape = |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+    let text: String = links.iter().map(|link| format!("\n{}: {}", link.label, link.url)).collect();
+    let anchor = |link: &Link| format!("<br><a href=\"{}\">{}</a>", escape(&link.url), escape(&link.label));
+    let html: String = links.iter().map(anchor).collect();
+    // A project's own template may leave the message out.
+    let place = |body: String, links: String| match body.contains(LINKS_GO_HERE) {
+        true => body.replace(LINKS_GO_HERE, &format!("{lead}{links}")),
+        false => format!("{body}\n\n{lead}{links}"),
+    };
+    Body { text: place(body.text, text), html: body.html.map(|body| place(body, html)) }
+}
+
+pub async fn probe(_settings: &MailSettings, _courier: &Courier) -> Result<()> {
+    Ok(())
+}
