@@ -14,7 +14,7 @@ pub struct Locale {
     decimal_mark: char,
     pub(super) group_mark: char,
     /// Digits in the last group, and in each group before it.
-    pub(super) group_sizes: (usize, usize),
+    group_sizes: (usize, usize),
     /// As they stand alone.
     months: Names,
     /// As they stand beside a day, where the language inflects them.
@@ -73,6 +73,13 @@ impl Locale {
 
     pub fn decimal_mark(&self) -> char {
         self.decimal_mark
+    }
+
+    /// Whether a group mark follows the digit that counts `10^power`.
+    #[inline]
+    pub(super) fn ends_group(&self, power: usize) -> bool {
+        let (last, others) = self.group_sizes;
+        power >= last && (power - last).is_multiple_of(others)
     }
 
     /// The name of month 1 to 12, as it stands alone.

@@ -1,39 +1,208 @@
 //! Excel format codes, applied exactly and in a locale, so that every output reads the same.
+//!
+//! A code is cut into tokens (`lexer`) and compiled once into sections (`section`). A value picks its section, whose
+//! pattern writes it (`number`, `fraction`, `moment`). Numbers stay decimal digits throughout (`digits`).
 
+mod digits;
+mod fraction;
+mod lexer;
 mod locale;
+mod moment;
+mod number;
+mod section;
+#[cfg(test)]
+mod tests;
 
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
+use std::sync::Arc;
 
+pub use digits::{DigitBuffer, Digits};
 pub use locale::Locale;
+pub use moment::serial_day;
 
+use self::moment::Moment;
+use self::section::{Pattern, Section};
 use super::Value;
+use crate::fault::{Fault, Result};
 
-/// A compiled format code. The default shows every digit.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct DisplayFormat {
-    code: Option<String>,
+/// A compiled format code. The default shows every digit, and dates as ISO 8601 does.
+#[derive(Clone, Debug, Default)]
+pub struct DisplayFormat(Option<Arc<Compiled>>);
+
+#[derive(Debug)]
+struct Compiled {
+    code: String,
+    /// For numbers and dates. The first whose condition holds applies.
+    sections: Vec<Section>,
+    text: Option<Section>,
+}
+
+/// How a code treats one value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Treatment {
+    /// The code has nothing for this value, which is shown as by default.
+    Default,
+    /// As a number, a date or a time.
+    Pattern,
+    /// As `General` does: with all its digits.
+    General,
+    /// As a length of time below zero, which Excel cannot show.
+    NegativeTime,
+    /// By the section with `@`.
+    Text,
+}
+
+/// A value, read in the way that its section needs.
+enum Subject<'a> {
+    Number(Digits<'a>),
+    Moment(Moment),
+    Text,
 }
 
 impl DisplayFormat {
-    /// The code as written; `None` for the default.
+    /// The code as a workbook stores it; `None` for the default.
     pub fn code(&self) -> Option<&str> {
-        self.code.as_deref()
+        self.0.as_ref().map(|compiled| compiled.code.as_str())
+    }
+
+    /// Appends the value as it is displayed.
+    #[inline]
+    pub fn write(&self, value: Value<'_>, locale: &Locale, out: &mut String) {
+        self.apply(value, locale, out);
+    }
+
+    /// Like [`Self::write`], and says what the code made of the value.
+    #[inline]
+    pub fn apply(&self, value: Value<'_>, locale: &Locale, out: &mut String) -> Treatment {
+        let Some(compiled) = &self.0 else {
+            write_default(value, locale, out);
+            return Treatment::Default;
+        };
+        compiled.write(value, locale, out)
     }
 
     /// The colour that the code gives this value, as `[Red]` does. It wins over the style's.
-    pub fn color(&self, _value: Value<'_>) -> Option<[u8; 3]> {
-        None
+    #[inline]
+    pub fn color(&self, value: Value<'_>) -> Option<[u8; 3]> {
+        let compiled = self.0.as_ref()?;
+        compiled.sections.iter().chain(&compiled.text).find_map(|section| section.color)?;
+        compiled.choose(compiled.read(value), &mut DigitBuffer::default())?.0.color
     }
 
-    pub fn write(&self, value: Value<'_>, _locale: &Locale, out: &mut String) {
-        value.write_exact(out);
+    /// The value as the code reads it: under a date code, ISO text is a date. SQLite has no other kind.
+    #[inline]
+    pub fn read<'a>(&self, value: Value<'a>) -> Value<'a> {
+        self.0.as_ref().map_or(value, |compiled| compiled.read(value))
+    }
+}
+
+impl Compiled {
+    fn read<'a>(&self, value: Value<'a>) -> Value<'a> {
+        match (value, self.sections.first().map(|section| &section.pattern)) {
+            (Value::Text(text), Some(Pattern::Moment(_))) => moment::from_text(text).unwrap_or(value),
+            _ => value,
+        }
+    }
+
+    fn choose<'a>(&self, value: Value<'a>, buffer: &'a mut DigitBuffer) -> Option<(&Section, Subject<'a>)> {
+        if matches!(value, Value::Text(_)) || (self.sections.is_empty() && !value.is_null()) {
+            return Some((self.text.as_ref()?, Subject::Text));
+        }
+        if let Some(moment) = Moment::of(value) {
+            let section = self.sections.first().filter(|section| matches!(section.pattern, Pattern::Moment(_)))?;
+            return Some((section, Subject::Moment(moment)));
+        }
+        let number = Digits::of(value, buffer)?;
+        let section = self.sections.iter().find(|section| section.takes(number))?;
+        let number = if section.shows_sign { number } else { number.abs() };
+        match &section.pattern {
+            Pattern::Moment(pattern) => Some((section, Subject::Moment(pattern.moment_of_days(number)?))),
+            _ => Some((section, Subject::Number(number))),
+        }
+    }
+
+    fn write(&self, value: Value<'_>, locale: &Locale, out: &mut String) -> Treatment {
+        let (value, mut buffer) = (self.read(value), DigitBuffer::default());
+        match self.choose(value, &mut buffer).map(|(section, subject)| (section, &section.pattern, subject)) {
+            Some((_, Pattern::Number(pattern), Subject::Number(number))) => pattern.write(number, locale, out),
+            Some((_, Pattern::Fraction(pattern), Subject::Number(number))) if pattern.holds(number) => {
+                pattern.write(number, locale, out);
+            }
+            Some((section, Pattern::Moment(pattern), Subject::Moment(moment))) => {
+                pattern.write(moment, section.names.as_ref().unwrap_or(locale), out);
+                if moment.is_negative() {
+                    return Treatment::NegativeTime;
+                }
+            }
+            Some((_, Pattern::Around(pieces), Subject::Number(number))) => {
+                out.push_str(if number.is_negative() { "-" } else { "" });
+                write_around(pieces, out, |out| number.write_plain(locale.decimal_mark(), out));
+                return Treatment::General;
+            }
+            Some((_, Pattern::Around(pieces), Subject::Text)) => {
+                write_around(pieces, out, |out| write_default(value, locale, out));
+                return Treatment::Text;
+            }
+            _ => {
+                write_default(value, locale, out);
+                return Treatment::Default;
+            }
+        }
+        Treatment::Pattern
+    }
+}
+
+fn write_around(pieces: &[String], out: &mut String, write_value: impl Fn(&mut String)) {
+    for (index, piece) in pieces.iter().enumerate() {
+        if index > 0 {
+            write_value(out);
+        }
+        out.push_str(piece);
+    }
+}
+
+#[inline]
+fn write_default(value: Value<'_>, locale: &Locale, out: &mut String) {
+    match value {
+        Value::Float(_) | Value::Decimal(_) if locale.decimal_mark() != '.' => {
+            let start = out.len();
+            value.write_exact(out);
+            if let Some(point) = out[start..].find('.').map(|at| start + at) {
+                out.replace_range(point..=point, locale.decimal_mark().encode_utf8(&mut [0; 4]));
+            }
+        }
+        Value::Instant(clock, _) => Value::DateTime(clock).write_exact(out),
+        _ => value.write_exact(out),
     }
 }
 
 impl FromStr for DisplayFormat {
-    type Err = crate::fault::Fault;
+    type Err = Fault;
 
-    fn from_str(code: &str) -> Result<Self, Self::Err> {
-        Ok(Self { code: Some(code.to_owned()) })
+    fn from_str(written: &str) -> Result<Self> {
+        if written.trim().is_empty() || written.trim().eq_ignore_ascii_case("general") {
+            return Ok(Self::default());
+        }
+        let compile = || {
+            let (drafts, code) = lexer::cut(written)?;
+            let (sections, text) = section::compile(drafts)?;
+            Ok(Self(Some(Arc::new(Compiled { code, sections, text }))))
+        };
+        compile().map_err(|fault: Fault| fault.context(format_args!("{written:?} is not an Excel format code")))
+    }
+}
+
+impl PartialEq for DisplayFormat {
+    fn eq(&self, other: &Self) -> bool {
+        self.code() == other.code()
+    }
+}
+
+impl Eq for DisplayFormat {}
+
+impl Hash for DisplayFormat {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.code().hash(state);
     }
 }
