@@ -12,6 +12,17 @@ pub enum Dialect {
     Sqlite,
 }
 
+impl Dialect {
+    /// The name that MyBatis mappers use for it.
+    pub(super) fn database_id(self) -> &'static str {
+        match self {
+            Self::Postgres => "postgresql",
+            Self::MySql => "mysql",
+            Self::Sqlite => "sqlite",
+        }
+    }
+}
+
 /// SQL that is ready to send, cut at its placeholders so that a `?` in the text is never taken for one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sql {

@@ -1,0 +1,141 @@
+//! Built text into [`Sql`]: each value gets its type, and a list becomes as many binds.
+
+use super::{blame, check_length};
+use crate::fault::{Fault, Result};
+use crate::statement::compare::{convert, is_written_as};
+use crate::statement::placeholder::{Mode, Placeholder};
+use crate::statement::scan::{self, BIND, Class, Token};
+use crate::statement::{Bind, Dialect, Sql};
+use crate::value::{Data, Kind, Scalar};
+
+/// The value for one [`BIND`] in built text.
+pub struct Pending<'a> {
+    pub placeholder: &'a Placeholder,
+    pub data: Data,
+}
+
+pub struct Finish {
+    dialect: Option<Dialect>,
+    pieces: Vec<String>,
+    /// The text after the last bind.
+    piece: String,
+    binds: Vec<Bind>,
+}
+
+impl Finish {
+    pub fn sql(text: &str, values: Vec<Pending<'_>>, dialect: Option<Dialect>) -> Result<Sql> {
+        let mut out = Self { dialect, pieces: Vec::new(), piece: String::new(), binds: Vec::new() };
+        let mut values = values.into_iter();
+        for token in scan::tokens(text.trim(), dialect) {
+            if !token.text.contains(BIND) {
+                out.piece.push_str(token.text);
+                continue;
+            }
+            for (position, part) in token.text.split(BIND).enumerate() {
+                if let Some(value) = (position > 0).then(|| values.next()).flatten() {
+                    let after = &text.trim()[token.end()..];
+                    out.value(&value, token, after).map_err(|fault| blame(fault, &value.placeholder.path))?;
+                }
+                out.piece.push_str(part);
+            }
+        }
+        out.pieces.push(out.piece);
+        Ok(Sql { pieces: out.pieces, binds: out.binds, ..Sql::plain("") })
+    }
+
+    fn value(&mut self, value: &Pending<'_>, token: Token<'_>, after: &str) -> Result<()> {
+        match (token.class, &value.data) {
+            (Class::Comment, _) => self.piece.push('?'),
+            // Without a dialect, what looks like an open quote may be none.
+            (Class::Quoted, _) if self.dialect.is_some() => {
+                return Err(Fault::definition("a value cannot be bound inside quotes")
+                    .help("put the placeholder outside them, and join the parts with || or CONCAT()"));
+            }
+            (_, Data::List(items)) => self.list(value.placeholder, items, after)?,
+            (_, Data::Unset(_)) if self.opening(&["ANY", "ALL"]).is_some() => self.piece.push_str("NULL"),
+            (_, Data::Unset(_)) if self.ends_with_word("IN") => self.piece.push_str("(NULL)"),
+            (_, data) => self.bind(value.placeholder, data)?,
+        }
+        Ok(())
+    }
+
+    fn list(&mut self, placeholder: &Placeholder, items: &[Data], after: &str) -> Result<()> {
+        check_length(items.len())?;
+        // `#{ids} IS NULL` asks whether the list was given.
+        if scan::code(after, self.dialect).next().is_some_and(|next| next.is("IS")) {
+            return self.bind(placeholder, items.first().unwrap_or(&Data::NULL));
+        }
+        let (open, close) = match self.dialect {
+            _ if self.ends_with_word("IN") => ("(", ")"),
+            Some(Dialect::Postgres) if self.opening(&["ANY", "ALL", "UNNEST"]).is_some() => ("ARRAY[", "]"),
+            _ => ("", ""),
+        };
+        self.piece.push_str(open);
+        if items.is_empty() {
+            self.empty_list();
+        }
+        for (position, item) in items.iter().enumerate() {
+            self.piece.push_str(if position == 0 { "" } else { ", " });
+            self.bind(placeholder, item)?;
+        }
+        self.piece.push_str(close);
+        Ok(())
+    }
+
+    /// Nothing is in an empty list and everything is not in it, but only SQLite can write `IN ()`.
+    fn empty_list(&mut self) {
+        match (self.dialect, self.opening(&["IN"])) {
+            (Some(Dialect::Sqlite), Some(_)) => {}
+            (Some(Dialect::MySql), Some(_)) => self.piece.push_str("SELECT NULL FROM DUAL WHERE FALSE"),
+            (Some(Dialect::Postgres), Some(start)) => {
+                self.piece.truncate(start);
+                let negated = self.ends_with_word("NOT");
+                self.piece.truncate(self.piece.trim_end().len() - if negated { "NOT".len() } else { 0 });
+                self.piece.push_str(if negated { " <> ALL ('{}'" } else { " = ANY ('{}'" });
+            }
+            _ => self.piece.push_str("NULL"),
+        }
+    }
+
+    fn ends_with_word(&self, word: &str) -> bool {
+        last_word(&self.piece).1.eq_ignore_ascii_case(word)
+    }
+
+    /// Where one of `words` starts, if the text so far ends with it and an opening bracket.
+    fn opening(&self, words: &[&str]) -> Option<usize> {
+        let (start, last) = last_word(self.piece.trim_end().strip_suffix('(')?);
+        words.iter().any(|word| word.eq_ignore_ascii_case(last)).then_some(start)
+    }
+
+    fn bind(&mut self, placeholder: &Placeholder, data: &Data) -> Result<()> {
+        let (value, declared) = match data {
+            Data::Scalar(value) => (stored(placeholder, value)?, placeholder.kind),
+            Data::Unset(kind) if placeholder.handler.is_none() => (Scalar::Null, Some(*kind)),
+            Data::Unset(_) => (Scalar::Null, placeholder.kind),
+            _ => return Err(Fault::definition("it holds several values, and only one can be bound here")),
+        };
+        let kind = value.kind().or(declared);
+        let is_null_value = placeholder.null_value.as_ref().is_some_and(|text| is_written_as(value.as_value(), text));
+        let output = (placeholder.mode != Mode::In).then(|| placeholder.path.value.to_string());
+        self.binds.push(Bind { value: if is_null_value { Scalar::Null } else { value }, kind, output });
+        self.pieces.push(std::mem::take(&mut self.piece));
+        Ok(())
+    }
+}
+
+fn last_word(text: &str) -> (usize, &str) {
+    let text = text.trim_end();
+    let start = text.trim_end_matches(scan::is_word_character).len();
+    (start, &text[start..])
+}
+
+/// The value as the database keeps it. JSON has no dates and a handler's table has only text, so `jdbcType` types them.
+fn stored(placeholder: &Placeholder, value: &Scalar) -> Result<Scalar> {
+    let value = placeholder.handler.as_ref().map_or_else(|| Ok(value.clone()), |handler| handler.write(value))?;
+    let typed = match (&value, placeholder.kind) {
+        (Scalar::Text(text), Some(kind)) if placeholder.handler.is_some() => convert(text, kind),
+        (Scalar::Text(text), Some(Kind::Date)) => text.parse().ok().filter(|_| text.len() == 10).map(Scalar::Date),
+        _ => None,
+    };
+    Ok(typed.unwrap_or(value))
+}

@@ -1,0 +1,279 @@
+//! Built SQL into SQL that pages, sorts, filters or counts it in the database.
+
+use std::fmt;
+
+use super::scan::{self, BIND, Token};
+use super::{Bind, Dialect, Sql};
+use crate::value::{Kind, Scalar};
+
+/// What every database takes for "no limit".
+const ALL_ROWS: u64 = i64::MAX.unsigned_abs();
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Filter {
+    /// Any type as text, without regard to case.
+    Contains(String),
+    Compare(Comparison, Scalar),
+}
+
+/// One SELECT without the semicolon and comments after it, so that more SQL can follow or surround it.
+#[derive(Clone)]
+pub struct Select {
+    dialect: Dialect,
+    /// With a [`BIND`] for each of `rest.binds`.
+    text: String,
+    rest: Sql,
+    /// Where its own last clauses start.
+    order_by: Option<usize>,
+    limit: Option<usize>,
+}
+
+impl Select {
+    /// `None` for what cannot be wrapped: a procedure, several statements, `SHOW`, `FOR UPDATE`.
+    pub fn of(sql: &Sql, dialect: Dialect) -> Option<Self> {
+        let mut text = sql.pieces.join(BIND.encode_utf8(&mut [0; 4]));
+        let mut tokens: Vec<Token<'_>> = scan::code(&text, Some(dialect)).collect();
+        while tokens.pop_if(|last| last.is(";")).is_some() {}
+        let outer = outside_brackets(&tokens)?;
+        let has = |words: &[&str]| outer.iter().any(|token| token.is_any(words));
+        let pair = |first: &[&str], second: &[&str]| {
+            outer.windows(2).find(|pair| pair[0].is_any(first) && pair[1].is_any(second)).map(|pair| pair[0].start)
+        };
+        let is_select = tokens.first()?.is("(") || (tokens.first()?.is_any(&["SELECT", "WITH"]) && has(&["SELECT"]));
+        let locks = pair(&["FOR", "LOCK"], &["UPDATE", "SHARE", "NO", "KEY", "IN"]).is_some();
+        if sql.procedure || !is_select || locks || has(&[";", "INTO", "VALUES", "PROCEDURE"]) {
+            return None;
+        }
+        // With DISTINCT ON the order decides which rows there are.
+        let order_by = pair(&["ORDER"], &["BY"]).filter(|_| pair(&["DISTINCT"], &["ON"]).is_none());
+        let limit = outer.iter().find(|token| token.is_any(&["LIMIT", "OFFSET", "FETCH"])).map(|token| token.start);
+        let limit = limit.or((tokens.first()?.is("(") && !has(&["UNION", "EXCEPT", "INTERSECT"])).then_some(0));
+        let end = tokens.last()?.end();
+        text.truncate(end);
+        Some(Self { dialect, text, rest: sql.clone(), order_by, limit })
+    }
+
+    pub fn into_sql(self) -> Sql {
+        Sql { pieces: self.text.split(BIND).map(str::to_owned).collect(), ..self.rest }
+    }
+
+    /// `None` when the statement's own limit stands in the way.
+    pub fn page(mut self, mut skip: u64, max: Option<u64>) -> Option<Sql> {
+        let mut max = max.unwrap_or(ALL_ROWS);
+        if let Some(start) = self.limit {
+            match self.own_limit(start) {
+                Some((own_skip, own_max)) => {
+                    (skip, max) = (skip.saturating_add(own_skip), max.min(own_max.saturating_sub(skip)));
+                    self.cut(start);
+                }
+                // The others refuse or rename the repeated column names of a subquery.
+                None if self.dialect == Dialect::Postgres => self.text = format!("SELECT * FROM ({}) AS page", self.text),
+                None => return None,
+            }
+        }
+        let max = max.min(ALL_ROWS - skip.min(ALL_ROWS));
+        self.text = format!("{} LIMIT {max}", self.text.trim_end_matches(' '));
+        if skip > 0 {
+            self.text += &format!(" OFFSET {}", skip.min(ALL_ROWS));
+        }
+        Some(self.into_sql())
+    }
+
+    /// The skip and the maximum of a plain `LIMIT n`, `LIMIT n OFFSET m` or `LIMIT m, n`.
+    fn own_limit(&self, start: usize) -> Option<(u64, u64)> {
+        let tokens: Vec<Token<'_>> = scan::code(&self.text[start..], Some(self.dialect)).collect();
+        let number = |token: &Token<'_>| match token.text.starts_with(BIND) {
+            true => self.rest.binds.get(self.binds_before(start + token.start))?.value.to_string().parse().ok(),
+            false => token.text.parse().ok(),
+        };
+        match &tokens[..] {
+            [limit, ..] if !limit.is("LIMIT") => None,
+            [_, max] => Some((0, number(max)?)),
+            [_, max, offset, skip] if offset.is("OFFSET") => Some((number(skip)?, number(max)?)),
+            [_, skip, comma, max] if comma.is(",") => Some((number(skip)?, number(max)?)),
+            _ => None,
+        }
+    }
+
+    fn binds_before(&self, end: usize) -> usize {
+        self.text[..end].matches(BIND).count()
+    }
+
+    fn cut(&mut self, end: usize) {
+        self.rest.binds.truncate(self.binds_before(end));
+        self.text.truncate(end);
+    }
+
+    /// Makes it the table of another query, whose `width` columns go by number. Its order is dropped unless needed.
+    pub fn wrap(mut self, width: usize, keep_order: bool) -> Wrapped {
+        match (self.order_by, self.limit) {
+            (Some(start), None) if !keep_order => self.cut(start),
+            // MySQL ignores the order of a subquery that has no limit.
+            (Some(_), None) if self.dialect == Dialect::MySql => self.text += &format!(" LIMIT {ALL_ROWS}"),
+            _ => {}
+        }
+        let columns = list((0..width).map(Column));
+        self.text = format!("WITH reportd_rows ({columns}) AS (\n{}\n)", self.text);
+        Wrapped { inner: self, conditions: Vec::new(), order: Vec::new() }
+    }
+}
+
+/// The tokens at the top level, without names after a dot. `None` when the brackets do not match.
+fn outside_brackets<'t>(tokens: &[Token<'t>]) -> Option<Vec<Token<'t>>> {
+    let (mut depth, mut outer, mut previous) = (0_usize, Vec::new(), "");
+    for token in tokens {
+        match token.text {
+            "(" => depth += 1,
+            ")" => depth = depth.checked_sub(1)?,
+            _ if depth == 0 && previous != "." && !previous.eq_ignore_ascii_case("AS") => outer.push(*token),
+            _ => {}
+        }
+        previous = token.text;
+    }
+    (depth == 0).then_some(outer)
+}
+
+#[derive(Clone, Copy)]
+struct Column(usize);
+
+impl fmt::Display for Column {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "c{}", self.0 + 1)
+    }
+}
+
+fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+/// A query over the rows of a [`Select`].
+#[derive(Clone)]
+pub struct Wrapped {
+    inner: Select,
+    conditions: Vec<String>,
+    order: Vec<String>,
+}
+
+impl Wrapped {
+    fn bind(&mut self, value: &Scalar) -> char {
+        self.inner.rest.binds.push(Bind { value: value.clone(), kind: value.kind(), output: None });
+        BIND
+    }
+
+    pub fn filter(&mut self, column: usize, kind: Option<Kind>, filter: &Filter) {
+        let column = Column(column);
+        let condition = match filter {
+            Filter::Contains(part) => {
+                let pattern = format!("%{}%", part.replace('!', "!!").replace('%', "!%").replace('_', "!_"));
+                let text = if self.inner.dialect == Dialect::MySql { "CHAR" } else { "TEXT" };
+                let pattern = self.bind(&Scalar::Text(pattern));
+                format!("LOWER(CAST({column} AS {text})) LIKE LOWER({pattern}) ESCAPE '!'")
+            }
+            Filter::Compare(Comparison::Eq, Scalar::Null) => format!("{column} IS NULL"),
+            Filter::Compare(Comparison::Ne, Scalar::Null) => format!("{column} IS NOT NULL"),
+            Filter::Compare(comparison, value) => {
+                let operator = ["=", "<>", "<", "<=", ">", ">="][*comparison as usize];
+                let as_text = (kind == Some(Kind::Text)).then(|| Scalar::Text(value.to_string()));
+                format!("{column} {operator} {}", self.bind(as_text.as_ref().unwrap_or(value)))
+            }
+        };
+        self.conditions.push(condition);
+    }
+
+    /// Keeps the rows whose key comes after `values`, in the form for which each database uses an index.
+    pub fn after(&mut self, key: &[usize], values: &[Scalar]) {
+        let condition = if self.inner.dialect == Dialect::MySql {
+            let ways = (1..=key.len()).map(|length| {
+                let steps = key.iter().zip(values).take(length).enumerate().map(|(position, (column, value))| {
+                    let operator = if position + 1 == length { ">" } else { "=" };
+                    format!("{} {operator} {}", Column(*column), self.bind(value))
+                });
+                steps.collect::<Vec<_>>().join(" AND ")
+            });
+            format!("({})", ways.collect::<Vec<_>>().join(" OR "))
+        } else {
+            let columns = list(key.iter().copied().map(Column));
+            format!("({columns}) > ({})", list(values.iter().map(|value| self.bind(value))))
+        };
+        self.conditions.push(condition);
+    }
+
+    pub fn with_a_null_in(&mut self, columns: &[usize]) {
+        let tests: Vec<String> = columns.iter().map(|column| format!("{} IS NULL", Column(*column))).collect();
+        self.conditions.push(format!("({})", tests.join(" OR ")));
+    }
+
+    pub fn sort(&mut self, column: usize, descending: bool) {
+        self.order.push(format!("{}{}", Column(column), if descending { " DESC" } else { "" }));
+    }
+
+    pub fn rows(mut self) -> Select {
+        self.inner.text = format!("{} {}", self.inner.text, self.select("*"));
+        if !self.order.is_empty() {
+            self.inner.text += &format!(" ORDER BY {}", self.order.join(", "));
+        }
+        Select { order_by: None, limit: None, ..self.inner }
+    }
+
+    /// Counts the rows, or the different values of `key` if it has columns.
+    pub fn count(mut self, key: &[usize]) -> Sql {
+        let count = match key {
+            [] => self.select("COUNT(*)"),
+            _ => {
+                let parents = self.select(&format!("DISTINCT {}", list(key.iter().copied().map(Column))));
+                format!("SELECT COUNT(*) FROM ({parents}) AS parents")
+            }
+        };
+        self.inner.text = format!("{} {count}", self.inner.text);
+        self.inner.into_sql()
+    }
+
+    fn select(&self, what: &str) -> String {
+        let keyword = if self.conditions.is_empty() { "" } else { " WHERE " };
+        format!("SELECT {what} FROM reportd_rows{keyword}{}", self.conditions.join(" AND "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn paged(sql: &str, dialect: Dialect) -> Option<String> {
+        Some(Select::of(&Sql::plain(sql), dialect)?.page(10, Some(5))?.to_string())
+    }
+
+    #[test]
+    fn a_page_survives_what_ends_a_statement() {
+        let cases = [
+            ("SELECT a FROM t ORDER BY a; -- done", "SELECT a FROM t ORDER BY a LIMIT 5 OFFSET 10"),
+            ("WITH x AS (SELECT 1 LIMIT 1) SELECT ';' FROM x", "WITH x AS (SELECT 1 LIMIT 1) SELECT ';' FROM x LIMIT 5 OFFSET 10"),
+            ("SELECT a FROM t LIMIT 12", "SELECT a FROM t LIMIT 2 OFFSET 10"),
+            ("SELECT a FROM t -- all\nlimit 3", "SELECT a FROM t -- all\n LIMIT 0 OFFSET 10"),
+            ("SELECT a FROM t LIMIT 100 OFFSET 7", "SELECT a FROM t LIMIT 5 OFFSET 17"),
+            ("SELECT a FROM t LIMIT 7, 11", "SELECT a FROM t LIMIT 1 OFFSET 17"),
+            ("SELECT t.limit AS offset FROM t", "SELECT t.limit AS offset FROM t LIMIT 5 OFFSET 10"),
+        ];
+        for (sql, expected) in cases {
+            assert_eq!(paged(sql, Dialect::MySql).as_deref(), Some(expected));
+        }
+    }
+
+    #[test]
+    fn what_cannot_be_wrapped_is_left_alone() {
+        for sql in ["SHOW TABLES", "SELECT 1; SELECT 2", "SELECT a FROM t FOR UPDATE", "SELECT (1", "SELECT a LIMIT 1 + 1"] {
+            assert_eq!(paged(sql, Dialect::Sqlite), None, "{sql}");
+        }
+        let wrapped = "SELECT * FROM (SELECT a FROM t FETCH FIRST 3 ROWS ONLY) AS page LIMIT 5 OFFSET 10";
+        assert_eq!(paged("SELECT a FROM t FETCH FIRST 3 ROWS ONLY", Dialect::Postgres).as_deref(), Some(wrapped));
+    }
+}
