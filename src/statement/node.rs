@@ -78,8 +78,13 @@ pub struct Tag {
 pub enum Role {
     Dynamic,
     /// Writes its body when the test gives `expected`.
-    When { test: Test, expected: bool },
-    Iterate { conjunction: String },
+    When {
+        test: Test,
+        expected: bool,
+    },
+    Iterate {
+        conjunction: String,
+    },
 }
 
 #[derive(Debug)]

@@ -77,7 +77,9 @@ impl Select {
                     self.cut(start);
                 }
                 // The others refuse or rename the repeated column names of a subquery.
-                None if self.dialect == Dialect::Postgres => self.text = format!("SELECT * FROM ({}) AS page", self.text),
+                None if self.dialect == Dialect::Postgres => {
+                    self.text = format!("SELECT * FROM ({}) AS page", self.text)
+                }
                 None => return None,
             }
         }
@@ -256,7 +258,10 @@ mod tests {
     fn a_page_survives_what_ends_a_statement() {
         let cases = [
             ("SELECT a FROM t ORDER BY a; -- done", "SELECT a FROM t ORDER BY a LIMIT 5 OFFSET 10"),
-            ("WITH x AS (SELECT 1 LIMIT 1) SELECT ';' FROM x", "WITH x AS (SELECT 1 LIMIT 1) SELECT ';' FROM x LIMIT 5 OFFSET 10"),
+            (
+                "WITH x AS (SELECT 1 LIMIT 1) SELECT ';' FROM x",
+                "WITH x AS (SELECT 1 LIMIT 1) SELECT ';' FROM x LIMIT 5 OFFSET 10",
+            ),
             ("SELECT a FROM t LIMIT 12", "SELECT a FROM t LIMIT 2 OFFSET 10"),
             ("SELECT a FROM t -- all\nlimit 3", "SELECT a FROM t -- all\n LIMIT 0 OFFSET 10"),
             ("SELECT a FROM t LIMIT 100 OFFSET 7", "SELECT a FROM t LIMIT 5 OFFSET 17"),
@@ -270,7 +275,9 @@ mod tests {
 
     #[test]
     fn what_cannot_be_wrapped_is_left_alone() {
-        for sql in ["SHOW TABLES", "SELECT 1; SELECT 2", "SELECT a FROM t FOR UPDATE", "SELECT (1", "SELECT a LIMIT 1 + 1"] {
+        for sql in
+            ["SHOW TABLES", "SELECT 1; SELECT 2", "SELECT a FROM t FOR UPDATE", "SELECT (1", "SELECT a LIMIT 1 + 1"]
+        {
             assert_eq!(paged(sql, Dialect::Sqlite), None, "{sql}");
         }
         let wrapped = "SELECT * FROM (SELECT a FROM t FETCH FIRST 3 ROWS ONLY) AS page LIMIT 5 OFFSET 10";

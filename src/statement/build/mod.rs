@@ -13,8 +13,8 @@ use std::borrow::Cow;
 
 pub use call::{Call, Routine, without_escapes};
 pub use finish::{Finish, Pending};
-pub use scope::{Argument, Naming, Scope, undeclared};
 use scope::Variable;
+pub use scope::{Argument, Naming, Scope, undeclared};
 
 use super::Dialect;
 use super::expr::{Evaluation, Expr};

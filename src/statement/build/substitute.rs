@@ -20,14 +20,18 @@ pub fn text_of(data: &Data, trusted: bool) -> Result<String> {
         }
         Data::Scalar(Scalar::Bytes(_)) | Data::Map(_) => Err(Fault::definition("this value has no form as text")),
         Data::Scalar(value) => Ok(value.to_string()),
-        Data::List(items) => Ok(items.iter().map(|item| text_of(item, trusted)).collect::<Result<Vec<_>>>()?.join(", ")),
+        Data::List(items) => {
+            Ok(items.iter().map(|item| text_of(item, trusted)).collect::<Result<Vec<_>>>()?.join(", "))
+        }
     }
 }
 
 fn is_harmless(text: &str) -> bool {
     // A line end would close the comment that the placeholder may stand in.
     let text = text.trim_matches(' ');
-    text.is_empty() || OPERATORS.iter().any(|operator| operator.eq_ignore_ascii_case(text)) || text.split(',').all(is_term)
+    text.is_empty()
+        || OPERATORS.iter().any(|operator| operator.eq_ignore_ascii_case(text))
+        || text.split(',').all(is_term)
 }
 
 fn is_term(term: &str) -> bool {
@@ -48,7 +52,8 @@ mod tests {
         for text in ["", "-1.5", ">=", "not like", "city", "t.name DESC, größe asc", "1, 2", "2 DESC"] {
             assert_eq!(text_of(&Data::text(text), false).unwrap(), text);
         }
-        let refused = ["1; DROP TABLE t", "a OR b", "x'", "\"a\"", "a--", "a/*", "f(x)", "a,", "a DESC b", "\na", "a\\"];
+        let refused =
+            ["1; DROP TABLE t", "a OR b", "x'", "\"a\"", "a--", "a/*", "f(x)", "a,", "a DESC b", "\na", "a\\"];
         for text in refused {
             assert!(text_of(&Data::text(text), false).is_err(), "{text}");
             assert_eq!(text_of(&Data::text(text), true).unwrap(), text);

@@ -110,7 +110,9 @@ impl<'a> Builder<'a> {
 /// The second value is converted to the type of the first. `None` when just one of them is null.
 fn compare(left: &Data, right: &Data) -> Result<Option<Ordering>> {
     let (left, right) = match (left, right) {
-        _ if left.is_null() || right.is_null() => return Ok((left.is_null() == right.is_null()).then_some(Ordering::Equal)),
+        _ if left.is_null() || right.is_null() => {
+            return Ok((left.is_null() == right.is_null()).then_some(Ordering::Equal));
+        }
         (Data::Scalar(left), Data::Scalar(right)) => (left, right.to_string()),
         _ => return Ok((left == right).then_some(Ordering::Equal)),
     };

@@ -1,7 +1,7 @@
 //! The methods of Java's strings, lists and maps that mappers call.
 
-use super::operators::{apply, equal, scalar, show};
 use super::Operator;
+use super::operators::{apply, equal, scalar, show};
 use crate::fault::{Fault, Result};
 use crate::limits;
 use crate::statement::Unusable;
@@ -99,7 +99,9 @@ impl Method {
             ("contains", [part]) => flag(text.contains(part)),
             ("startsWith", [part]) => flag(text.starts_with(part)),
             ("endsWith", [part]) => flag(text.ends_with(part)),
-            ("indexOf", [part]) => text.find(part).map_or(Scalar::Int(-1).into(), |at| count(text[..at].chars().count())),
+            ("indexOf", [part]) => {
+                text.find(part).map_or(Scalar::Int(-1).into(), |at| count(text[..at].chars().count()))
+            }
             ("concat", [other]) => Data::text(format!("{text}{other}")),
             ("substring", [from]) => Data::text(&text[offset(from)?..]),
             ("substring", [from, to]) => Data::text(text.get(offset(from)?..offset(to)?)?),
