@@ -1,5 +1,6 @@
 //! Tests of the real binary, in one program to keep builds short.
 
+mod browser;
 mod csv;
 mod daemon;
 mod delivery;

@@ -16,7 +16,12 @@ struct Slice {
 
 /// `None` when no value is above zero.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) -> Option<()> {
-    let slices = slices(canvas, ((area.height() / KEY_LINE) as usize).clamp(2, 12))?;
+    let losses = canvas.chart.series.first()?.values.iter().flatten().filter(|value| **value < 0.0).count();
+    if losses > 0 {
+        let note = format!("Not drawn: {losses} below zero");
+        canvas.text((area.right, area.bottom - 2.0), note, Align::Right, Theme::MUTED);
+    }
+    let slices = slices(canvas, ((area.height() / KEY_LINE - 2.0) as usize).clamp(2, 12))?;
     let largest = slices.iter().map(|slice| slice.value).reduce(f64::max)?;
     let whole: f64 = slices.iter().map(|slice| slice.value / largest).sum();
     let radius = (area.height() / 2.0).min(area.width() * 0.22);

@@ -65,6 +65,7 @@ fn ticks_are_round() {
 fn a_pie_gathers_its_smallest_slices() {
     let values: Vec<_> = (-1..=20).map(|value| Some(f64::from(value))).collect();
     let shapes = drawn(ChartKind::Pie, &[&values]);
+    assert_eq!(texts(&shapes)[0], "Not drawn: 1 below zero");
     assert!(texts(&shapes).ends_with(&["9 others", "45", "21.4%"]), "{:?}", texts(&shapes));
 }
 

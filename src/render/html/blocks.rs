@@ -1,6 +1,6 @@
 //! Where the label of a block goes when the block is too narrow for it.
 //!
-//! How wide a column is depends on the reader's window or paper. So this only picks the side that has room, and a
+//! How wide a column is depends on the reader's window or paper. So this only picks a place that has room, and a
 //! container query moves the label there when it must.
 
 use unicode_width::UnicodeWidthStr;
@@ -12,29 +12,46 @@ use crate::value::Locale;
 pub const AXIS_CHARACTERS: f32 = 100.0;
 /// A longer label wraps.
 const LONGEST_LABEL: usize = 48;
+/// The most lines of labels beneath one row.
+const LINES_BELOW: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Side {
-    Before,
-    After,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    /// Over this many characters of blank cells.
+    Before(f32),
+    After(f32),
+    /// On a line beneath the row's blocks, counted from 1. Near the table's end the label ends where its block does.
+    Below {
+        line: usize,
+        backwards: bool,
+    },
 }
 
+/// Widths are in characters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outside {
     /// The block's first column.
     pub col: u32,
-    pub side: Side,
-    /// In characters.
+    pub place: Place,
     pub label_width: u32,
     pub block_width: f32,
-    /// The width of the blank cells on that side.
-    pub room: f32,
 }
 
 pub struct Placer {
     /// Where each column starts, in characters, and where the last one ends.
     edges: Vec<f32>,
-    text: String,
+}
+
+/// A block whose label may not fit, with positions in characters.
+struct Tight {
+    col: u32,
+    start: f32,
+    end: f32,
+    /// How far the blank cells reach on each side.
+    free_from: f32,
+    free_until: f32,
+    needed: f32,
+    longest_word: f32,
 }
 
 impl Placer {
@@ -51,44 +68,87 @@ impl Placer {
             };
             Some(*edge)
         }));
-        Some(Self { edges, text: String::new() })
+        Some(Self { edges })
     }
 
-    fn width(&self, cell: &Cell<'_>) -> f32 {
-        let edge = |col: u32| self.edges.get(col as usize).or(self.edges.last()).copied().unwrap_or_default();
-        edge(cell.col + cell.cols) - edge(cell.col)
+    fn edge(&self, col: u32) -> f32 {
+        self.edges.get(col as usize).or(self.edges.last()).copied().unwrap_or_default()
     }
 
-    /// For each block of a row that has more room beside it than inside, from left to right. No two labels share a gap.
-    pub fn place(&mut self, cells: &[Cell<'_>], table: &Table, locale: &Locale) -> Vec<Outside> {
-        let role = |cell: &Cell<'_>| table.styles.get(cell.style as usize).map(|style| style.role);
-        let is_blank = |cell: &Cell<'_>| role(cell) == Some(Role::Blank);
-        let mut placed = Vec::new();
-        let mut taken_until = 0;
-        for (at, block) in
-            cells.iter().enumerate().filter(|(_, cell)| role(cell) == Some(Role::Block) && cell.rows == 1)
-        {
-            self.text.clear();
-            table.styles[block.style as usize].format.write(block.value, locale, &mut self.text);
-            let needed = self.text.width().min(LONGEST_LABEL) as f32 + 1.0;
-
-            let touch = |pair: &[Cell<'_>]| pair[0].col + pair[0].cols == pair[1].col;
-            let right = cells[at..].windows(2).take_while(|pair| touch(pair) && is_blank(&pair[1]));
-            let left =
-                cells[taken_until.min(at)..=at].windows(2).rev().take_while(|pair| touch(pair) && is_blank(&pair[0]));
-            let after: f32 = right.clone().map(|pair| self.width(&pair[1])).sum();
-            let before: f32 = left.map(|pair| self.width(&pair[0])).sum();
-
-            let (side, room) = if after >= needed.min(before) { (Side::After, after) } else { (Side::Before, before) };
-            let block_width = self.width(block);
-            let surely_fits = block_width > needed * 2.0;
-            if room > block_width && !surely_fits && !self.text.is_empty() {
-                placed.push(Outside { col: block.col, side, label_width: needed as u32, block_width, room });
-                if side == Side::After {
-                    taken_until = at + 1 + right.count();
-                }
-            }
+    /// From left to right. A block that is not listed keeps its label, and wraps it.
+    pub fn place(&self, cells: &[Cell<'_>], table: &Table, locale: &Locale) -> Vec<Outside> {
+        let blocks = self.tight_blocks(cells, table, locale);
+        let mut places = beside(&blocks);
+        let cannot_wrap = |block: &Tight| block.longest_word.max(block.needed / 3.0) > block.end - block.start;
+        // A wrapped label makes its block taller, which would cover the labels beneath, so those all go there.
+        if blocks.iter().zip(&places).any(|(block, place)| place.is_none() && cannot_wrap(block)) {
+            self.fill_below(&blocks, &mut places);
         }
-        placed
+        let outside = |(block, place): (&Tight, Option<Place>)| {
+            let (label_width, block_width) = (block.needed as u32, block.end - block.start);
+            Some(Outside { col: block.col, place: place?, label_width, block_width })
+        };
+        blocks.iter().zip(places).filter_map(outside).collect()
     }
+
+    fn tight_blocks(&self, cells: &[Cell<'_>], table: &Table, locale: &Locale) -> Vec<Tight> {
+        let styled = |cell: &Cell<'_>, role| table.styles.get(cell.style as usize).filter(|style| style.role == role);
+        let free = |pair: &[Cell<'_>], side: usize| {
+            pair[0].col + pair[0].cols == pair[1].col && styled(&pair[side], Role::Blank).is_some()
+        };
+        let mut text = String::new();
+        let tight = |(at, block): (usize, &Cell<'_>)| {
+            text.clear();
+            styled(block, Role::Block).filter(|_| block.rows == 1)?.format.write(block.value, locale, &mut text);
+            let longest_word = text.split_whitespace().map(str::width).max()? as f32;
+            let needed = text.width().min(LONGEST_LABEL) as f32 + 1.0;
+            let (start, end) = (self.edge(block.col), self.edge(block.col + block.cols));
+            let first =
+                cells[..=at].windows(2).rev().take_while(|pair| free(pair, 0)).last().map_or(block, |pair| &pair[0]);
+            let last = cells[at..].windows(2).take_while(|pair| free(pair, 1)).last().map_or(block, |pair| &pair[1]);
+            let (free_from, free_until) = (self.edge(first.col), self.edge(last.col + last.cols));
+            // Twice the room is enough in any window.
+            (end - start < needed * 2.0).then_some(Tight {
+                col: block.col,
+                start,
+                end,
+                free_from,
+                free_until,
+                needed,
+                longest_word,
+            })
+        };
+        cells.iter().enumerate().filter_map(tight).collect()
+    }
+
+    /// Gives each label that has no place the first line that is free beneath it. In a crowd, lines take turns.
+    fn fill_below(&self, blocks: &[Tight], places: &mut [Option<Place>]) {
+        let mut taken_until = [f32::MIN; LINES_BELOW];
+        for (turn, (block, place)) in blocks.iter().zip(places).filter(|(_, place)| place.is_none()).enumerate() {
+            let backwards = block.start + block.needed > self.edge(u32::MAX);
+            let start = if backwards { block.end - block.needed } else { block.start };
+            let line = taken_until.iter().position(|end| *end <= start).unwrap_or(turn % LINES_BELOW);
+            taken_until[line] = start + block.needed;
+            *place = Some(Place::Below { line: line + 1, backwards });
+        }
+    }
+}
+
+/// A side where the label takes two lines at most. Each label takes only what it needs of a gap.
+fn beside(blocks: &[Tight]) -> Vec<Option<Place>> {
+    let mut taken_until = 0.0;
+    let place = |block: &Tight| {
+        let ample = block.needed * 1.5;
+        let after = (block.free_until - block.end).min(ample);
+        let before = (block.start - block.free_from.max(taken_until)).min(ample);
+        let width = block.end - block.start;
+        let is_enough =
+            |room: f32| room >= block.needed || room > width.max(block.longest_word).max(block.needed * 0.6);
+        if is_enough(after) && after >= block.needed.min(before) {
+            taken_until = block.end + after;
+            return Some(Place::After(after));
+        }
+        is_enough(before).then_some(Place::Before(before))
+    };
+    blocks.iter().map(place).collect()
 }

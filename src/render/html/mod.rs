@@ -13,7 +13,7 @@ mod svg;
 mod table;
 pub(super) mod templates;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 
 pub use fragment::{Fragment, Markup};
 pub use page::open;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::blocks::{Outside, Side};
+use super::blocks::{Outside, Place};
 use super::markup::{align_name, font_families, put};
 use crate::layout::{Role, Style, Table, Width};
 use crate::project::{Color, Density, Theme};
@@ -22,6 +22,7 @@ pub struct Rules {
     /// What the rows have called for. Values are rounded, so these stay small.
     label_widths: BTreeSet<u32>,
     label_rooms: BTreeSet<u32>,
+    label_lines: BTreeSet<usize>,
     mark_offsets: BTreeSet<u32>,
     value_colors: IndexSet<Color>,
 }
@@ -34,8 +35,8 @@ impl Rules {
             index => format!("s{index} "),
         };
         let classes = table.styles.iter().map(class).collect();
-        let (label_widths, label_rooms, mark_offsets, value_colors) = Default::default();
-        Self { id, looks, classes, label_widths, label_rooms, mark_offsets, value_colors }
+        let (label_widths, label_rooms, label_lines, mark_offsets, value_colors) = Default::default();
+        Self { id, looks, classes, label_widths, label_rooms, label_lines, mark_offsets, value_colors }
     }
 
     pub fn id(&self) -> &str {
@@ -49,12 +50,20 @@ impl Rules {
 
     /// The classes that move a label out of a block that is too narrow.
     pub fn label_classes(&mut self, outside: &Outside, out: &mut String) {
-        let percent = (outside.room / outside.block_width * 100.0).clamp(100.0, 1e7) as u32;
-        let room = percent - percent % 10u32.pow(percent.ilog10() - 1);
         self.label_widths.insert(outside.label_width);
-        self.label_rooms.insert(room);
-        let side = if outside.side == Side::After { "" } else { " before" };
-        put!(out, " class=\"w{} r{room}{side}\"", outside.label_width);
+        put!(out, " class=\"w{} ", outside.label_width);
+        match outside.place {
+            Place::Before(room) | Place::After(room) => {
+                let percent = (room / outside.block_width * 100.0).clamp(10.0, 1e7) as u32;
+                let percent = percent - percent % 10u32.pow(percent.ilog10() - 1);
+                self.label_rooms.insert(percent);
+                put!(out, "r{percent} {}\"", if matches!(outside.place, Place::After(_)) { "after" } else { "before" });
+            }
+            Place::Below { line, backwards } => {
+                self.label_lines.insert(line);
+                put!(out, "l{line} below{}\"", if backwards { " backwards" } else { "" });
+            }
+        }
     }
 
     /// The classes that draw the marker at `share` of a cell's width.
@@ -112,6 +121,9 @@ impl Rules {
         }
         for room in &self.label_rooms {
             put!(&mut css, "#{id} .r{room}{{--room:{room}%}}\n");
+        }
+        for line in &self.label_lines {
+            put!(&mut css, "#{id} .l{line}{{--line:{line}}}\n");
         }
         for offset in &self.mark_offsets {
             put!(&mut css, "#{id} .m{offset}{{--mark:{}%}}\n", *offset as f32 / 100.0);

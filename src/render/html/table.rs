@@ -125,7 +125,7 @@ impl TableWriter {
     fn whole_row(&mut self, row: Row<'_>, due: &[Remainder], out: &mut String) {
         let mut cells: Vec<Cell<'_>> = row.cells().chain(due.iter().map(Remainder::cell)).collect();
         cells.sort_by_key(|cell| cell.col);
-        if let Some(placer) = &mut self.placer {
+        if let Some(placer) = &self.placer {
             self.outside = placer.place(&cells, &self.table, &self.document.locale);
         }
         cells.into_iter().for_each(|cell| self.cell(cell, row.kind, out));

@@ -3,7 +3,7 @@
 use super::preview::Kept;
 use crate::layout::{Cell, CellRows, Extra, Role, RowKind, Style, Table, Width};
 use crate::project::{Align, Color};
-use crate::render::html::blocks::{Placer, Side};
+use crate::render::html::blocks::{Place, Placer};
 use crate::render::{Document, Look};
 use crate::value::Value;
 
@@ -33,7 +33,7 @@ pub struct Shown<'a> {
     pub is_atom: bool,
     pub extra: Option<&'a Extra>,
     /// Where the text of a block goes, if the block is too narrow for it.
-    pub outside: Option<Side>,
+    pub outside: Option<Place>,
 }
 
 impl<'a> Excerpt<'a> {
@@ -67,20 +67,20 @@ impl<'a> Excerpt<'a> {
     }
 
     fn add(&mut self, source: &'a CellRows, range: std::ops::Range<usize>, document: &Document) {
-        let mut placer = Placer::new(self.table);
+        let placer = Placer::new(self.table);
         for index in range.clone() {
             let row = source.row(index);
             let cut = |cell: Cell<'a>| {
                 cell.spanning(cell.rows.min((range.end - index) as u32), cell.cols.min(self.columns - cell.col))
             };
             let cells: Vec<Cell<'a>> = row.cells().take_while(|cell| cell.col < self.columns).map(cut).collect();
-            let placed = placer.as_mut().map(|placer| placer.place(&cells, self.table, &document.locale));
+            let placed = placer.as_ref().map(|placer| placer.place(&cells, self.table, &document.locale));
             let placed = placed.unwrap_or_default();
             let show = |cell: Cell<'a>| {
                 let outside = placed.binary_search_by_key(&cell.col, |outside| outside.col).ok().map(|at| placed[at]);
                 let outside = outside.filter(|outside| outside.block_width < outside.label_width as f32);
                 let style = self.table.styles.get(cell.style as usize)?;
-                Some(Shown { outside: outside.map(|outside| outside.side), ..Shown::new(cell, style, document) })
+                Some(Shown { outside: outside.map(|outside| outside.place), ..Shown::new(cell, style, document) })
             };
             let cells = cells.into_iter().filter_map(show).collect();
             self.lines.push(Line { kind: row.kind, cells });
@@ -103,5 +103,15 @@ impl<'a> Shown<'a> {
         style.format.write(value, &document.locale, &mut text);
         let is_atom = !matches!(value, Value::Text(_) | Value::Null);
         Self { text, col, cols, rows, role: style.role, look, align: look.align(value), is_atom, extra, outside: None }
+    }
+
+    /// The text with its tooltip, which for a bar holds its dates.
+    pub fn described(&self) -> String {
+        let name = self.text.trim_matches(|character: char| !character.is_alphanumeric());
+        match self.extra.and_then(|extra| extra.tooltip.as_ref()).map(|tooltip| tooltip.replace('\n', ", ")) {
+            Some(tooltip) if tooltip.starts_with(name) => tooltip,
+            Some(tooltip) => format!("{} ({tooltip})", self.text),
+            None => self.text.clone(),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod excerpt;
 mod html;
+mod pieces;
 mod preview;
 #[cfg(test)]
 mod tests;

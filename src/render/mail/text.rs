@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::excerpt::{Excerpt, Shown};
+use super::excerpt::Excerpt;
 use crate::layout::RowKind;
 use crate::project::Align;
 
@@ -54,16 +54,7 @@ fn listed(excerpt: &Excerpt<'_>) -> Vec<String> {
     for cell in body.flat_map(|line| &line.cells).filter(|cell| !cell.text.is_empty()) {
         let depth = (0..cell.col).take_while(|col| !excerpt.is_on_axis(*col)).count();
         let bullet = if excerpt.is_on_axis(cell.col) { "- " } else { "" };
-        lines.push(format!("{}{bullet}{}", " ".repeat(GAP * depth), described(cell)));
+        lines.push(format!("{}{bullet}{}", " ".repeat(GAP * depth), one_line(&cell.described())));
     }
     lines
-}
-
-fn described(cell: &Shown<'_>) -> String {
-    let name = cell.text.trim_matches(|character: char| !character.is_alphanumeric());
-    one_line(&match cell.extra.and_then(|extra| extra.tooltip.as_ref()) {
-        Some(tooltip) if tooltip.starts_with(name) => tooltip.clone(),
-        Some(tooltip) => format!("{} ({tooltip})", cell.text),
-        None => cell.text.clone(),
-    })
 }
