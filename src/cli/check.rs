@@ -1,10 +1,111 @@
 //! `reportd check`.
 
-use super::app::{App, Outcome};
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::app::{App, Outcome, Status};
+use crate::deliver::Courier;
+use crate::fault::{Fault, FaultKind, Result};
+use crate::project::{Config, Listing, Report, load_report};
+use crate::render;
+use crate::run::{self, Watch, Workspace};
+
+const EXAMPLES: &str = "\
+Examples:
+  reportd check              Read every file, and connect to nothing
+  reportd check --connect    Also prepare the SQL, match fields to columns and log in to each destination";
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Check only this report, with the config and the maps
+    name: Option<String>,
+    /// Also prepare the SQL, match fields to columns, and log in to mail and other destinations
+    #[arg(long)]
+    connect: bool,
+}
 
-pub fn run(_: Args, _: &App) -> Outcome {
-    Err(crate::fault::Fault::definition("this command is not built yet").into())
+#[derive(Default)]
+struct Findings {
+    reports: usize,
+    faults: Vec<Fault>,
+    warnings: Vec<Fault>,
+}
+
+pub fn run(args: Args, app: &App) -> Outcome {
+    let mut findings = match Workspace::load(&app.root, args.name.as_deref()) {
+        Ok(workspace) => examine(&workspace, args.connect, app)?,
+        Err(faults) if args.name.is_some() => Findings { faults, ..Findings::default() },
+        Err(faults) => Findings { faults: [faults, faults_of_keys(&app.root)].concat(), ..Findings::default() },
+    };
+    // A broken map or an unreachable server is met by every report that uses it.
+    let mut seen = HashSet::new();
+    findings.faults.retain(|fault| seen.insert(fault.to_string()));
+
+    let Findings { reports, faults, warnings } = &findings;
+    warnings.iter().for_each(|warning| app.remark(format_args!("{}\n", warning.to_warning_report())));
+    faults.iter().for_each(|fault| app.remark(format_args!("{}\n", fault.to_report())));
+    if app.json {
+        let [errors, warnings] = [faults, warnings].map(|list| list.iter().map(as_json).collect::<Vec<_>>());
+        app.print_json(
+            &json!({ "ok": faults.is_empty(), "reports": reports, "errors": errors, "warnings": warnings }),
+        )?;
+    } else if faults.is_empty() {
+        app.print(format_args!("{}, no faults, {}", counted(*reports, "report"), counted(warnings.len(), "warning")))?;
+    } else {
+        app.remark(format_args!("{}, {}", counted(faults.len(), "fault"), counted(warnings.len(), "warning")));
+    }
+    Ok(match faults.iter().any(|fault| fault.kind() == FaultKind::Definition) {
+        true => Status::Refused,
+        false if faults.is_empty() => Status::Done,
+        false => Status::Failed,
+    })
+}
+
+fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> {
+    let mut faults = [workspace.map_faults.clone(), render::html::check_templates(&workspace.root)].concat();
+    faults.extend(workspace.reports.values().filter_map(|report| report.clone().err()).flatten());
+    let sound: Vec<&Report> = workspace.reports.values().flatten().map(Arc::as_ref).collect();
+    faults.extend(sound.iter().flat_map(|report| run::check_outputs(workspace, report)));
+    let warnings = Vec::new();
+    if connect {
+        let (zone, watch) = (jiff::tz::TimeZone::UTC, Watch::default());
+        let unreachable: Vec<Fault> =
+            workspace.sources.values().filter_map(|source| source.read(&zone, &watch.cancel).err()).collect();
+        let is_new = |fault: &Fault| unreachable.iter().all(|known| known.message() != fault.message());
+        let of_reports: Vec<Fault> =
+            sound.iter().flat_map(|report| run::check_connections(workspace, report)).filter(is_new).collect();
+        faults.extend(unreachable.into_iter().chain(of_reports));
+        let courier = || Courier::new(Arc::clone(&workspace.config), &workspace.root);
+        faults.extend(app.runtime()?.block_on(async { courier().check_connect(&sound).await }));
+    }
+    Ok(Findings { reports: workspace.reports.len(), faults, warnings })
+}
+
+/// Without a config, each report's own keys can still be read.
+fn faults_of_keys(root: &Path) -> Vec<Fault> {
+    let blank = Config::default();
+    Listing::scan(root)
+        .reports
+        .iter()
+        .filter_map(|(name, paths)| load_report(root, name, paths, &blank).err())
+        .flatten()
+        .collect()
+}
+
+fn as_json(fault: &Fault) -> serde_json::Value {
+    let place = fault.place();
+    json!({
+        "file": place.map(|place| place.file_name()),
+        "line": place.map(|place| place.line()),
+        "message": fault.message(),
+        "notes": fault.notes(),
+    })
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -15,7 +15,7 @@ use crate::fault::{At, Fault, Result, suggest};
 use crate::value::Locale;
 
 /// The settings of a project. `${VAR}` in any value reads the environment.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Config {
     /// An IANA name. The default is UTC.

@@ -102,6 +102,39 @@ impl Inputs {
     }
 }
 
+impl Report {
+    /// Faults of the parameters' names, choices and defaults.
+    pub fn check_params(&self, clock: &Clock) -> Vec<Fault> {
+        let mut faults = Vec::new();
+        for (index, (name, param)) in self.params.iter().enumerate() {
+            let date_of = |other: &str| {
+                let (position, _, earlier) = self.params.get_full(other)?;
+                (position < index && matches!(earlier.kind, ParamType::Date | ParamType::Timestamp))
+                    .then(|| clock.as_of.clone())
+            };
+            let reading = || Reading { clock, decimal_mark: None, date_of: &date_of };
+            let mut found = Vec::new();
+            if name.starts_with(char::is_numeric)
+                || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+            {
+                let fault = Fault::definition("statements and templates cannot use this name").at(&param.place);
+                found.push(fault.help("use letters, digits and _, and start with a letter"));
+            }
+            let choices = param.choices.iter();
+            found.extend(
+                choices.filter_map(|choice| Some(param.kind.read(&choice.0, &reading()).err()?.at(&choice.place))),
+            );
+            if let (Some(default), true) = (&param.default, found.is_empty()) {
+                found.extend(
+                    resolve_one(name, param, Vec::new(), reading(), false).err().map(|fault| fault.at(&default.place)),
+                );
+            }
+            faults.extend(found.into_iter().map(|fault| fault.context(format!("parameter \"{name}\""))));
+        }
+        faults
+    }
+}
+
 fn moment_of(data: &Data, clock: &Clock) -> Option<ZonedDateTime> {
     let zone = clock.as_of.time_zone().clone();
     match data {
@@ -155,7 +188,7 @@ fn resolve_one(
 }
 
 /// Reads one value. With `choices`, the result is the choice as the report spells it.
-pub(super) fn read_choice(param: &Param, text: &str, reading: &Reading<'_>) -> Result<Scalar> {
+fn read_choice(param: &Param, text: &str, reading: &Reading<'_>) -> Result<Scalar> {
     let value = param.kind.read(text, reading)?;
     if param.choices.is_empty() {
         return Ok(value);

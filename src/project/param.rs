@@ -41,6 +41,16 @@ pub struct Param {
     pub hidden: bool,
 }
 
+impl Param {
+    /// What readers see: the title, or `name` in words.
+    pub fn label(&self, name: &str) -> String {
+        self.title.clone().unwrap_or_else(|| {
+            let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+            letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+        })
+    }
+}
+
 fn yes() -> bool {
     true
 }

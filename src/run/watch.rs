@@ -1,0 +1,49 @@
+//! The view of a run from outside while it works, and its time limit.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+
+use tokio_util::sync::CancellationToken;
+
+use crate::fault::{Fault, Result, Warnings};
+use crate::project::Interval;
+
+#[derive(Clone, Default)]
+pub struct Watch {
+    pub cancel: CancellationToken,
+    /// Rows read so far.
+    pub rows: Arc<AtomicU64>,
+    pub warnings: Warnings,
+}
+
+impl Watch {
+    /// Runs `work` under a watch that is also cancelled when `limit` has passed.
+    pub fn within<T>(&self, limit: Option<Interval>, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let Some(limit) = limit else { return work(self) };
+        let limited = Self { cancel: self.cancel.child_token(), ..self.clone() };
+        let (done, waiting) = mpsc::channel::<()>();
+        let outcome = thread::scope(|scope| {
+            let cancel = &limited.cancel;
+            scope.spawn(move || {
+                if waiting.recv_timeout(limit.0) == Err(RecvTimeoutError::Timeout) {
+                    cancel.cancel();
+                }
+            });
+            let _done = done;
+            work(&limited)
+        });
+        match outcome {
+            Err(_) if limited.cancel.is_cancelled() && !self.cancel.is_cancelled() => {
+                Err(Fault::failure(format!("the run reached its timeout of {limit}, and was stopped"))
+                    .help("make the query faster, or raise `timeout`"))
+            }
+            outcome => outcome,
+        }
+    }
+
+    pub(super) fn ensure_running(&self) -> Result<()> {
+        if self.cancel.is_cancelled() { Err(Fault::failure("the run was cancelled")) } else { Ok(()) }
+    }
+}
