@@ -2,6 +2,7 @@
 
 mod app;
 mod check;
+mod generate;
 mod history;
 mod init;
 mod list;
@@ -69,6 +70,12 @@ enum Command {
     History(history::Args),
     /// Send again what a run has not delivered
     Retry(retry::Args),
+    /// Print the JSON Schema of a TOML file, for editors
+    Schema(generate::SchemaArgs),
+    /// Print a completion script for a shell
+    Completions(generate::CompletionsArgs),
+    /// Print the man page
+    Man(generate::ManArgs),
 }
 
 /// Runs the `reportd` command with the arguments of this process.
@@ -91,6 +98,9 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(args, &app),
         Command::History(args) => history::run(args, &app),
         Command::Retry(args) => retry::run(args, &app),
+        Command::Schema(args) => generate::schema(args, &app),
+        Command::Completions(args) => generate::completions(args, &app),
+        Command::Man(args) => generate::man(args, &app),
     };
     let status = outcome.unwrap_or_else(|Faults(faults)| {
         faults.iter().for_each(|fault| app.remark(format_args!("{}\n", fault.to_report())));
