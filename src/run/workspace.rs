@@ -35,6 +35,7 @@ impl Workspace {
     pub fn load(root: &Path, only: Option<&str>) -> Result<Self, Vec<Fault>> {
         let config = load_config(root)?;
         let mut faults = deliver::check_config(&config, root);
+        faults.extend(config.http.as_ref().and_then(|http| http.check().err()));
         let mut sources = IndexMap::new();
         for (name, keys) in &config.datasources {
             match Source::new(name, keys, root) {
