@@ -20,7 +20,11 @@ pub const HELD_CELLS: u64 = 10_000_000;
 pub const BURST_ROWS: usize = 100_000;
 /// Instructions for one rendering of a template.
 pub const TEMPLATE_STEPS: u64 = 1_000_000;
+/// Operators in one tag of a template, and `elif`s in the whole of it.
+pub const TEMPLATE_CHAIN: usize = 200;
 /// Bytes that a title, path, subject or body template may write.
 pub const TEMPLATE_BYTES: usize = 1 << 20;
 /// Distinct warnings kept for one run.
 pub const WARNINGS: usize = 100;
+/// Bytes in the body of one HTTP request.
+pub const REQUEST_BYTES: usize = 1 << 20;

@@ -74,6 +74,10 @@ impl DateExpr {
         }
     }
 
+    pub fn add_steps(&mut self, steps: impl IntoIterator<Item = Span>) {
+        self.steps.extend(steps);
+    }
+
     /// `parameter` gives the value of a date parameter.
     pub fn evaluate(&self, clock: &Clock, parameter: impl Fn(&str) -> Option<ZonedDateTime>) -> Result<ZonedDateTime> {
         let zone = clock.as_of.time_zone().clone();

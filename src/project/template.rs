@@ -83,9 +83,27 @@ impl FromStr for Template {
     type Err = Fault;
 
     fn from_str(source: &str) -> Result<Self> {
+        check_chains(source)?;
         SHARED.template_from_str(source).map_err(|error| template_fault(&error))?;
         Ok(Self(source.into()))
     }
+}
+
+/// Jinja bounds brackets, but compiles `1 + 1 + …` and `elif` after `elif` by a recursion that nothing bounds.
+pub fn check_chains(source: &str) -> Result<()> {
+    let tags = source.split("{{").skip(1).map(|tag| tag.split("}}")).chain(source.split("{%").skip(1).map(|tag| tag.split("%}")));
+    let links = |tag: &str| {
+        let code = tag.split(['"', '\'']).step_by(2);
+        let signs = code.clone().map(|code| code.matches(|sign| "+-*/%~|.([".contains(sign)).count());
+        let words = code.flat_map(str::split_whitespace).filter(|word| ["and", "or", "not", "if", "is"].contains(word));
+        signs.sum::<usize>() + words.count()
+    };
+    let longest = tags.filter_map(|mut parts| parts.next()).map(links).max().unwrap_or(0);
+    if longest.max(source.matches("elif ").count()) > limits::TEMPLATE_CHAIN {
+        let limit = limits::TEMPLATE_CHAIN;
+        return Err(Fault::definition(format!("the template has more than {limit} operators in one tag, or `elif`s")));
+    }
+    Ok(())
 }
 
 fn template_fault(error: &minijinja::Error) -> Fault {
