@@ -32,7 +32,8 @@ impl At<HttpSettings> {
         let hint = "set `token = \"${REPORTD_TOKEN}\"`, and make the value with `openssl rand -hex 24`";
         match &self.token {
             None if !self.listen.0.ip().is_loopback() => {
-                let message = format!("the console listens on {}, which other machines reach, and has no `token`", self.listen.0);
+                let message =
+                    format!("the console listens on {}, which other machines reach, and has no `token`", self.listen.0);
                 return Err(Fault::definition(message).at(&self.place).help(hint));
             }
             Some(token) if token.expose().trim().len() < SHORTEST_TOKEN => {

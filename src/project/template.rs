@@ -91,7 +91,11 @@ impl FromStr for Template {
 
 /// Jinja bounds brackets, but compiles `1 + 1 + …` and `elif` after `elif` by a recursion that nothing bounds.
 pub fn check_chains(source: &str) -> Result<()> {
-    let tags = source.split("{{").skip(1).map(|tag| tag.split("}}")).chain(source.split("{%").skip(1).map(|tag| tag.split("%}")));
+    let tags = source
+        .split("{{")
+        .skip(1)
+        .map(|tag| tag.split("}}"))
+        .chain(source.split("{%").skip(1).map(|tag| tag.split("%}")));
     let links = |tag: &str| {
         let code = tag.split(['"', '\'']).step_by(2);
         let signs = code.clone().map(|code| code.matches(|sign| "+-*/%~|.([".contains(sign)).count());

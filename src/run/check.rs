@@ -21,7 +21,7 @@ pub fn check_report(workspace: &Workspace, report: &Report) -> Vec<Fault> {
         faults.extend(checked.unwrap_or_else(|fault| vec![fault]));
     }
 
-    let inputs = Inputs::resolve(report, &[], None, clock).ok();
+    let inputs = Inputs::resolve(report, &[], None, clock).ok().filter(|_| known.is_some());
     for section in &report.sections {
         faults.extend(layout::check(section, inputs.as_ref()));
         if let Some(page) = section.page.as_ref().filter(|page| page.key.is_empty()) {

@@ -20,7 +20,11 @@ pub struct Watch {
 
 impl Watch {
     /// Runs `work` under a watch that is also cancelled when `limit` has passed.
-    pub fn within<T, E: From<Fault>>(&self, limit: Option<Interval>, work: impl FnOnce(&Self) -> Result<T, E>) -> Result<T, E> {
+    pub fn within<T, E: From<Fault>>(
+        &self,
+        limit: Option<Interval>,
+        work: impl FnOnce(&Self) -> Result<T, E>,
+    ) -> Result<T, E> {
         let Some(limit) = limit else { return work(self) };
         let limited = Self { cancel: self.cancel.child_token(), ..self.clone() };
         let (done, waiting) = mpsc::channel::<()>();
@@ -37,7 +41,8 @@ impl Watch {
         match outcome {
             Err(_) if limited.cancel.is_cancelled() && !self.cancel.is_cancelled() => {
                 Err(Fault::failure(format!("the run reached its timeout of {limit}, and was stopped"))
-                    .help("make the query faster, or raise `timeout`").into())
+                    .help("make the query faster, or raise `timeout`")
+                    .into())
             }
             outcome => outcome,
         }
