@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use jiff::tz::TimeZone;
 
+use super::mysql::MySql;
+use super::postgres::Postgres;
 use super::rows::Outlet;
 use super::settings::{Settings, Target};
 use super::sqlite::{self, Sqlite};
 use super::watch::Watch;
 use crate::fault::{Fault, Result};
-use crate::statement::Sql;
+use crate::statement::{Dialect, Sql};
 use crate::value::Field;
+
+pub const WRITE_HELP: &str = "statements that write belong in the report's `before` or `after`";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Access {
@@ -58,7 +62,10 @@ pub fn connect(settings: &Arc<Settings>, start: &Start, watch: &Arc<Watch>) -> R
             }
             Box::new(Sqlite::open(path, start.access, settings.connect_timeout)?)
         }
-        Target::Server(_) => return Err(Fault::failure("this build reads only SQLite")),
+        Target::Server(server) if settings.dialect() == Dialect::Postgres => {
+            Box::new(Postgres::open(&server.url_to_connect()?, settings.connect_timeout, watch)?)
+        }
+        Target::Server(server) => Box::new(MySql::open(&server.url_to_connect()?, settings.connect_timeout, watch)?),
     };
     driver.begin(start, watch)?;
     Ok(driver)
@@ -66,6 +73,5 @@ pub fn connect(settings: &Arc<Settings>, start: &Start, watch: &Arc<Watch>) -> R
 
 /// Refuses a statement that a snapshot must not run: one that writes, or could end the transaction.
 pub fn not_a_query() -> Fault {
-    Fault::failure("the statement is not a query, and a report reads in a read-only transaction")
-        .help("statements that write belong in the report's `before` or `after`")
+    Fault::failure("the statement is not a query, and a report reads in a read-only transaction").help(WRITE_HELP)
 }

@@ -4,8 +4,12 @@
 //! holds a connection that lives on a thread of its own (`worker`), where the database's `Driver` decodes rows into
 //! batches while the caller works on earlier ones.
 
+mod call;
 mod decode;
 mod driver;
+mod link;
+mod mysql;
+mod postgres;
 mod rows;
 mod session;
 mod settings;

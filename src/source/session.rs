@@ -60,7 +60,7 @@ impl Session {
         Ok(sibling)
     }
 
-    /// Prepares a query and runs nothing. Empty for a procedure whose fields only a run can tell.
+    /// Prepares a statement and runs nothing. Empty for a write, and for a procedure whose fields only a run can tell.
     pub fn describe(&mut self, sql: &Sql) -> Result<Vec<Field>> {
         let (watch, sql) = (Watch::new(&self.cancel, sql.timeout), sql.clone());
         self.worker()?.call(move |driver| driver.describe(&sql, &watch).map_err(|fault| with_sql(fault, &sql)))
@@ -88,11 +88,15 @@ impl Drop for Session {
 }
 
 /// Writes that are made together or not at all.
-pub struct Transaction(Session);
+pub struct Transaction {
+    session: Session,
+    /// A statement failed, so the others must not be committed without it.
+    failed: bool,
+}
 
 impl Transaction {
     pub(super) fn open(pool: &Arc<Pool>, start: Start, cancel: &Cancel) -> Result<Self> {
-        Session::open(pool, start, cancel).map(Self)
+        Session::open(pool, start, cancel).map(|session| Self { session, failed: false })
     }
 
     /// Counts the rows that the statement changed.
@@ -105,22 +109,31 @@ impl Transaction {
     }
 
     pub fn commit(self) -> Result<()> {
-        let watch = Watch::new(&self.0.cancel, None);
-        self.0.worker()?.call(move |driver| driver.commit(&watch)).map_err(|fault| fault.context("cannot commit"))
+        self.check_sound()?;
+        let watch = Watch::new(&self.session.cancel, None);
+        self.session.worker()?.call(move |driver| driver.commit(&watch)).map_err(|fault| fault.context("cannot commit"))
+    }
+
+    fn check_sound(&self) -> Result<()> {
+        if self.failed { Err(Fault::failure("an earlier statement of the transaction failed")) } else { Ok(()) }
     }
 
     fn run(&mut self, sql: &Sql) -> Result<(u64, Outlet)> {
+        self.check_sound()?;
+        self.failed = true;
         if sql_text::controls_transaction(sql) {
             let fault = Fault::failure("a statement cannot begin or end a transaction")
                 .help("leave it out: each of `before` and `after` is one transaction already");
             return Err(with_sql(fault, sql));
         }
-        let (watch, sql) = (Watch::new(&self.0.cancel, sql.timeout), sql.clone());
-        self.0.worker()?.call(move |driver| {
+        let (watch, sql) = (Watch::new(&self.session.cancel, sql.timeout), sql.clone());
+        let outcome = self.session.worker()?.call(move |driver| {
             let mut outlet = Outlet::for_first_row();
             let changed = driver.run(&sql, &mut outlet, &watch).map_err(|fault| with_sql(fault, &sql))?;
             Ok((changed, outlet))
-        })
+        });
+        self.failed = outcome.is_err();
+        outcome
     }
 }
 

@@ -1,11 +1,12 @@
 //! A data source's keys and URL, resolved once.
 
 use std::fmt;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::url::{Address, ServerAddress};
-use crate::fault::{At, Fault, Result};
+use crate::fault::{At, Fault, OrFail, Result};
 use crate::project::{Datasource, Secret, text_file};
 use crate::statement::Dialect;
 
@@ -91,7 +92,15 @@ impl Server {
     }
 
     /// The URL for sqlx, with the password as it is now.
-    pub fn url(&self) -> Result<Secret> {
+    pub fn url_to_connect(&self) -> Result<Secret> {
+        // sqlx would not say which file it missed.
+        for file in self.address.files() {
+            File::open(file).or_fail(|| format!("cannot read {file}"))?;
+        }
+        self.url()
+    }
+
+    fn url(&self) -> Result<Secret> {
         let mut address = self.address.clone();
         if let Some(file) = &self.password_file {
             address.password = Some(text_file::read_secret(&self.root, file).map_err(|fault| fault.at(&file.place))?);

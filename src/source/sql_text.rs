@@ -23,6 +23,10 @@ pub fn starts_with_any(sql: &Sql, keywords: &[&str]) -> bool {
     keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
 
+pub fn writes_rows(sql: &Sql) -> bool {
+    starts_with_any(sql, &["insert", "update", "delete", "merge", "replace"])
+}
+
 pub fn controls_transaction(sql: &Sql) -> bool {
     let words = || sql.pieces.iter().flat_map(|piece| piece.split_whitespace());
     starts_with_any(sql, &["commit", "end", "abort", "start"])
@@ -45,4 +49,14 @@ pub fn several_statements() -> Fault {
 pub fn unbound_placeholder() -> Fault {
     Fault::failure("the SQL has a placeholder that nothing fills")
         .help("write a parameter as #{name}, outside quotes and comments")
+}
+
+/// The statement without its closing semicolon, so that it can be a subquery.
+pub fn without_semicolon(sql: &Sql) -> Sql {
+    let mut sql = sql.clone();
+    if let Some(last) = sql.pieces.last_mut() {
+        let closes = |at: &usize| last[*at..].split(';').all(|rest| skip_comments(rest).is_empty());
+        last.truncate(last.match_indices(';').map(|(at, _)| at).find(closes).unwrap_or(last.len()));
+    }
+    sql
 }

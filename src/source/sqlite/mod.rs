@@ -81,6 +81,9 @@ impl Sqlite {
         }
         let changes_before = self.connection.total_changes();
         let mut statement = self.prepare(sql)?;
+        if self.access == Access::Read && (!statement.readonly() || statement.column_count() == 0) {
+            return Err(not_a_query());
+        }
         for (index, bind) in sql.binds.iter().enumerate() {
             statement.raw_bind_parameter(index + 1, values::bound(&bind.value)).map_err(fault)?;
         }
@@ -106,9 +109,6 @@ impl Sqlite {
             return Err(Fault::failure("SQLite has no stored procedures"));
         }
         let statement = self.connection.prepare_cached(&sql.to_string()).map_err(fault)?;
-        if self.access == Access::Read && (!statement.readonly() || statement.column_count() == 0) {
-            return Err(not_a_query());
-        }
         if statement.parameter_count() != sql.binds.len() {
             return Err(sql_text::unbound_placeholder());
         }

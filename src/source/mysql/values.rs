@@ -1,0 +1,204 @@
+//! MySQL's values from their binary forms. What our kinds cannot hold becomes the text that its client shows.
+
+use std::fmt::Write;
+
+use jiff::civil::{DateTime, Time};
+use jiff::tz::{Offset, TimeZone};
+use sqlx::mysql::{MySql, MySqlColumn, MySqlRow};
+use sqlx::{Column, Decode, Row, Type, TypeInfo};
+
+use crate::fault::Result;
+use crate::source::decode;
+use crate::source::rows::Outlet;
+use crate::value::{Field, Kind, Value};
+
+/// How the server shows a TIMESTAMP.
+#[derive(Clone)]
+pub struct Clock {
+    pub zone: TimeZone,
+    /// The session's offset, where the server does not follow the zone itself.
+    pub fixed: Option<Offset>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Signed,
+    Unsigned,
+    Bits,
+    Single,
+    Double,
+    Decimal,
+    Text,
+    Bytes,
+    Date,
+    Time,
+    DateTime,
+    Instant,
+    /// A bare NULL or placeholder.
+    Unknown,
+}
+
+impl Reading {
+    fn of(column: &MySqlColumn) -> Self {
+        let type_info = column.type_info();
+        match type_info.name().split(' ').next().unwrap_or_default() {
+            // BOOLEAN is only sqlx's name for TINYINT(1), which holds any small number.
+            "BOOLEAN" | "TINYINT" | "SMALLINT" | "MEDIUMINT" | "INT" | "BIGINT" | "YEAR" => {
+                if <u64 as Type<MySql>>::compatible(type_info) {
+                    Self::Unsigned
+                } else {
+                    Self::Signed
+                }
+            }
+            "BIT" => Self::Bits,
+            "FLOAT" => Self::Single,
+            "DOUBLE" => Self::Double,
+            "DECIMAL" => Self::Decimal,
+            "DATE" => Self::Date,
+            "TIME" => Self::Time,
+            "DATETIME" => Self::DateTime,
+            "TIMESTAMP" => Self::Instant,
+            "NULL" => Self::Unknown,
+            "JSON" | "SET" | "ENUM" => Self::Text,
+            // The name would not do: sqlx calls text with a `_bin` collation binary.
+            _ if <str as Type<MySql>>::compatible(type_info) => Self::Text,
+            _ => Self::Bytes,
+        }
+    }
+
+    fn kind(self) -> Option<Kind> {
+        Some(match self {
+            Self::Unknown => return None,
+            Self::Signed | Self::Unsigned | Self::Bits => Kind::Int,
+            Self::Single | Self::Double => Kind::Float,
+            Self::Decimal => Kind::Decimal,
+            Self::Text => Kind::Text,
+            Self::Bytes => Kind::Bytes,
+            Self::Date => Kind::Date,
+            Self::Time => Kind::Time,
+            Self::DateTime => Kind::DateTime,
+            Self::Instant => Kind::Instant,
+        })
+    }
+}
+
+pub fn fields(columns: &[MySqlColumn]) -> Vec<Field> {
+    columns.iter().map(|column| Field::new(column.name(), Reading::of(column).kind())).collect()
+}
+
+pub struct Decoder {
+    readings: Vec<Reading>,
+    clock: Clock,
+    scratch: String,
+}
+
+impl Decoder {
+    pub fn new(columns: &[MySqlColumn], clock: &Clock) -> Self {
+        Self { readings: columns.iter().map(Reading::of).collect(), clock: clock.clone(), scratch: String::new() }
+    }
+
+    pub fn row(&mut self, row: &MySqlRow, outlet: &mut Outlet) -> Result<()> {
+        for (index, reading) in self.readings.iter().enumerate() {
+            // Not `is_null`, which also holds for the date 0000-00-00.
+            let value = match row.try_get_raw(index).ok().and_then(|raw| <&[u8] as Decode<MySql>>::decode(raw).ok()) {
+                Some(bytes) => binary(*reading, bytes, &self.clock, &mut self.scratch),
+                None => Some(Value::Null),
+            };
+            outlet.push(value.ok_or_else(|| outlet.bad_value("is not in the form of its type"))?)?;
+        }
+        outlet.end_row();
+        Ok(())
+    }
+}
+
+#[inline]
+fn binary<'a>(reading: Reading, bytes: &'a [u8], clock: &Clock, scratch: &'a mut String) -> Option<Value<'a>> {
+    let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
+    Some(match reading {
+        Reading::Text | Reading::Unknown => decode::text(bytes),
+        Reading::Signed => Value::Int(match *bytes {
+            [a] => a.cast_signed().into(),
+            [a, b] => i16::from_le_bytes([a, b]).into(),
+            [a, b, c, d] => i32::from_le_bytes([a, b, c, d]).into(),
+            _ => i64::from_le_bytes(bytes.try_into().ok()?),
+        }),
+        Reading::Unsigned => unsigned(bytes.iter().rev().fold(0, append), scratch),
+        Reading::Bits => unsigned(bytes.iter().fold(0, append), scratch),
+        Reading::Single => decode::single(f32::from_le_bytes(bytes.try_into().ok()?), scratch),
+        Reading::Double => Value::Float(f64::from_le_bytes(bytes.try_into().ok()?)),
+        Reading::Decimal => {
+            // ZEROFILL pads on the left.
+            let padding = bytes.windows(2).take_while(|pair| pair[0] == b'0' && pair[1] != b'.').count();
+            Value::Decimal(std::str::from_utf8(&bytes[padding..]).ok()?)
+        }
+        Reading::Bytes => Value::Bytes(bytes),
+        Reading::Time => time(padded(bytes)?, scratch)?,
+        Reading::Date | Reading::DateTime | Reading::Instant => moment(reading, padded(bytes)?, clock, scratch)?,
+    })
+}
+
+#[inline]
+fn unsigned(number: u64, scratch: &mut String) -> Value<'_> {
+    i64::try_from(number).map(Value::Int).unwrap_or_else(|_| {
+        itoa::Buffer::new().format(number).clone_into(scratch);
+        Value::Decimal(scratch)
+    })
+}
+
+/// Dates and times come after their length, without the parts at the end that are zero.
+#[inline]
+fn padded<const N: usize>(bytes: &[u8]) -> Option<[u8; N]> {
+    let (parts, mut whole) = (bytes.get(1..)?, [0; N]);
+    whole.get_mut(..parts.len())?.copy_from_slice(parts);
+    Some(whole)
+}
+
+#[inline]
+fn moment<'a>(reading: Reading, parts: [u8; 11], clock: &Clock, out: &'a mut String) -> Option<Value<'a>> {
+    let [y1, y2, month, day, hour, minute, second, micros @ ..] = parts;
+    let (year, micros) = (i16::from_le_bytes([y1, y2]), i32::from_le_bytes(micros));
+    let nanos = micros.checked_mul(1000)?;
+    match DateTime::new(year, month as i8, day as i8, hour as i8, minute as i8, second as i8, nanos) {
+        Ok(moment) if year > 0 => match (reading, clock.fixed) {
+            (Reading::Date, _) => Some(Value::Date(moment.date())),
+            (Reading::Instant, Some(offset)) => decode::instant(moment, offset, &clock.zone),
+            (Reading::Instant, None) => {
+                Some(Value::Instant(moment, clock.zone.to_offset(clock.zone.to_timestamp(moment).ok()?)))
+            }
+            _ => Some(Value::DateTime(moment)),
+        },
+        // Such as 0000-00-00 and 2020-02-31.
+        _ => {
+            out.clear();
+            write!(out, "{year:04}-{month:02}-{day:02}").ok()?;
+            if reading != Reading::Date {
+                out.push(' ');
+                write_clock(hour.into(), minute, second, micros, out)?;
+            }
+            Some(Value::Text(out))
+        }
+    }
+}
+
+/// A TIME may be a duration: negative, or longer than a day.
+fn time(parts: [u8; 12], out: &mut String) -> Option<Value<'_>> {
+    let [negative, d1, d2, d3, d4, hour, minute, second, micros @ ..] = parts;
+    let (days, micros) = (u32::from_le_bytes([d1, d2, d3, d4]), i32::from_le_bytes(micros));
+    match Time::new(hour as i8, minute as i8, second as i8, micros.checked_mul(1000)?) {
+        Ok(time) if negative == 0 && days == 0 => Some(Value::Time(time)),
+        _ => {
+            (if negative == 0 { "" } else { "-" }).clone_into(out);
+            write_clock(u64::from(days) * 24 + u64::from(hour), minute, second, micros, out)?;
+            Some(Value::Text(out))
+        }
+    }
+}
+
+fn write_clock(hours: u64, minute: u8, second: u8, micros: i32, out: &mut String) -> Option<()> {
+    write!(out, "{hours:02}:{minute:02}:{second:02}").ok()?;
+    if micros != 0 {
+        write!(out, ".{micros:06}").ok()?;
+        out.truncate(out.trim_end_matches('0').len());
+    }
+    Some(())
+}
