@@ -1,0 +1,64 @@
+//! Makes a cell's content visible: by a wider column, by more lines or by a smaller font.
+
+use super::content::{Code, Content, Stored};
+use super::formats::{Fit, Variant};
+use super::sheet::Sheet;
+use super::{LONGEST_TEXT, measure, xml};
+use crate::layout::{Cell, Role};
+use crate::project::Align;
+
+pub struct Fitting<'a> {
+    pub cell: &'a Cell<'a>,
+    pub role: Role,
+    pub bold: bool,
+    pub has_button: bool,
+}
+
+impl Fitting<'_> {
+    /// Returns the height that the row needs, or 0.
+    #[inline]
+    pub fn fit(&self, content: &Content<'_>, variant: &mut Variant, sheet: &mut Sheet) -> u32 {
+        let span = self.cell.col as usize..(self.cell.col + self.cell.cols) as usize;
+        let padding = self.padding(variant);
+        let needed = measure::width(content.shown, self.bold) + padding;
+        let is_text = matches!(content.stored, Stored::Text(_));
+        // Excel names months in the reader's language, where they may be longer.
+        let has_names = !is_text && content.code == Code::Own && content.shown.contains(char::is_alphabetic);
+        let needed = if has_names { needed + 2 * measure::DIGIT } else { needed };
+        if needed <= sheet.widths.room(span.clone()) {
+            return 0;
+        }
+        if (self.role == Role::Header && variant.on_axis) || (self.role == Role::Block && !is_text) {
+            variant.fit = Fit::Shrink;
+            return 0;
+        }
+        if !is_text {
+            sheet.widths.claim(span, needed);
+            return 0;
+        }
+        let room = if self.role == Role::Block {
+            sheet.widths.room(span.clone())
+        } else {
+            sheet.widths.most_room(span.clone())
+        };
+        let text = xml::cut(content.shown, LONGEST_TEXT);
+        sheet.widths.claim(span, room.min(measure::widest_line(text, self.bold) + padding));
+        if needed <= room {
+            return 0;
+        }
+        variant.fit = Fit::Wrap;
+        sheet.height_for(measure::lines(text, self.bold, room.saturating_sub(padding)), self.cell.rows)
+    }
+
+    #[inline]
+    fn padding(&self, variant: &Variant) -> u32 {
+        const BUTTON: u32 = 18;
+        let buttons = match variant.align {
+            _ if !self.has_button => 0,
+            Align::Left => 1,
+            Align::Center => 2,
+            Align::Right => 0,
+        };
+        u32::from(variant.indent) * measure::INDENT + buttons * BUTTON + if variant.on_axis { 6 } else { 14 }
+    }
+}

@@ -1,0 +1,153 @@
+//! Styles under the theme as Excel's cell formats, numbered as the workbook will number them.
+
+use indexmap::IndexSet;
+use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbook, XlsxError};
+
+use super::content::Code;
+use super::{measure, xml};
+use crate::fault::Warnings;
+use crate::layout::{Role, Style};
+use crate::project::{Align, Color, Density, Theme};
+use crate::render::{Document, Look};
+
+/// Excel opens no workbook with more than 65,490. The rest is kept for cells that lose their colours.
+const MOST_COLORED: usize = 60_000;
+const LONGEST_FONT_NAME: usize = 31;
+
+pub struct Formats {
+    theme: Theme,
+    font: Option<String>,
+    list: IndexSet<Format>,
+    warnings: Warnings,
+}
+
+/// What a cell's value and position add to its style.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Variant {
+    pub code: Code,
+    pub align: Align,
+    pub indent: u8,
+    pub fit: Fit,
+    pub is_tall: bool,
+    pub is_link: bool,
+    pub on_axis: bool,
+    pub is_marked: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Fit {
+    #[default]
+    OneLine,
+    Wrap,
+    Shrink,
+}
+
+pub fn color(color: Color) -> rust_xlsxwriter::Color {
+    let [red, green, blue] = color.0;
+    rust_xlsxwriter::Color::RGB(u32::from_be_bytes([0, red, green, blue]))
+}
+
+impl Formats {
+    pub fn new(document: &Document) -> Self {
+        let font = document.theme.font.as_ref().map(|font| xml::cut(&xml::one_line(font), LONGEST_FONT_NAME).into());
+        let mut formats =
+            Self { theme: document.theme.clone(), font, list: IndexSet::new(), warnings: document.warnings.clone() };
+        formats.number(formats.plain());
+        formats
+    }
+
+    pub fn font(&self) -> &str {
+        self.font.as_deref().unwrap_or("Calibri")
+    }
+
+    /// In pixels, for one line of text.
+    pub fn row_height(&self) -> u32 {
+        match self.theme.density() {
+            Density::Compact => measure::LINE,
+            Density::Normal => measure::LINE + 4,
+            Density::Comfortable => measure::LINE + 10,
+        }
+    }
+
+    pub fn plain(&self) -> Format {
+        self.font.as_ref().map_or_else(Format::new, |font| Format::new().set_font_name(font))
+    }
+
+    pub fn number(&mut self, format: Format) -> u32 {
+        self.list.insert_full(format).0 as u32
+    }
+
+    pub fn of_cell(&mut self, style: &Style, variant: Variant) -> u32 {
+        let format = self.build(style, variant);
+        if self.list.len() < MOST_COLORED || self.list.contains(&format) {
+            return self.number(format);
+        }
+        self.warnings.add("the workbook has more styles than Excel takes, so some cells lost their colours");
+        self.number(self.build(&Style { color: None, fill: None, ..style.clone() }, variant))
+    }
+
+    fn build(&self, style: &Style, variant: Variant) -> Format {
+        let look = Look::new(style, &self.theme);
+        let is_plain_link = variant.is_link && look.fill.is_none() && style.color.is_none();
+        let at_top = variant.is_tall && !matches!(style.role, Role::Header | Role::Block);
+        let mut format = self
+            .plain()
+            .set_num_format(variant.code.text(&style.format))
+            .set_font_color(color(if is_plain_link { self.theme.accent() } else { look.color }))
+            .set_align(if at_top { FormatAlign::Top } else { FormatAlign::VerticalCenter })
+            .set_align(match variant.align {
+                Align::Left => FormatAlign::Left,
+                Align::Center => FormatAlign::Center,
+                Align::Right => FormatAlign::Right,
+            })
+            .set_indent(variant.indent);
+        format = match variant.fit {
+            Fit::OneLine => format,
+            Fit::Wrap => format.set_text_wrap(),
+            Fit::Shrink => format.set_shrink(),
+        };
+        if let Some(fill) = look.fill {
+            format = format.set_background_color(color(fill));
+        }
+        if look.bold {
+            format = format.set_bold();
+        }
+        if look.italic {
+            format = format.set_italic();
+        }
+        if variant.is_link {
+            format = format.set_underline(FormatUnderline::Single);
+        }
+        self.with_rules(format, style.role, &look, variant)
+    }
+
+    fn with_rules(&self, mut format: Format, role: Role, look: &Look, variant: Variant) -> Format {
+        if role == Role::Block {
+            // A white edge keeps neighbours of one colour apart.
+            format = format.set_border(FormatBorder::Medium).set_border_color(color(Color::WHITE));
+        } else {
+            format = format.set_border_bottom(FormatBorder::Thin).set_border_bottom_color(color(look.rule));
+        }
+        if let Some(rule) = look.top_rule {
+            // Where two cells' edges meet, the heavier wins.
+            format = format.set_border_top(FormatBorder::Medium).set_border_top_color(color(rule));
+        }
+        let (weight, left) = match role {
+            _ if variant.is_marked && role != Role::Header => (FormatBorder::Medium, self.theme.accent()),
+            Role::Header => (FormatBorder::Thin, look.rule),
+            Role::Blank if variant.on_axis => (FormatBorder::Thin, look.rule.towards(Color::WHITE, 0.5)),
+            _ => return format,
+        };
+        format.set_border_left(weight).set_border_left_color(color(left))
+    }
+
+    /// A workbook without sheets, in which each format has the number that it was given here.
+    pub fn into_workbook(self) -> Result<Workbook, XlsxError> {
+        const DEFAULT_COLUMN: u32 = 64;
+        let mut workbook = Workbook::new();
+        // Column widths count digits of the default font, so they follow the theme's font by themselves.
+        workbook.set_default_format(&self.plain(), measure::LINE, DEFAULT_COLUMN)?;
+        self.list.iter().for_each(|format| workbook.register_format(format));
+        Ok(workbook)
+    }
+}

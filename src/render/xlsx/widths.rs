@@ -1,0 +1,85 @@
+//! Column widths, which grow with every row. Text wraps at a limit; a number always gets its room.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::measure::{DIGIT, INDENT};
+use crate::layout::{Track, Width};
+
+/// Text widens a fitted column no further: about 60 characters.
+const WIDEST_FIT: u32 = 440;
+const NARROWEST_FIT: u32 = 40;
+/// Excel's limit of 255 characters.
+const WIDEST: u32 = 255 * DIGIT;
+
+#[derive(Default)]
+pub struct Widths {
+    columns: Vec<Column>,
+    /// What merged cells need, by their number of columns and the first of them, so that narrow ones settle first.
+    spanning: BTreeMap<(usize, usize), u32>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Column {
+    pixels: u32,
+    /// How far text may widen it.
+    limit: u32,
+    is_unit: bool,
+}
+
+impl Widths {
+    /// Tables on one sheet share its columns.
+    pub fn add_table(&mut self, tracks: &[Track]) {
+        self.columns.resize(self.columns.len().max(tracks.len()), Column::default());
+        let pixels_of = |characters: f32| ((characters * DIGIT as f32).ceil() as u32).clamp(DIGIT, WIDEST);
+        for (column, track) in self.columns.iter_mut().zip(tracks) {
+            let (pixels, limit) = match track.width {
+                Width::Fit => (NARROWEST_FIT, WIDEST_FIT),
+                Width::Fixed(characters) => (pixels_of(characters) + INDENT + 5, 0),
+                Width::Unit(characters) => (pixels_of(characters) + 5, 0),
+            };
+            column.pixels = column.pixels.max(pixels);
+            column.limit = column.limit.max(limit).max(pixels);
+            column.is_unit = matches!(track.width, Width::Unit(_));
+        }
+    }
+
+    #[inline]
+    fn columns(&self, span: Range<usize>) -> impl Iterator<Item = &Column> {
+        self.columns.get(span).unwrap_or_default().iter()
+    }
+
+    /// The room that a cell has already.
+    #[inline]
+    pub fn room(&self, span: Range<usize>) -> u32 {
+        self.columns(span).map(|column| column.pixels).sum()
+    }
+
+    /// The room that text may claim.
+    pub fn most_room(&self, span: Range<usize>) -> u32 {
+        self.columns(span).map(|column| column.limit.max(column.pixels)).sum()
+    }
+
+    pub fn claim(&mut self, span: Range<usize>, pixels: u32) {
+        let claimed = match self.columns.get_mut(span.clone()) {
+            Some([column]) => &mut column.pixels,
+            _ => self.spanning.entry((span.len(), span.start)).or_default(),
+        };
+        *claimed = pixels.max(*claimed);
+    }
+
+    /// The final width of each column in pixels.
+    pub fn settle(mut self) -> Vec<u32> {
+        for ((count, first), needed) in std::mem::take(&mut self.spanning) {
+            let missing = needed.saturating_sub(self.room(first..first + count));
+            let columns = self.columns.get_mut(first..first + count).unwrap_or_default();
+            let any_may_grow = columns.iter().any(|column| column.pixels < column.limit);
+            let mut growing: Vec<_> =
+                columns.iter_mut().filter(|column| column.pixels < column.limit || !any_may_grow).collect();
+            let share = missing.div_ceil(growing.len().max(1) as u32);
+            growing.iter_mut().for_each(|column| column.pixels += share);
+        }
+        let unit = self.columns.iter().filter(|column| column.is_unit).map(|column| column.pixels).max().unwrap_or(0);
+        self.columns.iter().map(|column| if column.is_unit { unit } else { column.pixels }.min(WIDEST)).collect()
+    }
+}
