@@ -12,6 +12,9 @@ use crate::layout::{CellRows, Row, Sink, Table};
 use crate::project::{CsvEncoding, CsvOptions, LineEnding, Quoting};
 use crate::value::Value;
 
+/// Bytes of a title in a file name, which may have 255 in all.
+const LONGEST_PART: usize = 120;
+
 pub fn open(document: &Arc<Document>, folder: &Path, stem: &str) -> Result<Box<dyn Renderer>> {
     Ok(Box::new(Csv {
         document: Arc::clone(document),
@@ -37,13 +40,15 @@ impl Csv {
         }
         let number = table.section + 1;
         let title = table.section_title.as_deref().map(str::trim).filter(|title| !title.is_empty());
-        let mut part = title.map_or_else(|| number.to_string(), str::to_owned);
+        let mut part = title
+            .map_or_else(|| number.to_string(), |title| title[..title.floor_char_boundary(LONGEST_PART)].to_owned());
         // Titles that differ only in case or punctuation may end up as one file name.
         let essence = |part: &str| part.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
         while self.files.iter().filter_map(|file| file.part.as_deref()).any(|taken| essence(taken) == essence(&part)) {
             part = format!("{part}-{number}");
         }
-        RenderedFile { path: self.folder.join(format!("{}-{number}.csv", self.stem)), part: Some(part) }
+        let clean = part.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
+        RenderedFile { path: self.folder.join(format!("{}-{clean}.csv", self.stem)), part: Some(part) }
     }
 }
 
