@@ -144,6 +144,28 @@ fn a_bad_code_names_its_fault() {
     }
 }
 
+#[test]
+fn the_manual_shows_what_its_codes_show() {
+    let mut count = 0;
+    for row in include_str!("../../../docs/display-formats.md").lines().filter(|line| line.starts_with("| `")) {
+        let cells: Vec<_> = row.split('|').skip(1).map(|cell| cell.trim().trim_matches('`')).collect();
+        match cells[..] {
+            [code, value, shown, _, ""] => {
+                let value = if value.parse::<f64>().is_ok() { Value::Decimal(value) } else { Value::Text(value) };
+                assert_eq!(shown_in("en", code, value), shown, "{row}");
+            }
+            ["locale", ..] => continue,
+            [locale, number, day, ""] => {
+                assert_eq!(shown_in(locale, "#,##0.00", Value::Decimal("1234567.5")), number);
+                assert_eq!(shown_in(locale, "d mmmm", Value::Date(date(2027, 3, 4))), day);
+            }
+            _ => panic!("not an example: {row}"),
+        }
+        count += 1;
+    }
+    assert!(count > 25);
+}
+
 proptest! {
     #[test]
     fn rounding_agrees_with_big_decimals(number in "-?[1-9][0459]{0,30}\\.[0459]{1,12}", places in 1..8_usize) {
