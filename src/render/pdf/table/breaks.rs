@@ -1,0 +1,97 @@
+//! Where a page ends.
+
+use super::piece::Rows;
+use crate::layout::RowKind;
+
+/// Heights are sums of many lengths.
+pub const TOLERANCE: f32 = 0.01;
+/// A row that splits starts on a page only if this much of it fits there.
+const LEAST_PART: f32 = 40.0;
+
+/// The rows of one page.
+pub struct Break {
+    /// Where each ends, from the top of the first.
+    pub bottoms: Vec<f32>,
+    /// The last of them goes on on the next page.
+    pub splits_row: bool,
+}
+
+impl Break {
+    pub fn height(&self) -> f32 {
+        self.bottoms.last().copied().unwrap_or(0.0)
+    }
+
+    pub fn finished_rows(&self) -> usize {
+        self.bottoms.len() - usize::from(self.splits_row)
+    }
+
+    /// Without a header that is repeated at the foot, and without a note.
+    pub fn height_above_foot(&self, rows: &Rows) -> f32 {
+        let mut ends = self.bottoms.iter().zip(&rows.rows);
+        ends.rfind(|(_, row)| !matches!(row.kind, RowKind::Header | RowKind::Note)).map_or(0.0, |(bottom, _)| *bottom)
+    }
+}
+
+/// The waiting rows, one beneath the other.
+pub struct Stack<'a> {
+    rows: &'a Rows,
+    bottoms: Vec<f32>,
+    /// Where each row would end as the last of its page, with room for the labels that reach beyond it.
+    closings: Vec<f32>,
+}
+
+impl<'a> Stack<'a> {
+    pub fn new(rows: &'a Rows) -> Self {
+        let count = rows.rows.len();
+        let mut spans: Vec<_> = rows.bands.iter().flatten().filter(|piece| piece.rows.len() > 1).collect();
+        spans.sort_by_key(|piece| piece.rows.start);
+        let mut spans = spans.into_iter().peekable();
+        let (mut bottoms, mut closings, mut top) = (vec![0.0_f32; count], vec![0.0_f32; count], 0.0);
+        for (index, row) in rows.rows.iter().enumerate() {
+            while let Some(piece) = spans.next_if(|piece| piece.rows.start == index) {
+                let end = top + piece.height();
+                if let Some(bottom) = bottoms.get_mut(piece.rows.end - 1) {
+                    *bottom = bottom.max(end);
+                }
+                if piece.repeats {
+                    closings[index..piece.rows.end.min(count)]
+                        .iter_mut()
+                        .for_each(|closing| *closing = closing.max(end));
+                }
+            }
+            top = bottoms[index].max(top + row.height);
+            (bottoms[index], closings[index]) = (top, closings[index].max(top));
+        }
+        Self { rows, bottoms, closings }
+    }
+
+    pub fn whole(self) -> Break {
+        let count = self.bottoms.len();
+        self.after(count)
+    }
+
+    /// The rows for a page with `room` left, where an empty page has `capacity`.
+    pub fn page(mut self, room: f32, capacity: f32) -> Break {
+        let fitting = self.closings.iter().take_while(|closing| **closing <= room + TOLERANCE).count();
+        if fitting == self.bottoms.len() {
+            return self.whole();
+        }
+        let top = fitting.checked_sub(1).map_or(0.0, |last| self.bottoms[last]);
+        if fitting == 0 || (self.bottoms[fitting] - top > capacity && room - top >= LEAST_PART) {
+            self.bottoms.truncate(fitting);
+            self.bottoms.push(room);
+            return Break { bottoms: self.bottoms, splits_row: true };
+        }
+        // Totals, and a header at the foot, take a row with them to the next page.
+        let count = (1..=fitting).rfind(|next| self.rows.rows[*next].kind == RowKind::Detail);
+        self.after(count.unwrap_or(fitting))
+    }
+
+    fn after(mut self, count: usize) -> Break {
+        self.bottoms.truncate(count);
+        if let Some(last) = self.bottoms.last_mut() {
+            *last = self.closings[count - 1];
+        }
+        Break { bottoms: self.bottoms, splits_row: false }
+    }
+}

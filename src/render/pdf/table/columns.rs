@@ -1,0 +1,190 @@
+//! The plan of a table: the page's orientation, the size of type, and where each column stands.
+//!
+//! A wide table turns the page, then shrinks its type, and only then continues in further bands.
+
+use std::ops::Range;
+
+use super::measure::Need;
+use crate::layout::{Table, Width};
+use crate::project::{Density, Orientation};
+use crate::render::pdf::canvas::Area;
+use crate::render::pdf::pages::Pages;
+use crate::render::pdf::text::LEADING;
+
+const SMALLEST_TYPE: f32 = 6.5;
+/// Of a table that needs several bands anyway.
+const BANDED_TYPE: f32 = 7.5;
+/// Type shrinks to this share before the page turns.
+const SHRINK_BEFORE_TURNING: f32 = 0.9;
+/// At each side of a cell, in ems. It grows where there is room.
+const PADDING: f32 = 0.5;
+const WIDEST_PADDING: f32 = 0.9;
+/// The most of the width that labels take from an axis, or from each band.
+const LABEL_SHARE: f32 = 0.4;
+
+/// The columns that stand side by side: the repeated label columns, then its own.
+pub struct Band {
+    pub own: Range<usize>,
+    /// Where each of them starts on the page, and where the last one ends.
+    edges: Vec<f32>,
+}
+
+pub struct Plan {
+    pub landscape: bool,
+    pub size: f32,
+    /// At the sides of a cell, and above and below it.
+    pub padding: (f32, f32),
+    pub bands: Vec<Band>,
+    /// Leading columns that every band shows.
+    repeated: usize,
+}
+
+impl Plan {
+    /// `row_count` is known for a short table.
+    pub fn new(table: &Table, needs: &[Need], row_count: Option<usize>, pages: &Pages) -> Self {
+        let (size, upright) = match pages.document.theme.density() {
+            Density::Compact => (7.5, 0.22),
+            Density::Normal => (8.5, 0.36),
+            Density::Comfortable => (9.5, 0.55),
+        };
+        let columns = Columns { table, needs };
+        let landscape = match pages.document.paper.orientation() {
+            Orientation::Auto => {
+                let height = row_count.map(|rows| (rows + 4) as f32 * size * (LEADING + 2.0 * upright));
+                let fits_here = table.chart.is_none() && height.is_some_and(|height| height < pages.room().height());
+                let is_wide = columns.total(|need| need.comfortable) * size * SHRINK_BEFORE_TURNING
+                    > pages.frame.body(false).width();
+                is_wide || (pages.is_landscape() && fits_here)
+            }
+            fixed => fixed == Orientation::Landscape,
+        };
+        let body = pages.frame.body(landscape);
+        let mut plan = Self { landscape, size, padding: (0.0, 0.0), bands: Vec::new(), repeated: 0 };
+        if (0..needs.len()).any(|col| columns.is_unit(col)) {
+            plan.fit_axis(&columns, body);
+        } else if columns.total(|need| need.least.max(need.comfortable * 0.7)) * SMALLEST_TYPE <= body.width() {
+            plan.fit_page(&columns, body);
+        } else {
+            plan.fit_bands(&columns, body);
+        }
+        plan.padding.1 = upright * plan.size;
+        plan
+    }
+
+    fn fit_page(&mut self, columns: &Columns, body: Area) {
+        let fitting = body.width() / columns.total(|need| need.comfortable);
+        self.size = ((fitting * 4.0).floor() / 4.0).clamp(SMALLEST_TYPE, self.size);
+        let (all, room) = (0..columns.needs.len(), body.width() / self.size);
+        let spare = (room - columns.total(|need| need.natural)).max(0.0);
+        let padding = (PADDING + spare / (4.0 * all.len().max(1) as f32)).min(WIDEST_PADDING);
+        self.padding.0 = padding * self.size;
+        self.add_band(all.clone(), columns.share(&all.collect::<Vec<_>>(), room, padding), body);
+    }
+
+    fn fit_axis(&mut self, columns: &Columns, body: Area) {
+        self.size -= 0.5;
+        self.padding.0 = PADDING * self.size;
+        let (all, room) = (0..columns.needs.len(), body.width() / self.size);
+        let (units, labels): (Vec<_>, Vec<_>) = all.clone().partition(|col| columns.is_unit(*col));
+        let wanted: f32 = labels.iter().map(|col| columns.needs[*col].comfortable + 2.0 * PADDING).sum();
+        let taken = wanted.min(room * LABEL_SHARE);
+        let (unit, mut widths) =
+            ((room - taken) / units.len() as f32, columns.share(&labels, taken, PADDING).into_iter());
+        let widths = all.clone().map(|col| if columns.is_unit(col) { unit } else { widths.next().unwrap_or(unit) });
+        self.add_band(all, widths, body);
+    }
+
+    fn fit_bands(&mut self, columns: &Columns, body: Area) {
+        self.size = self.size.min(BANDED_TYPE);
+        self.padding.0 = PADDING * self.size;
+        let (count, room) = (columns.needs.len(), body.width() / self.size);
+        let wanted = |col: usize| columns.needs[col].comfortable + 2.0 * PADDING;
+        // Without label columns, the first one is the best clue to a row.
+        let candidates = 0..columns.table.label_columns.max(1).min(count - 1);
+        self.repeated = fitting(candidates.map(|col| columns.needs[col].least + 2.0 * PADDING), room * LABEL_SHARE);
+        let taken = (0..self.repeated).map(wanted).sum::<f32>().min(room * LABEL_SHARE);
+        let labels = columns.share(&(0..self.repeated).collect::<Vec<_>>(), taken, PADDING);
+        let mut start = self.repeated;
+        while start < count {
+            let own = start..start + fitting((start..count).map(wanted), room - taken).max(1);
+            let natural: f32 = own.clone().map(|col| columns.needs[col].natural + 2.0 * PADDING).sum();
+            let width = if own.end == count { (natural * 1.15).min(room - taken) } else { room - taken };
+            let widths = columns.share(&own.clone().collect::<Vec<_>>(), width, PADDING);
+            start = own.end;
+            self.add_band(own, labels.iter().copied().chain(widths), body);
+        }
+    }
+
+    fn add_band(&mut self, own: Range<usize>, ems: impl IntoIterator<Item = f32>, body: Area) {
+        let mut edges = vec![body.left];
+        edges.extend(ems.into_iter().scan(f64::from(body.left), |edge, width| {
+            *edge += f64::from(width * self.size);
+            Some(*edge as f32)
+        }));
+        self.bands.push(Band { own, edges });
+    }
+
+    /// Where a column starts in a band. One that the band lacks has no width.
+    #[inline]
+    pub fn edge(&self, band: usize, col: u32) -> f32 {
+        let (Band { own, edges }, col) = (&self.bands[band], col as usize);
+        edges[if col <= self.repeated { col } else { self.repeated + col.clamp(own.start, own.end) - own.start }]
+    }
+
+    /// The bands that show some of these columns.
+    #[inline]
+    pub fn bands_of(&self, col: u32, cols: u32) -> Range<usize> {
+        if self.bands.len() == 1 || (col as usize) < self.repeated {
+            return 0..self.bands.len();
+        }
+        let first = self.bands.partition_point(|band| band.own.end <= col as usize);
+        first..self.bands.partition_point(|band| band.own.start < (col + cols) as usize)
+    }
+}
+
+/// How many of the first `widths` fit in `room`.
+fn fitting(widths: impl Iterator<Item = f32>, mut room: f32) -> usize {
+    let fits = |width: &f32| {
+        room -= width;
+        room >= 0.0
+    };
+    widths.take_while(fits).count()
+}
+
+struct Columns<'a> {
+    table: &'a Table,
+    needs: &'a [Need],
+}
+
+impl Columns<'_> {
+    fn is_unit(&self, col: usize) -> bool {
+        matches!(self.table.columns[col].width, Width::Unit(_))
+    }
+
+    /// The table's width in ems, with padding.
+    fn total(&self, width: impl Fn(&Need) -> f32) -> f32 {
+        let padding = |col| if self.is_unit(col) { 0.0 } else { 2.0 * PADDING };
+        self.needs.iter().enumerate().map(|(col, need)| width(need) + padding(col)).sum()
+    }
+
+    /// Shares `room` ems: every column gets its least width before any gets its comfortable one, and so on.
+    fn share(&self, cols: &[usize], room: f32, padding: f32) -> Vec<f32> {
+        let stretches = |col: usize| self.table.columns[col].width == Width::Fit;
+        let steps: [&dyn Fn(usize, Need) -> f32; 5] = [
+            &|_, need| need.least,
+            &|_, need| need.comfortable,
+            // Short texts stop wrapping before long ones take the rest.
+            &|_, need| need.natural.min(need.comfortable * 1.6),
+            &|_, need| need.natural,
+            &|col, need| need.natural + if stretches(col) { (need.natural + 4.0) * room } else { 0.0 },
+        ];
+        let mut widths = vec![0.0; cols.len()];
+        for step in steps {
+            let wanted: Vec<f32> = cols.iter().map(|col| step(*col, self.needs[*col]) + 2.0 * padding).collect();
+            let given: f32 = widths.iter().sum();
+            let share = ((room - given) / (wanted.iter().sum::<f32>() - given).max(0.001)).clamp(0.0, 1.0);
+            widths.iter_mut().zip(wanted).for_each(|(width, wanted)| *width += (wanted - *width) * share);
+        }
+        widths
+    }
+}

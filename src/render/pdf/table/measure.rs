@@ -1,0 +1,117 @@
+//! How wide each column would like to be, judged from the first rows.
+
+use std::sync::Arc;
+
+use crate::layout::{Cell, CellRows, Role, Table, Width};
+use crate::render::Look;
+use crate::render::pdf::font::Variant;
+use crate::render::pdf::image;
+use crate::render::pdf::pages::Pages;
+use crate::value::Value;
+
+/// The width of a digit, in ems.
+pub const CHARACTER: f32 = 0.572;
+/// Text beyond this many ems reads well enough when it wraps.
+const WRAPS_BEYOND: f32 = 15.0;
+const LONGEST_WORD: f32 = 14.0;
+const LONGEST_LINE: f32 = 60.0;
+/// A longer text fills any column.
+const MEASURED_BYTES: usize = 400;
+/// Later numbers, and totals above all, are often longer than the first ones.
+const HEADROOM: f32 = 3.0 * CHARACTER;
+/// The bounds of a picture in a cell, in ems.
+pub const PICTURE: (f32, f32) = (20.0, 8.0);
+
+/// Widths in ems, without padding.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Need {
+    /// No word is broken.
+    pub least: f32,
+    /// Only long texts and titles wrap.
+    pub comfortable: f32,
+    /// Nothing wraps.
+    pub natural: f32,
+}
+
+impl Need {
+    fn exactly(width: f32) -> Self {
+        Self { least: width, comfortable: width, natural: width }
+    }
+
+    fn widths(&mut self) -> [&mut f32; 3] {
+        [&mut self.least, &mut self.comfortable, &mut self.natural]
+    }
+}
+
+/// Numbers and dates are misread when they wrap.
+#[inline]
+pub fn is_unbreakable(value: Value<'_>) -> bool {
+    !matches!(value, Value::Text(_) | Value::Bytes(_))
+}
+
+pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &mut Pages) -> Vec<Need> {
+    let looks: Vec<Look> = table.styles.iter().map(|style| Look::new(style, &pages.document.theme)).collect();
+    let mut ruler = Ruler { table, looks, headroom: if is_whole { 0.0 } else { HEADROOM }, text: String::new() };
+    let start = |width: Width| match width {
+        Width::Fit => Need::exactly(1.0),
+        Width::Fixed(characters) | Width::Unit(characters) => Need::exactly(characters.max(0.1) * CHARACTER),
+    };
+    let mut needs: Vec<Need> = table.columns.iter().map(|track| start(track.width)).collect();
+    let rows = table.header.iter().chain(sample.iter().flat_map(|batch| batch.iter()));
+    // A spanning cell asks only for what its columns still lack.
+    for is_spanning in [false, true] {
+        for cell in rows.clone().flat_map(|row| row.cells()).filter(|cell| (cell.cols > 1) == is_spanning) {
+            let columns = cell.col as usize..(cell.col + cell.cols) as usize;
+            let fits =
+                table.columns.get(columns.clone()).is_some_and(|all| all.iter().all(|one| one.width == Width::Fit));
+            if let Some(need) = fits.then(|| ruler.need(&cell, pages)).flatten() {
+                widen(&mut needs[columns], need);
+            }
+        }
+    }
+    needs
+}
+
+fn widen(columns: &mut [Need], mut need: Need) {
+    for (kind, wanted) in need.widths().into_iter().enumerate() {
+        let present: f32 = columns.iter_mut().map(|column| *column.widths()[kind]).sum();
+        let share = (*wanted - present).max(0.0) / columns.len() as f32;
+        columns.iter_mut().for_each(|column| *column.widths()[kind] += share);
+    }
+    for column in columns {
+        column.comfortable = column.comfortable.max(column.least);
+        column.natural = column.natural.max(column.comfortable);
+    }
+}
+
+struct Ruler<'a> {
+    table: &'a Table,
+    looks: Vec<Look>,
+    headroom: f32,
+    text: String,
+}
+
+impl Ruler<'_> {
+    fn need(&mut self, cell: &Cell<'_>, pages: &mut Pages) -> Option<Need> {
+        let style = self.table.styles.get(cell.style as usize).filter(|style| style.role != Role::Block)?;
+        if let Some(picture) = cell.extra.and_then(|extra| extra.image.as_ref()) {
+            let (width, _) = image::fit(picture, PICTURE.0 * 9.0, PICTURE.1 * 9.0);
+            return Some(Need { least: (width / 9.0).min(6.0), ..Need::exactly(width / 9.0) });
+        }
+        self.text.clear();
+        style.format.write(cell.value, &pages.document.locale, &mut self.text);
+        let Look { bold, italic, .. } = self.looks[cell.style as usize];
+        let start = &self.text[..self.text.floor_char_boundary(MEASURED_BYTES)];
+        let extent = pages.typesetter.measure(start, Variant { bold, italic });
+        let (least, natural) = (extent.word.min(LONGEST_WORD), extent.line.min(LONGEST_LINE));
+        Some(match cell.value {
+            Value::Int(_) | Value::Float(_) | Value::Decimal(_) => Need::exactly(natural.min(30.0) + self.headroom),
+            value if is_unbreakable(style.format.read(value)) => Need::exactly(natural.min(30.0)),
+            _ if style.role == Role::Header => {
+                Need { least, comfortable: least.max(natural / 2.5).min(WRAPS_BEYOND), natural }
+            }
+            // An address or a key reads badly in pieces.
+            _ => Need { least, comfortable: natural.min(WRAPS_BEYOND).max(extent.word.min(22.0)), natural },
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! The header of an axis. Its titles never wrap: they shrink, then thin out, and at last their row is left out.
+
+use super::columns::Plan;
+use super::piece::{Ground, Rows};
+use super::setter::Setter;
+use crate::layout::{Cell, Row, Table, Width};
+use crate::project::Align;
+use crate::render::pdf::pages::Pages;
+
+const SMALLEST_TYPE: f32 = 5.0;
+const PADDING: f32 = 0.8;
+/// At most every third title is shown, or none.
+const WIDEST_STRIDE: usize = 3;
+/// Closer lines would be a hatching.
+const NARROWEST_STEP: f32 = 9.0;
+
+/// Adds the cells of a header row that stand over the axis, which is never split into bands.
+pub fn add(setter: &mut Setter, row: Row<'_>, rows: &mut Rows, pages: &mut Pages) {
+    let cells: Vec<Cell<'_>> = row.cells().filter(|cell| setter.is_on_axis(cell)).collect();
+    let ems: Vec<f32> = cells.iter().map(|cell| title_width(setter, cell, pages)).collect();
+    let room = |first: usize, count: usize, plan: &Plan| {
+        let last = &cells[(first + count).min(cells.len()) - 1];
+        plan.edge(0, last.col + last.cols) - plan.edge(0, cells[first].col) - 2.0 * PADDING
+    };
+    // Cells that the window clips, or that have unusually long titles, do not decide for the row.
+    let choice = (1..=WIDEST_STRIDE).find_map(|stride| {
+        let mut sizes: Vec<f32> = (0..cells.len()).map(|at| room(at, stride, &setter.plan) / ems[at]).collect();
+        sizes.sort_by(f32::total_cmp);
+        let size = sizes.get((sizes.len() + 2) / 4)?.min(setter.plan.size);
+        (size >= SMALLEST_TYPE).then_some((stride, size))
+    });
+    let (stride, row_size) = choice.unwrap_or((cells.len().max(1), 0.0));
+    for first in (0..cells.len()).step_by(stride) {
+        let (cell, room) = (&cells[first], room(first, stride, &setter.plan));
+        let mut piece = setter.piece(cell, 0, rows);
+        piece.right = piece.left + room + 2.0 * PADDING;
+        piece.ground = Ground::Header { divided: true };
+        let size = (row_size.min(room / ems[first]) * 10.0).floor() / 10.0;
+        if size >= SMALLEST_TYPE * 0.8 {
+            setter.display(cell, pages);
+            pages.typesetter.set(&setter.string, setter.font(cell.style).sized(size), f32::MAX, &mut piece.text);
+            piece.padding = (((room - piece.text.width()) / 2.0 + PADDING).min(piece.padding.0), piece.padding.1 * 0.8);
+        }
+        if stride > 1 {
+            (piece.align, piece.padding.0) = (Align::Left, PADDING);
+        }
+        rows.push(0, piece);
+    }
+}
+
+fn title_width(setter: &mut Setter, cell: &Cell<'_>, pages: &mut Pages) -> f32 {
+    setter.display(cell, pages);
+    pages.typesetter.measure(&setter.string, setter.font(cell.style).variant).line.max(0.01)
+}
+
+/// Where the cells start of the finest header row whose cells are wide enough.
+pub fn guides(table: &Table, plan: &Plan) -> Vec<f32> {
+    let starts = |row: Row<'_>| -> Vec<f32> {
+        let on_axis = row.cells().filter(|cell| matches!(table.columns[cell.col as usize].width, Width::Unit(_)));
+        on_axis.map(|cell| plan.edge(0, cell.col)).collect()
+    };
+    let is_roomy = |starts: &Vec<f32>| {
+        starts.first().is_some_and(|first| (plan.edge(0, u32::MAX) - first) / starts.len() as f32 >= NARROWEST_STEP)
+    };
+    table.header.iter().map(starts).filter(is_roomy).last().unwrap_or_default()
+}
