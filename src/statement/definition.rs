@@ -1,16 +1,17 @@
 //! A statement that is ready to be built.
 
 use std::fmt;
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::build::{self, Argument, Call, Finish, Naming, Routine, Scope};
+use super::build::{self, Argument, Finish, Naming, Scope};
 use super::expr::Expr;
 use super::node::{Node, Role};
 use super::path::Path;
 use super::placeholder::Mode;
-use super::{Dialect, Sql, inline, scan};
+use super::results::map::ResultMaps;
+use super::{CacheModel, Dialect, Sql, inline, scan};
 use crate::fault::{Fault, Place, Result};
-use crate::project::Params;
 
 #[derive(Debug)]
 pub struct Statement {
@@ -21,38 +22,77 @@ pub struct Statement {
     pub(super) naming: Naming,
     pub(super) timeout: Option<Duration>,
     pub(super) fetch_size: Option<u32>,
+    /// An `insert`, `update` or `delete`.
+    pub writes: bool,
+    pub key: Option<Box<SelectKey>>,
+    pub(super) results: Option<ResultMaps>,
+    /// Its result class is a string, a number or a date, and not an object.
+    pub(super) gives_single_values: bool,
+    /// Where its results are kept when it is a nested select.
+    pub cache: Option<Arc<CacheModel>>,
+    /// The id of a cache that it empties.
+    pub flushes: Option<String>,
+}
+
+/// A query beside a write, whose values become parameters.
+#[derive(Debug)]
+pub struct SelectKey {
+    pub statement: Statement,
+    pub properties: Vec<String>,
+    /// Where each property comes from. Without them, the columns are taken in order.
+    pub columns: Vec<String>,
+    pub comes_first: bool,
 }
 
 impl Statement {
     pub(super) fn new(id: Option<String>, place: &Place, body: Vec<Node>, naming: Naming) -> Self {
-        Self { id, place: place.clone(), body, naming, timeout: None, fetch_size: None }
+        Self {
+            id,
+            place: place.clone(),
+            body,
+            naming,
+            timeout: None,
+            fetch_size: None,
+            writes: false,
+            key: None,
+            results: None,
+            gives_single_values: false,
+            cache: None,
+            flushes: None,
+        }
+    }
+
+    /// Its result map, or else itself.
+    pub(super) fn result_place(&self) -> &Place {
+        self.results.as_ref().and_then(|maps| maps.0.first()).map_or(&self.place, |map| &map.place)
+    }
+
+    /// Whether its results need nested selects.
+    pub fn has_lookups(&self) -> bool {
+        self.results.as_ref().is_some_and(ResultMaps::have_lookups)
+    }
+
+    /// Whether several rows may make one result, so that the database cannot count or skip results.
+    pub fn groups_rows(&self) -> bool {
+        self.results.as_ref().is_some_and(ResultMaps::group_rows)
+    }
+
+    /// The parameters that its `selectKey` adds for the statements after it.
+    pub fn key_names(&self) -> impl Iterator<Item = &str> {
+        self.key.iter().flat_map(|key| &key.properties).map(String::as_str)
     }
 
     pub fn inline(sql: &str, place: &Place, dialect: Option<Dialect>) -> Result<Self> {
         Ok(Self::new(None, place, inline::parse(sql, place, dialect)?, Naming::Strict))
     }
 
-    pub fn build(&self, params: &Params, dialect: Option<Dialect>) -> Result<Sql> {
-        self.build_with(&params.into(), dialect, |_| Ok(Routine::Procedure))
-    }
-
-    /// `routine_named` is asked only about the name in a `{call …}`.
-    pub fn build_with(
-        &self,
-        argument: &Argument,
-        dialect: Option<Dialect>,
-        routine_named: impl FnOnce(&str) -> Result<Routine>,
-    ) -> Result<Sql> {
+    pub fn build(&self, argument: &Argument, dialect: Option<Dialect>) -> Result<Sql> {
         let build = || {
-            let (mut text, mut values) = build::write(&self.body, Scope::new(argument, self.naming), dialect)?;
-            let Some(first) = scan::code(&text, dialect).next() else {
+            let (mut text, values) = build::write(&self.body, Scope::new(argument, self.naming), dialect)?;
+            if scan::code(&text, dialect).next().is_none() {
                 return Err(Fault::definition("there is no SQL to run"));
-            };
-            let mut procedure = first.is("CALL");
-            if let Some(call) = Call::parse(&text, dialect) {
-                (text, values) = call.write(values, routine_named(call.name)?, dialect)?;
-                procedure = dialect != Some(Dialect::MySql) || text.starts_with("CALL");
             }
+            let procedure = build::is_call(&text, dialect);
             if self.id.is_some() {
                 text = build::without_escapes(text, dialect);
             }
@@ -72,6 +112,7 @@ impl Statement {
     /// One inside a condition is left alone: a report need not offer every filter that its statement has.
     pub fn check_params(&self, declared: &[&str]) -> Vec<Fault> {
         let (mut needed, mut bound) = (Vec::new(), vec!["_parameter", "_databaseId"]);
+        bound.extend(self.key_names());
         always_read(&self.body, &mut needed, &mut bound);
         let mut faults = Vec::new();
         for (path, place) in needed {
@@ -148,6 +189,10 @@ impl Unusable {
             Self::Broken(fault) => Self::Broken(change(fault)),
             Self::Unmet(fault) => Self::Unmet(change(fault)),
         }
+    }
+
+    pub fn at(self, place: &Place) -> Self {
+        self.map(|fault| fault.at(place))
     }
 
     pub fn into_fault(self) -> Fault {

@@ -10,9 +10,10 @@ pub struct Handler {
     name: String,
     /// Of every meaning.
     pub kind: Kind,
-    meanings: Vec<(String, Scalar)>,
-    otherwise: Option<Scalar>,
-    null: Scalar,
+    /// Each stored value with its meaning.
+    pub meanings: Vec<(String, Scalar)>,
+    pub otherwise: Option<Scalar>,
+    pub null: Scalar,
 }
 
 impl Handler {

@@ -1,22 +1,31 @@
 //! Inline SQL and map files into one node tree; the tree and parameters into SQL and binds. Does no I/O.
 
 mod build;
+mod cache_model;
 mod catalog;
 mod compare;
 mod definition;
 mod expr;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod handler;
 mod inline;
+mod maps;
 mod node;
 mod path;
 mod placeholder;
+mod results;
 mod rewrite;
 mod scan;
 mod sql;
+mod wrapped;
 
-pub use build::{Argument, Routine};
+pub use build::Argument;
+pub use cache_model::{CacheModel, Eviction};
 pub use catalog::Catalog;
-pub use definition::Statement;
 use definition::Unusable;
-pub use rewrite::{Comparison, Filter, Select, Wrapped};
+pub use definition::{SelectKey, Statement};
+pub use results::{Fetch, Flattener, Object, Parents, Plan, Read, Table};
+pub use rewrite::Select;
 pub use sql::{Bind, Dialect, Sql};
+pub use wrapped::{Comparison, Filter, Wrapped};

@@ -1,35 +1,15 @@
-//! Built SQL into SQL that pages, sorts, filters or counts it in the database.
-
-use std::fmt;
+//! Built SQL into SQL that the database pages, or that another query can surround.
 
 use super::scan::{self, BIND, Token};
-use super::{Bind, Dialect, Sql};
-use crate::value::{Kind, Scalar};
+use super::{Dialect, Sql};
 
 /// What every database takes for "no limit".
 const ALL_ROWS: u64 = i64::MAX.unsigned_abs();
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Filter {
-    /// Any type as text, without regard to case.
-    Contains(String),
-    Compare(Comparison, Scalar),
-}
-
 /// One SELECT without the semicolon and comments after it, so that more SQL can follow or surround it.
 #[derive(Clone)]
 pub struct Select {
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     /// With a [`BIND`] for each of `rest.binds`.
     text: String,
     rest: Sql,
@@ -63,7 +43,7 @@ impl Select {
         Some(Self { dialect, text, rest: sql.clone(), order_by, limit })
     }
 
-    pub fn into_sql(self) -> Sql {
+    fn into_sql(self) -> Sql {
         Sql { pieces: self.text.split(BIND).map(str::to_owned).collect(), ..self.rest }
     }
 
@@ -83,11 +63,7 @@ impl Select {
                 None => return None,
             }
         }
-        let max = max.min(ALL_ROWS - skip.min(ALL_ROWS));
-        self.text = format!("{} LIMIT {max}", self.text.trim_end_matches(' '));
-        if skip > 0 {
-            self.text += &format!(" OFFSET {}", skip.min(ALL_ROWS));
-        }
+        self.text = format!("{}{}", self.text.trim_end_matches(' '), limit_clause(skip, Some(max)));
         Some(self.into_sql())
     }
 
@@ -116,17 +92,25 @@ impl Select {
         self.text.truncate(end);
     }
 
-    /// Makes it the table of another query, whose `width` columns go by number. Its order is dropped unless needed.
-    pub fn wrap(mut self, width: usize, keep_order: bool) -> Wrapped {
+    /// Its SQL for the inside of another query. The order is dropped unless it is to be kept or decides the rows.
+    pub(super) fn into_subquery(mut self, keep_order: bool) -> Sql {
         match (self.order_by, self.limit) {
             (Some(start), None) if !keep_order => self.cut(start),
             // MySQL ignores the order of a subquery that has no limit.
             (Some(_), None) if self.dialect == Dialect::MySql => self.text += &format!(" LIMIT {ALL_ROWS}"),
             _ => {}
         }
-        let columns = list((0..width).map(Column));
-        self.text = format!("WITH reportd_rows ({columns}) AS (\n{}\n)", self.text);
-        Wrapped { inner: self, conditions: Vec::new(), order: Vec::new() }
+        self.into_sql()
+    }
+}
+
+/// The clause for a page, which all three databases spell alike.
+pub(super) fn limit_clause(skip: u64, max: Option<u64>) -> String {
+    let skip = skip.min(ALL_ROWS);
+    match (skip, max.unwrap_or(ALL_ROWS).min(ALL_ROWS - skip)) {
+        (0, ALL_ROWS) => String::new(),
+        (0, max) => format!(" LIMIT {max}"),
+        (skip, max) => format!(" LIMIT {max} OFFSET {skip}"),
     }
 }
 
@@ -143,107 +127,6 @@ fn outside_brackets<'t>(tokens: &[Token<'t>]) -> Option<Vec<Token<'t>>> {
         previous = token.text;
     }
     (depth == 0).then_some(outer)
-}
-
-#[derive(Clone, Copy)]
-struct Column(usize);
-
-impl fmt::Display for Column {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "c{}", self.0 + 1)
-    }
-}
-
-fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
-}
-
-/// A query over the rows of a [`Select`].
-#[derive(Clone)]
-pub struct Wrapped {
-    inner: Select,
-    conditions: Vec<String>,
-    order: Vec<String>,
-}
-
-impl Wrapped {
-    fn bind(&mut self, value: &Scalar) -> char {
-        self.inner.rest.binds.push(Bind { value: value.clone(), kind: value.kind(), output: None });
-        BIND
-    }
-
-    pub fn filter(&mut self, column: usize, kind: Option<Kind>, filter: &Filter) {
-        let column = Column(column);
-        let condition = match filter {
-            Filter::Contains(part) => {
-                let pattern = format!("%{}%", part.replace('!', "!!").replace('%', "!%").replace('_', "!_"));
-                let text = if self.inner.dialect == Dialect::MySql { "CHAR" } else { "TEXT" };
-                let pattern = self.bind(&Scalar::Text(pattern));
-                format!("LOWER(CAST({column} AS {text})) LIKE LOWER({pattern}) ESCAPE '!'")
-            }
-            Filter::Compare(Comparison::Eq, Scalar::Null) => format!("{column} IS NULL"),
-            Filter::Compare(Comparison::Ne, Scalar::Null) => format!("{column} IS NOT NULL"),
-            Filter::Compare(comparison, value) => {
-                let operator = ["=", "<>", "<", "<=", ">", ">="][*comparison as usize];
-                let as_text = (kind == Some(Kind::Text)).then(|| Scalar::Text(value.to_string()));
-                format!("{column} {operator} {}", self.bind(as_text.as_ref().unwrap_or(value)))
-            }
-        };
-        self.conditions.push(condition);
-    }
-
-    /// Keeps the rows whose key comes after `values`, in the form for which each database uses an index.
-    pub fn after(&mut self, key: &[usize], values: &[Scalar]) {
-        let condition = if self.inner.dialect == Dialect::MySql {
-            let ways = (1..=key.len()).map(|length| {
-                let steps = key.iter().zip(values).take(length).enumerate().map(|(position, (column, value))| {
-                    let operator = if position + 1 == length { ">" } else { "=" };
-                    format!("{} {operator} {}", Column(*column), self.bind(value))
-                });
-                steps.collect::<Vec<_>>().join(" AND ")
-            });
-            format!("({})", ways.collect::<Vec<_>>().join(" OR "))
-        } else {
-            let columns = list(key.iter().copied().map(Column));
-            format!("({columns}) > ({})", list(values.iter().map(|value| self.bind(value))))
-        };
-        self.conditions.push(condition);
-    }
-
-    pub fn with_a_null_in(&mut self, columns: &[usize]) {
-        let tests: Vec<String> = columns.iter().map(|column| format!("{} IS NULL", Column(*column))).collect();
-        self.conditions.push(format!("({})", tests.join(" OR ")));
-    }
-
-    pub fn sort(&mut self, column: usize, descending: bool) {
-        self.order.push(format!("{}{}", Column(column), if descending { " DESC" } else { "" }));
-    }
-
-    pub fn rows(mut self) -> Select {
-        self.inner.text = format!("{} {}", self.inner.text, self.select("*"));
-        if !self.order.is_empty() {
-            self.inner.text += &format!(" ORDER BY {}", self.order.join(", "));
-        }
-        Select { order_by: None, limit: None, ..self.inner }
-    }
-
-    /// Counts the rows, or the different values of `key` if it has columns.
-    pub fn count(mut self, key: &[usize]) -> Sql {
-        let count = match key {
-            [] => self.select("COUNT(*)"),
-            _ => {
-                let parents = self.select(&format!("DISTINCT {}", list(key.iter().copied().map(Column))));
-                format!("SELECT COUNT(*) FROM ({parents}) AS parents")
-            }
-        };
-        self.inner.text = format!("{} {count}", self.inner.text);
-        self.inner.into_sql()
-    }
-
-    fn select(&self, what: &str) -> String {
-        let keyword = if self.conditions.is_empty() { "" } else { " WHERE " };
-        format!("SELECT {what} FROM reportd_rows{keyword}{}", self.conditions.join(" AND "))
-    }
 }
 
 #[cfg(test)]

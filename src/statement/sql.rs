@@ -13,6 +13,15 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    pub(super) fn of_database_id(id: &str) -> Option<Self> {
+        match id.trim().to_lowercase().as_str() {
+            "postgresql" | "postgres" | "pgsql" | "pg" => Some(Self::Postgres),
+            "mysql" | "mariadb" => Some(Self::MySql),
+            "sqlite" | "sqlite3" => Some(Self::Sqlite),
+            _ => None,
+        }
+    }
+
     /// The name that MyBatis mappers use for it.
     pub(super) fn database_id(self) -> &'static str {
         match self {

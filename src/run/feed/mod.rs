@@ -1,4 +1,15 @@
-//! Runs a statement on a source, and hands on its rows.
+//! Runs a statement on a source, and hands on its results.
+//!
+//! A [`Reader`] builds the SQL, and has the database page, sort and filter it (`refine`, `keyset`). The rows arrive as
+//! a `Stream`, which a [`Feed`] puts through the statement's result map. Nested selects run on the `Connection`.
+
+mod cache;
+mod connection;
+mod keyset;
+mod refine;
+mod results;
+mod stream;
+mod write;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -8,116 +19,162 @@ use indexmap::IndexMap;
 use jiff::tz::TimeZone;
 use tokio_util::sync::CancellationToken as Cancel;
 
+use self::connection::Connection;
+use self::keyset::Pages;
+use self::refine::Described;
+pub use self::refine::Refine;
+pub use self::results::Feed;
+use self::stream::{Stream, Window};
 use crate::fault::{At, Fault, Result};
 use crate::project::{Keyset, Params, Query};
-use crate::source::{Rows, Session, Source};
-use crate::statement::{Catalog, Select, Sql};
+use crate::source::Source;
+use crate::statement::{Argument, Catalog, Flattener, Plan, Select, Sql, Statement};
 pub use crate::statement::{Comparison, Filter};
-use crate::value::{Fields, RowBatch, Value};
+use crate::value::Fields;
 
 /// One run's access to data: one snapshot for each data source, opened on first use.
+///
+/// The caches of nested selects belong to it too, so that no run and no row of a burst sees another's rows.
 pub struct Reader {
     sources: Arc<IndexMap<String, Source>>,
     catalog: Arc<Catalog>,
     zone: TimeZone,
     cancel: Cancel,
-    sessions: HashMap<String, Session>,
+    connections: HashMap<String, Connection>,
 }
 
 pub struct FeedRequest<'a> {
     pub datasource: &'a str,
     pub query: &'a At<Query>,
     pub params: &'a Params,
+    /// These two count parents where results are nested.
     pub skip: u64,
     pub max: Option<u64>,
     pub keyset: Option<&'a At<Keyset>>,
     pub refine: &'a Refine,
 }
 
-/// Sorting and filtering by field name, done in the database.
-#[derive(Clone, Debug, Default)]
-pub struct Refine {
-    /// With `true` for descending.
-    pub sort: Vec<(String, bool)>,
-    pub filters: Vec<(String, Filter)>,
-}
-
-pub struct Feed<'r> {
-    fields: Fields,
-    rows: Rows,
-    reader: std::marker::PhantomData<&'r mut Reader>,
-}
-
-impl Feed<'_> {
-    pub fn fields(&self) -> &Fields {
-        &self.fields
-    }
-
-    pub fn next_batch(&mut self) -> Result<Option<RowBatch>> {
-        self.rows.next_batch()
-    }
-}
-
 impl Reader {
     pub fn new(sources: Arc<IndexMap<String, Source>>, catalog: Arc<Catalog>, zone: TimeZone, cancel: Cancel) -> Self {
-        Self { sources, catalog, zone, cancel, sessions: HashMap::new() }
+        Self { sources, catalog, zone, cancel, connections: HashMap::new() }
     }
 
     pub fn open(&mut self, request: &FeedRequest<'_>) -> Result<Feed<'_>> {
-        let mut sql = self.build(request)?;
-        if request.skip > 0 || request.max.is_some() {
-            let page = self.select(request)?.page(request.skip, request.max);
-            sql = page.ok_or_else(|| Fault::definition("this SQL cannot be paged"))?;
-        }
-        let rows = self.session(request.datasource)?.query(&sql)?;
-        Ok(Feed { fields: Fields::flat(rows.fields().to_vec()), rows, reader: std::marker::PhantomData })
+        self.open_with(request, &request.params.into())
     }
 
+    /// Takes `argument` in place of the request's parameters, since it may be one bare value or list.
+    pub fn open_with(&mut self, request: &FeedRequest<'_>, argument: &Argument) -> Result<Feed<'_>> {
+        let (statement, sql) = self.build(request, argument)?;
+        let connection = self.connection(request.datasource)?;
+        let asked = Window { skip: request.skip, max: request.max };
+        let (rows, parents) = if statement.groups_rows() { (Window::ALL, asked) } else { (asked, Window::ALL) };
+        let (stream, plan) = start(connection, &statement, &sql, request, rows)?;
+        Ok(Feed::new(connection, statement, stream, plan, parents))
+    }
+
+    /// Prepares the statement and runs nothing. Empty for a write, and for a procedure that only a run can describe.
     pub fn describe(&mut self, request: &FeedRequest<'_>) -> Result<Fields> {
-        let sql = self.build(request)?;
-        self.session(request.datasource)?.describe(&sql).map(Fields::flat)
+        let (statement, sql) = self.build(request, &request.params.into())?;
+        let connection = self.connection(request.datasource)?;
+        let columns = connection.describe_main(&statement, &sql)?;
+        if columns.is_empty() {
+            return Ok(Fields::default());
+        }
+        let plan = Plan::new(&statement, &columns, connection)?;
+        match request.keyset {
+            Some(keyset) => {
+                let described = Described::new(&statement, &sql, columns, plan, connection.dialect());
+                let described = described.map_err(|fault| fault.at(&keyset.place))?;
+                described.key_columns(keyset).map(|_| described.fields().clone())
+            }
+            None => Ok(Flattener::new(&plan).fields().clone()),
+        }
     }
 
+    /// The results that pass the request's filters, whatever its `skip` and `max`.
     pub fn count(&mut self, request: &FeedRequest<'_>) -> Result<u64> {
-        let sql = self.select(request)?.wrap(self.describe(request)?.list.len(), false).count(&[]);
-        let batch = self.session(request.datasource)?.query(&sql)?.next_batch()?;
-        match batch.as_ref().map(|batch| batch.get(0, 0)) {
-            Some(Value::Int(count)) => Ok(count.unsigned_abs()),
-            _ => Err(Fault::failure("the database gave no count")),
+        let argument = request.params.into();
+        let (statement, sql) = self.build(request, &argument)?;
+        let connection = self.connection(request.datasource)?;
+        let refine = &Refine { sort: Vec::new(), filters: request.refine.filters.clone() };
+        if statement.groups_rows() || Select::of(&sql, connection.dialect()).is_none() {
+            let request = FeedRequest { skip: 0, max: None, keyset: None, refine, ..*request };
+            return self.open_with(&request, &argument)?.count();
         }
+        let wrapped = describe(connection, &statement, &sql)?.wrap(refine, false)?;
+        connection.count(&wrapped).map_err(|fault| statement.blame(fault))
     }
 
+    /// Runs statements that write, all in one transaction.
     pub fn write(&mut self, datasource: &str, queries: &[At<Query>], params: &Params) -> Result<()> {
-        self.sessions.clear();
-        let source = self.source(datasource)?;
-        let mut transaction = source.write(&self.zone, &self.cancel)?;
-        for query in queries {
-            let statement = self.catalog.resolve(query, Some(source.dialect()))?;
-            let rows = transaction.execute(&statement.build(params, Some(source.dialect()))?)?;
-            tracing::info!(rows, "ran {statement}");
+        if queries.is_empty() {
+            return Ok(());
         }
-        transaction.commit()
+        // What is read afterwards must see the changes, and SQLite cannot commit beside a reader.
+        self.connections.clear();
+        let source = self.source(datasource)?;
+        let resolve = |query| self.catalog.resolve(query, Some(source.dialect()));
+        let statements = queries.iter().map(resolve).collect::<Result<Vec<_>>>()?;
+        write::run_all(source.write(&self.zone, &self.cancel)?, &statements, params, source.dialect())
     }
 
     fn source(&self, name: &str) -> Result<&Source> {
         self.sources.get(name).ok_or_else(|| Fault::definition(format!("there is no data source \"{name}\"")))
     }
 
-    fn build(&self, request: &FeedRequest<'_>) -> Result<Sql> {
+    fn build(&self, request: &FeedRequest<'_>, argument: &Argument) -> Result<(Arc<Statement>, Sql)> {
         let dialect = Some(self.source(request.datasource)?.dialect());
-        self.catalog.resolve(request.query, dialect)?.build(request.params, dialect)
+        let statement = self.catalog.resolve(request.query, dialect)?;
+        let sql = statement.build(argument, dialect)?;
+        Ok((statement, sql))
     }
 
-    fn select(&self, request: &FeedRequest<'_>) -> Result<Select> {
-        let select = Select::of(&self.build(request)?, self.source(request.datasource)?.dialect());
-        select.ok_or_else(|| Fault::definition("this SQL cannot be wrapped"))
-    }
-
-    fn session(&mut self, name: &str) -> Result<&mut Session> {
+    fn connection(&mut self, name: &str) -> Result<&mut Connection> {
         let source = self.source(name)?.clone();
-        Ok(match self.sessions.entry(name.to_owned()) {
+        Ok(match self.connections.entry(name.to_owned()) {
             Entry::Occupied(open) => open.into_mut(),
-            Entry::Vacant(place) => place.insert(source.read(&self.zone, &self.cancel)?),
+            Entry::Vacant(place) => place.insert(Connection::open(source, &self.zone, &self.cancel)?),
         })
     }
+}
+
+/// Sends the query for the rows in `window`.
+fn start(
+    connection: &mut Connection,
+    statement: &Statement,
+    sql: &Sql,
+    request: &FeedRequest<'_>,
+    window: Window,
+) -> Result<(Stream, Plan)> {
+    if statement.writes {
+        let fault = Fault::definition("it writes, and so has no results to read");
+        return Err(statement.blame(fault.help("name it in a report's `before` or `after`")));
+    }
+    let refine = request.refine;
+    if request.keyset.is_none() && refine.sort.is_empty() && refine.filters.is_empty() {
+        let select = Select::of(sql, connection.dialect()).filter(|_| window != Window::ALL);
+        let (rows, window) = match select.and_then(|select| select.page(window.skip, window.max)) {
+            Some(page) => (connection.query_main(statement, &page), Window::ALL),
+            None => (connection.query_main(statement, sql), window),
+        };
+        let rows = rows.map_err(|fault| statement.blame(fault))?;
+        let plan = Plan::new(statement, rows.fields(), connection)?;
+        return Ok((Stream::Rows(rows, window), plan));
+    }
+    let described = describe(connection, statement, sql)?;
+    let stream = match request.keyset {
+        Some(keyset) => Stream::Pages(Box::new(Pages::new(&described, refine, keyset, window)?)),
+        None => {
+            let page = described.wrap(refine, refine.sort.is_empty())?.rows(window.skip, window.max);
+            Stream::Rows(connection.query_main(statement, &page).map_err(|fault| statement.blame(fault))?, Window::ALL)
+        }
+    };
+    Ok((stream, described.plan))
+}
+
+fn describe(connection: &mut Connection, statement: &Statement, sql: &Sql) -> Result<Described> {
+    let columns = connection.describe_main(statement, sql)?;
+    let plan = Plan::new(statement, &columns, connection)?;
+    Described::new(statement, sql, columns, plan, connection.dialect())
 }

@@ -3,7 +3,7 @@
 //! Nodes write text in which one character stands for each bound value, so that tags can cut and join it freely.
 //! [`finish`] then reads that text as the database will, and cuts it at those characters.
 
-mod call;
+mod escapes;
 mod finish;
 mod scope;
 mod substitute;
@@ -11,7 +11,7 @@ mod tags;
 
 use std::borrow::Cow;
 
-pub use call::{Call, Routine, without_escapes};
+pub use escapes::{is_call, without_escapes};
 pub use finish::{Finish, Pending};
 use scope::Variable;
 pub use scope::{Argument, Naming, Scope, undeclared};

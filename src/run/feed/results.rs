@@ -1,0 +1,90 @@
+//! A statement's rows through its result map: as objects, or as flat rows for a layout.
+
+use std::sync::Arc;
+
+use super::connection::Connection;
+use super::stream::{Stream, Window};
+use crate::fault::Result;
+use crate::statement::{Flattener, Object, Parents, Plan, Statement};
+use crate::value::{Data, Fields, RowBatch};
+
+/// An open result. Dropping it stops the query.
+pub struct Feed<'r> {
+    connection: &'r mut Connection,
+    statement: Arc<Statement>,
+    stream: Stream,
+    plan: Plan,
+    flattener: Flattener,
+    parents: Parents,
+    /// Parents that are still wanted.
+    left: Option<u64>,
+    /// Rows as they came, of which `taken` have gone into parents.
+    rows: RowBatch,
+    taken: usize,
+}
+
+impl<'r> Feed<'r> {
+    pub(super) fn new(
+        connection: &'r mut Connection,
+        statement: Arc<Statement>,
+        stream: Stream,
+        plan: Plan,
+        wanted: Window,
+    ) -> Self {
+        let (flattener, parents, rows) = (Flattener::new(&plan), Parents::new(wanted.skip), RowBatch::new(0));
+        Self { connection, statement, stream, plan, flattener, parents, left: wanted.max, rows, taken: 0 }
+    }
+
+    pub fn fields(&self) -> &Fields {
+        self.flattener.fields()
+    }
+
+    /// Rows of [`Self::fields`], never an empty batch.
+    pub fn next_batch(&mut self) -> Result<Option<RowBatch>> {
+        if self.plan.is_flat() && !self.statement.groups_rows() {
+            let rows = self.stream.next_batch(self.connection, &self.statement)?;
+            return rows.map(|rows| self.plan.project(rows).map_err(|fault| self.statement.blame(fault))).transpose();
+        }
+        let mut batch = RowBatch::new(self.fields().list.len());
+        while !batch.is_full() {
+            if self.flattener.is_idle() {
+                let Some(parent) = self.next_parent()? else { break };
+                self.flattener.start(parent);
+            }
+            self.flattener.write(&mut batch);
+        }
+        Ok(Some(batch).filter(|batch| !batch.is_empty()))
+    }
+
+    /// The next result with all that is nested in it. Use either this or [`Self::next_batch`].
+    pub fn next_object(&mut self) -> Result<Option<Data>> {
+        Ok(self.next_parent()?.map(|parent| self.plan.data_of(&parent)))
+    }
+
+    /// Counts by passing over every result, which builds none and runs no nested select.
+    pub(super) fn count(mut self) -> Result<u64> {
+        self.parents = Parents::new(u64::MAX);
+        self.next_parent().map(|_| u64::MAX - self.parents.left_to_skip())
+    }
+
+    fn next_parent(&mut self) -> Result<Option<Object>> {
+        if self.left == Some(0) {
+            self.stream = Stream::Ended;
+            return Ok(None);
+        }
+        self.left = self.left.map(|left| left - 1);
+        loop {
+            while self.taken < self.rows.len() {
+                let ended = self.parents.push(&self.plan, &self.rows, self.taken, self.connection);
+                match ended.map_err(|fault| self.statement.blame(fault))? {
+                    Some(parent) => return Ok(Some(parent)),
+                    None => self.taken += 1,
+                }
+            }
+            match self.stream.next_batch(self.connection, &self.statement)? {
+                Some(rows) => (self.rows, self.taken) = (rows, 0),
+                None => return Ok(self.parents.finish()),
+            }
+        }
+    }
+}

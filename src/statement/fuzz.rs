@@ -1,0 +1,110 @@
+//! Ways in for a fuzzer. Each parses any text and builds what parses, and must neither panic nor hang.
+
+use indexmap::IndexMap;
+
+use super::build::Naming;
+use super::build::Scope;
+use super::expr::{self, Evaluation};
+use super::maps::{Compiler, Library, Sort};
+use super::{Argument, Dialect, Select, Statement, Wrapped};
+use crate::fault::{Place, SourceFile};
+use crate::value::{Data, Kind, Scalar};
+
+const DIALECTS: [Option<Dialect>; 4] = [None, Some(Dialect::Postgres), Some(Dialect::MySql), Some(Dialect::Sqlite)];
+
+/// Inline SQL with `#{…}` and `${…}`.
+pub fn placeholders(text: &str) {
+    let place = Place::new(&SourceFile::new("fuzz.toml", text), 0..text.len());
+    for dialect in DIALECTS {
+        match Statement::inline(text, &place, dialect) {
+            Ok(statement) => build(&statement, dialect),
+            Err(fault) => drop(fault.to_report()),
+        }
+    }
+}
+
+/// The OGNL of a mapper's `test`.
+pub fn expression(text: &str) {
+    if let Ok(parsed) = expr::parse(text) {
+        drop(Evaluation::new(&Scope::new(&argument(), Naming::Lenient)).test(&parsed));
+    }
+}
+
+/// A whole iBATIS or MyBatis file.
+pub fn map(text: &str) {
+    let mut library = Library::default();
+    let mut faults = library.add(&SourceFile::new("fuzz.xml", text));
+    let mut compiler = Compiler::new(&library, None);
+    for declared in library.all() {
+        faults.extend(compiler.check(declared));
+        if declared.sort == Sort::Statement
+            && let Ok(statement) = compiler.statement(declared, &declared.element.place)
+        {
+            DIALECTS.into_iter().for_each(|dialect| build(&statement, dialect));
+        }
+    }
+    faults.iter().for_each(|fault| drop(fault.to_report()));
+}
+
+fn build(statement: &Statement, dialect: Option<Dialect>) {
+    drop(statement.check_params(&["a"]));
+    let Ok(sql) = statement.build(&argument(), dialect) else { return };
+    let mut built = Vec::new();
+    if let Some(select) = dialect.and_then(|dialect| Select::of(&sql, dialect)) {
+        built.push(Wrapped::new(select.clone(), 1, false).count());
+        built.extend(select.page(1, Some(1)));
+    }
+    for sql in built.iter().chain([&sql]) {
+        assert_eq!(sql.pieces.len(), sql.binds.len() + 1, "{sql}");
+    }
+}
+
+/// A value of each form, under names that a fuzzer finds quickly.
+fn argument() -> Argument {
+    let number = Data::from(Scalar::Int(2));
+    let object = Data::Map(IndexMap::from([("a".to_owned(), number.clone())]));
+    let values = [
+        ("a", Data::text("größe")),
+        ("b", number.clone()),
+        ("c", Data::List(vec![number, object.clone()])),
+        ("d", object),
+        ("e", Data::List(Vec::new())),
+        ("f", Data::Unset(Kind::Date)),
+    ];
+    Data::Map(values.into_iter().map(|(name, data)| (name.to_owned(), data)).collect()).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    fn soup(words: &'static str) -> impl Strategy<Value = String> {
+        let word = prop::sample::select(words.split('¦').collect::<Vec<_>>());
+        prop::collection::vec(word, 0..12).prop_map(|words| words.concat())
+    }
+
+    proptest! {
+        #[test]
+        fn any_sql_keeps_a_bind_for_each_placeholder(
+            text in soup("#{¦${¦}¦#{a}¦#{c}¦#{e}¦#{f}¦${b}¦ IN ¦ NOT¦(¦)¦ LIMIT ¦ ORDER BY ¦1¦,¦'¦--¦/*¦*/¦\n¦é¦;"),
+        ) {
+            super::placeholders(&format!("SELECT {text}"));
+        }
+
+        #[test]
+        fn any_expression_is_read_or_refused(
+            text in soup("a¦b¦c¦d¦f¦.¦(¦)¦[¦]¦{¦}¦'é'¦0¦1.5¦+¦/¦%¦ in ¦!¦?¦:¦==¦<¦.substring(¦.split(¦.size()¦,"),
+        ) {
+            super::expression(&text);
+        }
+
+        #[test]
+        fn any_map_keeps_a_bind_for_each_placeholder(
+            text in soup("#¦$¦#a#¦#c[]#¦#{b}¦{¦}¦\\¦é¦'¦--¦?¦&¦<¦<iterate property='c'>#c[]#</iterate>¦<where>#{a}</where>"),
+        ) {
+            for root in ["sqlMap", "mapper"] {
+                super::map(&format!("<{root}><select id='s'>SELECT {text}</select></{root}>"));
+            }
+        }
+    }
+}

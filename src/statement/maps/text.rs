@@ -1,0 +1,110 @@
+//! The text between tags into text, binds and substitutions.
+
+use super::compiler::{Compiled, check_filled};
+use crate::fault::{At, Fault, Place};
+use crate::statement::expr::{self, Expr};
+use crate::statement::node::{Node, Written};
+use crate::statement::path::Path;
+use crate::statement::placeholder::Placeholder;
+use crate::statement::scan::{self, Class};
+
+/// `#a#` and `$a$`, with `##` and `$$` for the characters themselves. A `#` or `$` that opens neither stays too.
+pub fn ibatis(text: &At<String>) -> Compiled<Vec<Node>> {
+    check_filled(text)?;
+    let (mut nodes, mut literal, mut at) = (Vec::new(), String::new(), 0);
+    let mut tokens = scan::tokens(text, None).peekable();
+    while let Some(start) = text[at..].find(['#', '$']).map(|offset| at + offset) {
+        literal.push_str(&text[at..start]);
+        let (mark, rest) = text[start..].split_at(1);
+        let inside = rest.split_once(mark).map(|(inside, _)| inside);
+        let node = inside.map(|inside| ibatis_node(&text[start..start + inside.len() + 2], &text.place));
+        at = start + 1;
+        if let Some(node) = node.transpose()?.flatten() {
+            nodes.extend([Node::Text(std::mem::take(&mut literal)), node]);
+            at += inside.map_or(0, str::len) + 1;
+            continue;
+        }
+        while tokens.next_if(|token| token.end() <= start).is_some() {}
+        let in_code = tokens.peek().is_some_and(|token| token.class == Class::Symbol);
+        if mark == "#" && in_code && rest.starts_with(|next: char| next.is_alphabetic() || next == '{') {
+            let written = text[start..].split_whitespace().next().unwrap_or(mark);
+            let fault = Fault::definition(format!("the placeholder {written} has no closing #"));
+            return Err(fault.at(&text.place.find(written)).help("write #name#, or ## for the character").into());
+        }
+        literal.push_str(mark);
+        at += usize::from(inside == Some(""));
+    }
+    nodes.push(Node::Text(literal + &text[at..]));
+    Ok(nodes)
+}
+
+/// `None` when what lies between the two marks of `written` is not a placeholder.
+fn ibatis_node(written: &str, place: &Place) -> Compiled<Option<Node>> {
+    let inside = &written[1..written.len() - 1];
+    if inside.starts_with(|first: char| first.is_ascii_digit()) {
+        return Ok(None);
+    }
+    if written.starts_with('$') {
+        return Ok(Path::parse(inside).map(|path| Node::Substitute(Written::new(Expr::Path(path), written, place))));
+    }
+    let path = inside.split([',', ':']).next().and_then(Path::parse);
+    let placeholder = path.map(|_| Placeholder::parse(inside, written, place)).transpose()?;
+    Ok(placeholder.map(|placeholder| Node::Bind(Box::new(placeholder))))
+}
+
+/// `#{a}` and `${a}`, unless a backslash comes before them.
+pub fn mybatis(text: &At<String>) -> Compiled<Vec<Node>> {
+    let (mut nodes, mut at) = (Vec::new(), 0);
+    for (brace, _) in text.match_indices('{') {
+        if brace <= at || !text[..brace].ends_with(['#', '$']) {
+            continue;
+        }
+        let (start, before) = (brace - 1, &text[at..brace - 1]);
+        if let Some(before) = before.strip_suffix('\\') {
+            nodes.push(Node::Text(before.to_owned()));
+            at = start;
+            continue;
+        }
+        let Some(end) = text[brace..].find('}').map(|length| brace + length) else {
+            let written = text[start..].split_whitespace().next().unwrap_or_default();
+            let fault = Fault::definition(format!("the placeholder {written} has no closing }}"));
+            return Err(fault.at(&text.place.find(written)).into());
+        };
+        let (inside, written) = (&text[brace + 1..end], &text[start..=end]);
+        nodes.push(Node::Text(before.to_owned()));
+        nodes.push(match written.starts_with('#') {
+            true => Node::Bind(Box::new(Placeholder::parse(inside, written, &text.place)?)),
+            false => Node::Substitute(expression(inside, written, &text.place)?),
+        });
+        at = end + 1;
+    }
+    nodes.push(Node::Text(text[at..].to_owned()));
+    Ok(nodes)
+}
+
+pub fn expression(text: &str, written: &str, around: &Place) -> Compiled<Written<Expr>> {
+    const SHOWN_BYTES: usize = 200;
+    let blame = |fault: Fault| {
+        fault
+            .context(format!("in `{}`", &written[..written.floor_char_boundary(SHOWN_BYTES)]))
+            .at(&around.find(written))
+    };
+    Ok(Written::new(expr::parse(text).map_err(|unusable| unusable.map(blame))?, written, around))
+}
+
+/// Each `?` outside quotes and comments takes the next of a parameter map's placeholders.
+pub fn positional(text: &At<String>, placeholders: &mut impl Iterator<Item = Placeholder>) -> Compiled<Vec<Node>> {
+    check_filled(text)?;
+    let (mut nodes, mut at) = (Vec::new(), 0);
+    for mark in scan::tokens(text, None).filter(|token| token.is("?")) {
+        if text[..mark.start].ends_with('?') || text[mark.end()..].starts_with('?') {
+            continue;
+        }
+        let too_many = || Fault::definition("it has more `?` than its parameter map has parameters").at(&text.place);
+        let placeholder = placeholders.next().ok_or_else(too_many)?;
+        nodes.extend([Node::Text(text[at..mark.start].to_owned()), Node::Bind(Box::new(placeholder))]);
+        at = mark.end();
+    }
+    nodes.push(Node::Text(text[at..].to_owned()));
+    Ok(nodes)
+}

@@ -1,0 +1,214 @@
+//! Rows into objects, one parent at a time.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
+
+use super::object::{Item, Object};
+use super::plan::{Fetch, LookupRead, Mapper, Plan, Row, Table, argument_of};
+use crate::fault::{Fault, Result};
+use crate::value::{Field, RowBatch, Value};
+
+/// Parents whose keys are remembered, in 9 MB, to notice one that comes back.
+const REMEMBERED_PARENTS: usize = 900_000;
+
+/// Gathers the adjacent rows of each parent.
+#[derive(Default)]
+pub struct Parents {
+    /// Parents that are still to be passed over, and are not built.
+    skip: u64,
+    /// The open parent, unless it is being passed over.
+    open: Option<Object>,
+    /// Empty when the next row cannot belong to the open parent.
+    open_key: String,
+    key: String,
+    earlier: HashSet<u64>,
+    hasher: RandomState,
+    assembler: Assembler,
+}
+
+impl Parents {
+    pub fn new(skip: u64) -> Self {
+        Self { skip, ..Self::default() }
+    }
+
+    /// The parent that this row ends, if any. The row itself has then not been taken, and must be pushed again.
+    pub fn push(
+        &mut self,
+        plan: &Plan,
+        rows: &RowBatch,
+        index: usize,
+        fetch: &mut dyn Fetch,
+    ) -> Result<Option<Object>> {
+        let row = Row::new(rows, index);
+        let mapper = plan.mapper.choose(row)?;
+        self.key.clear();
+        if !write_key(mapper, row, &mut self.key) || self.key != self.open_key {
+            if self.open.is_some() {
+                return Ok(self.open.take());
+            }
+            self.remember(plan, mapper, row)?;
+            std::mem::swap(&mut self.key, &mut self.open_key);
+            if self.skip > 0 {
+                self.skip -= 1;
+                return Ok(None);
+            }
+            self.assembler.forget();
+            self.open = Some(create(mapper, row, fetch)?);
+        }
+        self.open.as_mut().map_or(Ok(()), |open| self.assembler.join(mapper, row, open, fetch)).map(|()| None)
+    }
+
+    /// Parents that were to be passed over, and have not come.
+    pub fn left_to_skip(&self) -> u64 {
+        self.skip
+    }
+
+    /// The last parent.
+    pub fn finish(&mut self) -> Option<Object> {
+        self.open.take()
+    }
+
+    fn remember(&mut self, plan: &Plan, mapper: &Mapper, row: Row<'_>) -> Result<()> {
+        if self.key.is_empty() {
+            return Ok(());
+        }
+        let hash = self.hasher.hash_one(&self.key);
+        if self.earlier.contains(&hash) {
+            let names: Vec<&str> = mapper.key.iter().map(|column| plan.columns[*column].name.as_str()).collect();
+            let values: Vec<String> = mapper.key.iter().map(|column| format!("\"{}\"", row.get(*column))).collect();
+            let (names, values) = (names.join(", "), values.join(", "));
+            return Err(Fault::failure(format!("the rows with {names} = {values} are not adjacent"))
+                .at(&plan.place)
+                .help(format!("a stream cannot go back to an earlier parent: begin the order with ORDER BY {names}")));
+        }
+        if self.earlier.len() < REMEMBERED_PARENTS {
+            self.earlier.insert(hash);
+        }
+        Ok(())
+    }
+}
+
+/// Finds each row's objects among those that are held, in whatever order the rows come.
+#[derive(Default)]
+struct Assembler {
+    /// The way from the top to the list that is being filled.
+    path: String,
+    /// The position of each object in its list, by that list's path and its own key.
+    known: HashMap<String, usize>,
+}
+
+impl Assembler {
+    fn forget(&mut self) {
+        // Clearing takes as long as the table is large, and one parent may have made it so.
+        self.known.clear();
+        self.known.shrink_to(256);
+    }
+
+    fn place(&mut self, mapper: &Mapper, row: Row<'_>, list: &mut Vec<Object>, fetch: &mut dyn Fetch) -> Result<()> {
+        let (mapper, outer) = (mapper.choose(row)?, self.path.len());
+        let has_key = write_key(mapper, row, &mut self.path);
+        let position = match self.known.get(&self.path).filter(|_| has_key) {
+            Some(position) => *position,
+            None => {
+                self.known.extend(has_key.then(|| (self.path.clone(), list.len())));
+                list.push(create(mapper, row, fetch)?);
+                list.len() - 1
+            }
+        };
+        self.path.truncate(outer);
+        push_number(position, &mut self.path);
+        self.join(mapper, row, &mut list[position], fetch)?;
+        self.path.truncate(outer);
+        Ok(())
+    }
+
+    fn join(&mut self, mapper: &Mapper, row: Row<'_>, object: &mut Object, fetch: &mut dyn Fetch) -> Result<()> {
+        for join in &mapper.joins {
+            if let Some(Item::Objects(list)) = object.0.get_mut(join.member)
+                && join.evidence.iter().any(|column| !row.get(*column).is_null())
+            {
+                let outer = self.path.len();
+                push_number(join.member, &mut self.path);
+                self.place(&join.mapper, row, list, fetch)?;
+                self.path.truncate(outer);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn push_number(number: usize, out: &mut String) {
+    out.push_str(itoa::Buffer::new().format(number));
+    out.push('/');
+}
+
+/// Writes nothing and gives false when the row has no key, as when it is all NULL.
+fn write_key(mapper: &Mapper, row: Row<'_>, out: &mut String) -> bool {
+    if mapper.key.iter().all(|column| row.get(*column).is_null()) {
+        return false;
+    }
+    out.push('=');
+    push_number(mapper.map, out);
+    for value in mapper.key.iter().map(|column| row.get(*column)) {
+        let start = out.len();
+        value.write_exact(out);
+        let length = out.len() - start;
+        // With its length after it, no value can pass for part of its neighbour.
+        out.push(if value.is_null() { '!' } else { ':' });
+        push_number(length, out);
+    }
+    true
+}
+
+fn create(mapper: &Mapper, row: Row<'_>, fetch: &mut dyn Fetch) -> Result<Object> {
+    let mut object = Object(Vec::with_capacity(mapper.values.len() + mapper.joins.len() + mapper.lookups.len()));
+    for (member, read) in &mapper.values {
+        object.set(*member, Item::Value(read.value(row)?.to_scalar()));
+    }
+    for join in &mapper.joins {
+        object.set(join.member, Item::Objects(Vec::new()));
+    }
+    for lookup in &mapper.lookups {
+        object.set(lookup.member, Item::Objects(look_up(lookup, row, fetch)?));
+    }
+    Ok(object)
+}
+
+fn look_up(lookup: &LookupRead, row: Row<'_>, fetch: &mut dyn Fetch) -> Result<Vec<Object>> {
+    let values = || lookup.arguments.iter().map(|(_, column)| row.get(*column));
+    let nulls = values().filter(Value::is_null).count();
+    if nulls == lookup.arguments.len() || (nulls > 0 && lookup.needs_every_argument) {
+        return Ok(Vec::new());
+    }
+    let table =
+        fetch.fetch(&lookup.statement, &argument_of(&lookup.arguments, |column| row.get(column).to_scalar()))?;
+    let moved = moved_columns(lookup, &table).map_err(|fault| lookup.statement.blame(fault))?;
+    let (mut assembler, mut objects) = (Assembler::default(), Vec::new());
+    for (batch, index) in table.batches.iter().flat_map(|batch| (0..batch.len()).map(move |index| (batch, index))) {
+        let mut row = Row::new(batch, index);
+        row.moved = moved.as_deref();
+        assembler.place(&lookup.mapper, row, &mut objects, fetch)?;
+    }
+    if objects.len() > 1 && !lookup.is_list {
+        let key = values().map(|value| format!("\"{value}\"")).collect::<Vec<_>>().join(", ");
+        let fault = Fault::failure(format!("it returned {} results for {key}, where one is expected", objects.len()));
+        return Err(lookup.statement.blame(fault));
+    }
+    Ok(objects)
+}
+
+/// Where the planned columns are in `table`, unless they are all in place.
+fn moved_columns(lookup: &LookupRead, table: &Table) -> Result<Option<Vec<Option<usize>>>> {
+    let (planned, returned) = (&lookup.columns, &table.fields);
+    if planned.iter().map(|field| &field.name).eq(returned.iter().map(|field| &field.name)) {
+        return Ok(None);
+    }
+    let position =
+        |among: &[Field], field: &Field| among.iter().position(|other| other.name.eq_ignore_ascii_case(&field.name));
+    if let Some(new) = returned.iter().find(|field| !lookup.columns_are_expected && position(planned, field).is_none())
+    {
+        return Err(Fault::failure(format!("it returns the column \"{}\" for only some parents", new.name))
+            .help("a nested select must return the same columns each time"));
+    }
+    Ok(Some(planned.iter().map(|own| position(returned, own)).collect()))
+}

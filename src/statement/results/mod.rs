@@ -1,0 +1,16 @@
+//! Rows into the objects that a result map describes, and those objects back into flat rows.
+//!
+//! A [`Plan`] is a statement's result maps matched to the columns that it really returned. [`Parents`] follows the
+//! plan over a stream of rows, and [`Flattener`] lays each finished parent out as rows for a layout.
+
+mod assemble;
+mod binder;
+mod flatten;
+pub mod map;
+mod object;
+mod plan;
+
+pub use assemble::Parents;
+pub use flatten::Flattener;
+pub use object::Object;
+pub use plan::{Fetch, Plan, Read, Table};
