@@ -73,7 +73,7 @@ pub fn run(args: Args, app: &App) -> Outcome {
 }
 
 /// Writes a whole file or none. `false` when the file exists.
-fn write_new(path: &Path, text: &str) -> io::Result<bool> {
+pub(super) fn write_new(path: &Path, text: &str) -> io::Result<bool> {
     fs::create_dir_all(path.parent().unwrap_or(path))?;
     match fs::File::create_new(path) {
         Ok(mut file) => file.write_all(text.as_bytes()).map(|()| true).inspect_err(|_| drop(fs::remove_file(path))),

@@ -13,6 +13,7 @@ mod run_now;
 mod scaffold;
 mod serve;
 mod sql;
+mod statement;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

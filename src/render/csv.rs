@@ -244,7 +244,7 @@ impl Syntax {
 }
 
 #[inline]
-fn is_formula(text: &str) -> bool {
+pub fn is_formula(text: &str) -> bool {
     if text.as_bytes().first().is_none_or(u8::is_ascii_alphanumeric) {
         return false;
     }
