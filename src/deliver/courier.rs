@@ -3,14 +3,20 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::idle::Idle;
 use super::{Parcel, keep, mail};
 use crate::fault::{Fault, Result};
-use crate::project::{Config, Report};
+use crate::project::{Config, Delivery, Report};
 
 pub struct Courier {
     pub(super) config: Arc<Config>,
     pub(super) root: PathBuf,
     pub(super) smtp: mail::Connections,
+    #[cfg(feature = "sftp")]
+    pub(super) sftp: Idle<super::sftp::Session>,
+    #[cfg(feature = "s3")]
+    pub(super) s3: Idle<super::s3::Store>,
+    pub(super) http: Idle<reqwest::Client>,
     pub(super) pruned: keep::Pruned,
 }
 
@@ -26,9 +32,35 @@ pub struct Dispatch<'a> {
     pub scheduled_for: &'a str,
 }
 
+impl<'a> Dispatch<'a> {
+    /// Today's keys for a parcel's destination. Files never go anywhere but where their run addressed them.
+    pub(super) fn keys<K>(&self, destination: &str, find: impl Fn(&'a Delivery) -> Option<K>) -> Result<K> {
+        let name = self.report_name;
+        let Some(report) = self.report else {
+            return Err(Fault::passing(format!(
+                "the credentials for {destination} are in report \"{name}\", which is missing or broken"
+            )));
+        };
+        report.deliveries.iter().find_map(|delivery| find(delivery)).ok_or_else(|| {
+            Fault::failure(format!("report \"{name}\" no longer delivers to {destination}"))
+                .help("put that [[deliver]] back, or run the report again for its new one")
+        })
+    }
+}
+
 impl Courier {
     pub fn new(config: Arc<Config>, root: &Path) -> Self {
-        Self { config, root: root.to_owned(), smtp: Default::default(), pruned: Default::default() }
+        Self {
+            config,
+            root: root.to_owned(),
+            smtp: mail::Connections::default(),
+            #[cfg(feature = "sftp")]
+            sftp: Idle::default(),
+            #[cfg(feature = "s3")]
+            s3: Idle::default(),
+            http: Idle::default(),
+            pruned: keep::Pruned::default(),
+        }
     }
 
     /// One try, with one result for each of `targets`. A passing fault is worth another.
@@ -58,6 +90,8 @@ impl Courier {
     /// Takes leave of the servers that are still connected.
     pub async fn close(&self) {
         self.smtp.close().await;
+        #[cfg(feature = "sftp")]
+        self.sftp.close().await;
     }
 
     /// The address of a run in the console, if the config says how it is reached.
@@ -67,7 +101,7 @@ impl Courier {
 }
 
 pub fn public_url(config: &Config) -> Option<&str> {
-    config.http.as_ref().and_then(|_| None)
+    config.http.as_ref()?.public_url.as_deref()
 }
 
 /// Runs work with files off the async threads.

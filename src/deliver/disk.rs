@@ -41,6 +41,10 @@ impl Destination for Disk {
         packing.items()?.into_iter().map(parcel).collect()
     }
 
+    fn via(&self) -> &'static str {
+        "disk"
+    }
+
     fn targets(&self) -> Vec<String> {
         vec![self.file.name.clone()]
     }

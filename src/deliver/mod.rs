@@ -9,14 +9,21 @@ mod compress;
 mod content;
 mod courier;
 mod disk;
+mod idle;
 mod keep;
 mod mail;
 mod names;
 mod net;
 mod packing;
+#[cfg(feature = "s3")]
+mod s3;
+#[cfg(feature = "sftp")]
+mod sftp;
+mod webhook;
 
 use std::path::Path;
 
+use futures_util::FutureExt;
 use serde::{Deserialize, Serialize};
 
 use checking::Checking;
@@ -39,6 +46,8 @@ trait Destination: Sized {
 
     fn pack(keys: &Self::Keys, packing: &Packing<'_>) -> Result<Vec<Self>>;
 
+    fn via(&self) -> &'static str;
+
     fn targets(&self) -> Vec<String>;
 
     fn kept_files(&self) -> Vec<String>;
@@ -53,24 +62,37 @@ type Refusals = Vec<(String, Fault)>;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "via", rename_all = "snake_case")]
 pub enum Parcel {
-    Disk(disk::Disk),
+    Disk(Box<disk::Disk>),
     Mail(Box<mail::Mail>),
+    #[cfg(feature = "sftp")]
+    Sftp(Box<sftp::Sftp>),
+    #[cfg(feature = "s3")]
+    S3(Box<s3::S3>),
+    Webhook(Box<webhook::Webhook>),
 }
 
-/// Evaluates `$body` with the keys of any delivery, and `$kind` as their [`Destination`].
+/// Evaluates `$body` with the keys of any delivery, their [`Destination`] and the constructor of its parcels.
 macro_rules! with_keys {
-    ($delivery:expr, |$kind:ident, $keys:ident| $body:expr) => {
-        with_keys!($delivery, $kind, $keys, $body; Disk disk, Mail mail)
-    };
-    ($delivery:expr, $kind:ident, $keys:ident, $body:expr; $($variant:ident $module:ident),+) => {
+    (@as $destination:ty, $variant:path, $kind:ident, $parcel:pat_param, $body:expr) => {{
+        type $kind = $destination;
+        let $parcel = $variant;
+        $body
+    }};
+    ($delivery:expr, |$keys:ident, $kind:ident, $parcel:pat_param| $body:expr) => {{
         match $delivery {
-            $(Delivery::$variant($keys) => {
-                type $kind = $module::$variant;
-                $body
-            })+
-            _ => Err(Fault::definition("this destination is not built yet")),
+            Delivery::Disk($keys) => with_keys!(@as disk::Disk, Parcel::Disk, $kind, $parcel, $body),
+            Delivery::Mail($keys) => with_keys!(@as mail::Mail, Parcel::Mail, $kind, $parcel, $body),
+            #[cfg(feature = "sftp")]
+            Delivery::Sftp($keys) => with_keys!(@as sftp::Sftp, Parcel::Sftp, $kind, $parcel, $body),
+            #[cfg(not(feature = "sftp"))]
+            Delivery::Sftp(_) => Err(not_built("sftp")),
+            #[cfg(feature = "s3")]
+            Delivery::S3($keys) => with_keys!(@as s3::S3, Parcel::S3, $kind, $parcel, $body),
+            #[cfg(not(feature = "s3"))]
+            Delivery::S3(_) => Err(not_built("s3")),
+            Delivery::Webhook($keys) => with_keys!(@as webhook::Webhook, Parcel::Webhook, $kind, $parcel, $body),
         }
-    };
+    }};
 }
 
 /// Evaluates `$body` with the [`Destination`] inside any parcel.
@@ -79,28 +101,18 @@ macro_rules! with_contents {
         match $parcel {
             Parcel::Disk($contents) => $body,
             Parcel::Mail($contents) => $body,
+            #[cfg(feature = "sftp")]
+            Parcel::Sftp($contents) => $body,
+            #[cfg(feature = "s3")]
+            Parcel::S3($contents) => $body,
+            Parcel::Webhook($contents) => $body,
         }
     };
 }
 
-impl From<disk::Disk> for Parcel {
-    fn from(contents: disk::Disk) -> Self {
-        Self::Disk(contents)
-    }
-}
-
-impl From<mail::Mail> for Parcel {
-    fn from(contents: mail::Mail) -> Self {
-        Self::Mail(Box::new(contents))
-    }
-}
-
 impl Parcel {
     pub fn via(&self) -> &'static str {
-        match self {
-            Self::Disk(_) => "disk",
-            Self::Mail(_) => "mail",
-        }
+        with_contents!(self, |contents| contents.via())
     }
 
     /// One delivery each.
@@ -115,14 +127,12 @@ impl Parcel {
 
     /// The file that this parcel writes, which no two runs of a burst may share.
     pub fn exclusive_path(&self) -> Option<String> {
-        match self {
-            Self::Disk(_) => self.targets().pop(),
-            Self::Mail(_) => None,
-        }
+        if matches!(self, Self::Mail(_) | Self::Webhook(_)) { None } else { self.targets().pop() }
     }
 
+    /// Boxed, so that a caller's future does not grow by those of all destinations.
     async fn send(&self, targets: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
-        with_contents!(self, |contents| contents.send(targets, courier, dispatch).await)
+        with_contents!(self, |contents| contents.send(targets, courier, dispatch).boxed()).await
     }
 }
 
@@ -130,18 +140,27 @@ impl Parcel {
 pub fn check(delivery: &At<Delivery>, config: &Config, root: &Path, names: Option<&[&str]>) -> Vec<Fault> {
     let mut checking = Checking::new(&delivery.place, config, root, names);
     checking.files(delivery);
-    let outcome = with_keys!(&delivery.value, |Kind, keys| Ok(Kind::check(keys, &mut checking)));
-    checking.require(outcome);
+    let is_built = with_keys!(&delivery.value, |keys, Kind, _| {
+        Kind::check(keys, &mut checking);
+        Ok(())
+    });
+    checking.require(is_built);
     checking.faults
 }
 
 /// Fills in a delivery's templates for one run. It may add files to the run's folder.
 pub fn pack(packing: &Packing<'_>) -> Result<Vec<Parcel>> {
-    with_keys!(&packing.delivery.value, |Kind, keys| {
-        Kind::pack(keys, packing).map(|packed| packed.into_iter().map(Parcel::from).collect())
+    with_keys!(&packing.delivery.value, |keys, Kind, parcel| {
+        Ok(Kind::pack(keys, packing)?.into_iter().map(Box::new).map(parcel).collect())
     })
 }
 
 async fn probe(delivery: &Delivery, courier: &Courier) -> Result<()> {
-    with_keys!(delivery, |Kind, keys| Kind::probe(keys, courier).await)
+    with_keys!(delivery, |keys, Kind, _| Kind::probe(keys, courier).boxed().await)
+}
+
+#[cfg(not(all(feature = "s3", feature = "sftp")))]
+fn not_built(feature: &str) -> Fault {
+    Fault::definition(format!("this reportd was built without its {feature} feature"))
+        .help(format!("install it again with `--features {feature}`, or with the default features"))
 }

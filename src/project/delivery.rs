@@ -34,6 +34,7 @@ macro_rules! destination_keys {
     ($name:ident { $($keys:tt)* }) => {
         #[derive(Clone, Debug, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields)]
+        #[cfg_attr(not(all(feature = "s3", feature = "sftp")), allow(dead_code))]
         pub struct $name {
             /// The default is the format that the file name ends in, or else xlsx. A webhook's default is none.
             pub formats: Option<At<Vec<Format>>>,
@@ -125,7 +126,7 @@ destination_keys!(S3Keys {
     pub region: Option<String>,
     /// The URL of a store other than Amazon's.
     pub endpoint: Option<At<String>>,
-    /// Without it, credentials come from `AWS_…` variables, a web identity, the container or the instance.
+    /// Without it, credentials come from `AWS_…` variables, a profile, a web identity, the container or the instance.
     pub access_key_id: Option<At<Secret>>,
     /// Goes with `access_key_id`.
     pub secret_access_key: Option<At<Secret>>,

@@ -95,6 +95,7 @@ pub struct OAuth2 {
 /// A bucket for files that are too large to attach.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(not(feature = "s3"), allow(dead_code))]
 pub struct LinkStore {
     /// The bucket's name.
     pub bucket: At<String>,
@@ -106,7 +107,7 @@ pub struct LinkStore {
     pub region: Option<String>,
     /// The URL of a store other than Amazon's.
     pub endpoint: Option<At<String>>,
-    /// Without it, credentials come from `AWS_…` variables, a web identity, the container or the instance.
+    /// Without it, credentials come from `AWS_…` variables, a profile, a web identity, the container or the instance.
     pub access_key_id: Option<At<Secret>>,
     /// Goes with `access_key_id`.
     pub secret_access_key: Option<At<Secret>>,

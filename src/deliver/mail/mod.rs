@@ -105,6 +105,10 @@ impl Destination for Mail {
         Ok(vec![Self { heading, body, attachments, fallback }])
     }
 
+    fn via(&self) -> &'static str {
+        "mail"
+    }
+
     fn targets(&self) -> Vec<String> {
         let mut seen = std::collections::HashSet::new();
         let addresses = self.heading.recipients().map(|recipient| recipient.address.clone());
@@ -148,6 +152,12 @@ pub async fn notify(courier: &Courier, to: &[String], subject: &str, text: &str)
 /// Signs in to what the config's `[mail]` names, if it has one.
 pub async fn probe(courier: &Courier) -> Result<()> {
     let Some(settings) = &courier.config.mail else { return Ok(()) };
-    let probed = async { Outlet::open(courier).await?.probe().await.and(oversize::probe(settings, courier).await) };
+    let probed = async {
+        Outlet::open(courier).await?.probe().await?;
+        match &settings.s3 {
+            Some(store) => store.probe(courier).await,
+            None => Ok(()),
+        }
+    };
     probed.await.map_err(|fault| fault.at(&settings.place))
 }

@@ -53,6 +53,7 @@ pub fn check(key: &At<Oversize>, checking: &mut Checking<'_>) {
 
 pub fn check_settings(settings: &MailSettings, checking: &mut Checking<'_>) {
     settings.oversize.iter().for_each(|key| check(key, checking));
+    settings.s3.iter().for_each(|store| store.check(checking));
 }
 
 fn nowhere_to_link() -> Fault {
@@ -119,7 +120,7 @@ async fn links(mail: &Mail, settings: &MailSettings, courier: &Courier, dispatch
     let mut links = Vec::new();
     for item in &mail.attachments {
         let url = match &settings.s3 {
-            Some(_) => return Err(nowhere_to_link()),
+            Some(store) => store.share(mail.heading.id(), item, courier, dispatch).await?,
             None => {
                 let run = courier.run_url(dispatch.run_id).ok_or_else(nowhere_to_link)?;
                 format!("{run}/files/{}", net::url_part(&item.kept))
@@ -148,6 +149,18 @@ fn with_links(body: Body, links: &[Link]) -> Body {
     Body { text: place(body.text, text), html: body.html.map(|body| place(body, html)) }
 }
 
-pub async fn probe(_settings: &MailSettings, _courier: &Courier) -> Result<()> {
-    Ok(())
+/// Without the feature, `[mail.s3]` is a fault of the config.
+#[cfg(not(feature = "s3"))]
+impl crate::project::LinkStore {
+    fn check(&self, checking: &mut Checking<'_>) {
+        checking.add(crate::deliver::not_built("s3").at(&self.bucket.place));
+    }
+
+    pub(super) async fn probe(&self, _: &Courier) -> Result<()> {
+        Err(crate::deliver::not_built("s3"))
+    }
+
+    async fn share(&self, _: &str, _: &Item, _: &Courier, _: &Dispatch<'_>) -> Result<String> {
+        Err(crate::deliver::not_built("s3"))
+    }
 }

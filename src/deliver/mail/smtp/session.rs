@@ -15,6 +15,7 @@ use lettre::transport::smtp::response::Response;
 
 use crate::deliver::Refusals;
 use crate::deliver::content::Content;
+use crate::deliver::idle::Connection;
 use crate::deliver::mail::recipients::refuse_all;
 use crate::deliver::net::{self, Patience};
 use crate::fault::{Fault, Result};
@@ -32,6 +33,14 @@ pub struct Session {
     /// The code of the last reply. `None` when there was none, which leaves the connection out of step.
     last_code: Option<u16>,
     mails: u32,
+}
+
+impl Connection for Session {
+    async fn quit(mut self) {
+        if self.is_sound() {
+            let _nothing_depends_on_it = tokio::time::timeout(Duration::from_secs(1), self.connection.quit()).await;
+        }
+    }
 }
 
 impl Session {
@@ -68,12 +77,6 @@ impl Session {
 
     pub(super) async fn reset(&mut self) -> Result<()> {
         self.command(Rset).await.map(drop)
-    }
-
-    pub(super) async fn quit(mut self) {
-        if self.is_sound() {
-            let _nothing_depends_on_it = tokio::time::timeout(Duration::from_secs(1), self.connection.quit()).await;
-        }
     }
 
     /// Shows that the server takes mail from this sender, which is where a missing sign-in comes to light.

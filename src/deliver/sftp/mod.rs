@@ -1,0 +1,105 @@
+//! Delivery by SFTP: an upload under a temporary name, and a rename.
+
+mod host_key;
+mod session;
+mod sign_in;
+
+use serde::{Deserialize, Serialize};
+
+pub use session::Session;
+
+use super::packing::{Item, unique_id};
+use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals, names};
+use crate::fault::{Fault, Result};
+use crate::project::{Delivery, Secret, SftpKeys};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Sftp {
+    id: String,
+    /// Finds the credentials in the definition of the day.
+    account: String,
+    file: Item,
+}
+
+fn port(keys: &SftpKeys) -> u16 {
+    keys.port.unwrap_or(22)
+}
+
+fn account(keys: &SftpKeys) -> String {
+    format!("sftp://{}@{}:{}", keys.username, keys.host, port(keys))
+}
+
+/// All that decides whether a connection may serve a delivery.
+fn connection_settings(keys: &SftpKeys) -> String {
+    let files = [&keys.key_file, &keys.ssh_password_file, &keys.known_hosts].map(Option::as_deref);
+    let fingerprints: Vec<&str> = keys.fingerprint.iter().map(|fingerprint| fingerprint.as_str()).collect();
+    let password = keys.ssh_password.as_deref().map(Secret::expose);
+    format!("{:?}", (account(keys), files, fingerprints, password, keys.timeout))
+}
+
+impl Destination for Sftp {
+    type Keys = SftpKeys;
+
+    fn check(keys: &SftpKeys, checking: &mut Checking<'_>) {
+        checking.host(&keys.host);
+        checking.secret("ssh_password", keys.ssh_password.as_ref(), keys.ssh_password_file.as_ref());
+        if keys.key_file.is_none() && keys.ssh_password.is_none() && keys.ssh_password_file.is_none() {
+            let hint = "add `key_file` or `ssh_password`; `password` encrypts the files, and does not sign in";
+            checking.add(Fault::definition("there is nothing to sign in with").help(hint));
+        }
+        checking.require(sign_in::check_key_file(keys, checking.root));
+        for fingerprint in &keys.fingerprint {
+            checking.require(host_key::parse_fingerprint(fingerprint));
+        }
+    }
+
+    async fn probe(keys: &SftpKeys, courier: &Courier) -> Result<()> {
+        let probed = async {
+            let session = connect(keys, courier).await?;
+            session.find_folder(names::fixed_folder(&keys.path)).await?;
+            courier.sftp.put(&connection_settings(keys), session);
+            Ok(())
+        };
+        probed.await.map_err(|fault: Fault| fault.context(account(keys)))
+    }
+
+    fn pack(keys: &SftpKeys, packing: &Packing<'_>) -> Result<Vec<Self>> {
+        packing.items()?.into_iter().map(|file| Ok(Self { id: unique_id()?, account: account(keys), file })).collect()
+    }
+
+    fn via(&self) -> &'static str {
+        "sftp"
+    }
+
+    fn targets(&self) -> Vec<String> {
+        let home = if self.file.name.starts_with(['/', '~']) { "" } else { "~/" };
+        vec![format!("{}/{home}{}", self.account, self.file.name.trim_start_matches('/'))]
+    }
+
+    fn kept_files(&self) -> Vec<String> {
+        vec![self.file.kept.clone()]
+    }
+
+    async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
+        let keys = dispatch.keys(&self.account, |delivery| match delivery {
+            Delivery::Sftp(keys) if account(keys) == self.account => Some(keys),
+            _ => None,
+        })?;
+        let sent = async {
+            let session = connect(keys, courier).await?;
+            session.upload(&dispatch.folder.join(&self.file.kept), &self.file.name, &self.id).await?;
+            courier.sftp.put(&connection_settings(keys), session);
+            Ok(Refusals::new())
+        };
+        sent.await.map_err(|fault: Fault| fault.context(&self.account))
+    }
+}
+
+async fn connect(keys: &SftpKeys, courier: &Courier) -> Result<Session> {
+    if let Some(session) = courier.sftp.take(&connection_settings(keys))
+        && session.find_folder("").await.is_ok()
+    {
+        return Ok(session);
+    }
+    sign_in::connect(keys, &courier.root).await
+}

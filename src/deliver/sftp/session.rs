@@ -1,0 +1,183 @@
+//! The file operations of one SFTP session, each under the time limit.
+
+use std::path::Path;
+
+use futures_util::{TryStreamExt, stream};
+use russh::client::Handle;
+use russh_sftp::client::RawSftpSession;
+use russh_sftp::client::error::Error;
+use russh_sftp::extensions::FSYNC;
+use russh_sftp::protocol::{FileAttributes, OpenFlags, Packet, StatusCode};
+use tokio::io::AsyncReadExt;
+
+use super::sign_in::{Guard, lost, ssh_fault};
+use crate::deliver::idle::Connection;
+use crate::deliver::net::{self, Patience};
+use crate::fault::{Fault, FaultKind, OrFail, Result};
+
+/// What every server must take in one write.
+const WRITE_BYTES: u64 = 32 * 1024;
+const WRITES_IN_FLIGHT: usize = 64;
+const POSIX_RENAME: &str = "posix-rename@openssh.com";
+
+pub struct Session {
+    ssh: Handle<Guard>,
+    sftp: RawSftpSession,
+    extensions: Vec<String>,
+    patience: Patience,
+}
+
+impl Connection for Session {
+    async fn quit(self) {
+        let _already_closed = self.ssh.disconnect(russh::Disconnect::ByApplication, "", "en").await;
+    }
+}
+
+impl Session {
+    pub(super) async fn start(ssh: Handle<Guard>, patience: Patience) -> Result<Self> {
+        let channel = patience.wait(ssh.channel_open_session()).await?.map_err(ssh_fault)?;
+        patience.wait(channel.request_subsystem(true, "sftp")).await?.map_err(ssh_fault)?;
+        let sftp = RawSftpSession::new(channel.into_stream());
+        // Its own limit counts whole seconds, so ours comes first.
+        sftp.set_timeout(patience.0.as_secs() + 2);
+        let mut session = Self { ssh, sftp, extensions: Vec::new(), patience };
+        let version = session.step(session.sftp.init()).await.map_err(|fault| fault.context("cannot start SFTP"))?;
+        session.extensions = version.extensions.into_keys().collect();
+        Ok(session)
+    }
+
+    /// Shows that `folder` exists, or a folder above it in which to make it.
+    pub async fn find_folder(&self, folder: &str) -> Result<()> {
+        let folder = from_home(folder).trim_end_matches('/');
+        for candidate in folders_down_to(folder).rev().chain([if folder.starts_with('/') { "/" } else { "." }]) {
+            match self.attributes(candidate).await? {
+                Some(found) if found.is_regular() => {
+                    return Err(Fault::failure(format!("{candidate} is not a folder")));
+                }
+                Some(_) => break,
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The temporary name comes from `id`, so a later try replaces what a cut one left.
+    pub async fn upload(&self, source: &Path, path: &str, id: &str) -> Result<()> {
+        let path = from_home(path);
+        let (folder, _) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+        let temporary = format!("{folder}.reportd-{id}.part");
+        let outcome = async {
+            self.make_folder(folder.trim_end_matches('/')).await?;
+            self.write(source, &temporary).await?;
+            self.rename(&temporary, path).await
+        };
+        let Err(fault) = outcome.await else { return Ok(()) };
+        if fault.kind() != FaultKind::Passing {
+            let _the_first_fault_matters = self.step(self.sftp.remove(&temporary)).await;
+        }
+        Err(fault.context(format!("cannot upload {path}")))
+    }
+
+    async fn make_folder(&self, folder: &str) -> Result<()> {
+        if folder.is_empty() || self.attributes(folder).await?.is_some() {
+            return Ok(());
+        }
+        for step in folders_down_to(folder) {
+            // It may be there already, perhaps made by another run this moment.
+            if let Err(fault) = self.step(self.sftp.mkdir(step, FileAttributes::empty())).await
+                && self.attributes(step).await?.is_none()
+            {
+                return Err(fault.context(format!("cannot make the folder {step}")));
+            }
+        }
+        Ok(())
+    }
+
+    async fn write(&self, source: &Path, path: &str) -> Result<()> {
+        let unreadable = || format!("cannot read the kept file {}", source.display());
+        let file = tokio::fs::File::open(source).await.or_fail(unreadable)?;
+        let size = file.metadata().await.or_fail(unreadable)?.len();
+        if self.attributes(path).await?.is_some() {
+            self.step(self.sftp.remove(path)).await?;
+        }
+        let flags = OpenFlags::WRITE | OpenFlags::CREATE | OpenFlags::TRUNCATE;
+        let handle = &self.step(self.sftp.open(path, flags, FileAttributes::empty())).await?.handle;
+
+        let file = tokio::io::BufReader::with_capacity(1 << 20, file);
+        let chunks = stream::try_unfold((file, 0), |(mut file, offset)| async move {
+            let mut chunk = Vec::with_capacity(WRITE_BYTES as usize);
+            let length = (&mut file).take(WRITE_BYTES).read_to_end(&mut chunk).await.or_fail(unreadable)? as u64;
+            Ok((length > 0).then_some(((offset, chunk), (file, offset + length))))
+        });
+        let write = |(offset, chunk)| async move { self.step(self.sftp.write(handle, offset, chunk)).await.map(drop) };
+        chunks.try_for_each_concurrent(WRITES_IN_FLIGHT, write).await?;
+        if self.has(FSYNC) {
+            self.step(self.sftp.fsync(handle)).await?;
+        }
+        self.step(self.sftp.close(handle)).await?;
+        match self.attributes(path).await?.and_then(|found| found.size) {
+            Some(stored) if stored != size => Err(Fault::passing(format!("it holds {stored} of {size} bytes"))),
+            _ => Ok(()),
+        }
+    }
+
+    /// SFTP's own rename replaces nothing, so without OpenSSH's an old file steps aside until the new one is in place.
+    async fn rename(&self, from: &str, to: &str) -> Result<()> {
+        if self.has(POSIX_RENAME) {
+            let names = russh_sftp::ser::to_bytes(&(from, to)).or_fail(|| "cannot ask for the rename")?;
+            return match self.step(self.sftp.extended(POSIX_RENAME, names.to_vec())).await? {
+                Packet::Status(status) if status.status_code == StatusCode::Ok => Ok(()),
+                Packet::Status(status) => Err(sftp_fault(status.into())),
+                _ => Err(sftp_fault(Error::UnexpectedPacket)),
+            };
+        }
+        let Err(fault) = self.step(self.sftp.rename(from, to)).await else { return Ok(()) };
+        if fault.kind() == FaultKind::Passing || self.attributes(to).await?.is_none_or(|found| found.is_dir()) {
+            return Err(fault);
+        }
+        let aside = format!("{from}.old");
+        self.step(self.sftp.rename(to, &aside)).await?;
+        let renamed = self.step(self.sftp.rename(from, to)).await;
+        let _only_tidying = match renamed {
+            Ok(_) => self.step(self.sftp.remove(&aside)).await,
+            Err(_) => self.step(self.sftp.rename(&aside, to)).await,
+        };
+        renamed.map(drop)
+    }
+
+    /// `None` for what is missing, or hidden from an account that may only write.
+    async fn attributes(&self, path: &str) -> Result<Option<FileAttributes>> {
+        match self.step(self.sftp.stat(path)).await {
+            Err(fault) if fault.kind() == FaultKind::Passing => Err(fault),
+            answer => Ok(answer.ok().map(|found| found.attrs)),
+        }
+    }
+
+    fn has(&self, extension: &str) -> bool {
+        self.extensions.iter().any(|offered| offered == extension)
+    }
+
+    async fn step<T>(&self, request: impl Future<Output = Result<T, Error>>) -> Result<T> {
+        self.patience.wait(request).await?.map_err(sftp_fault)
+    }
+}
+
+fn sftp_fault(error: Error) -> Fault {
+    let Error::Status(status) = error else { return lost().note(format!("SFTP: {error}")) };
+    match status.status_code {
+        StatusCode::NoConnection | StatusCode::ConnectionLost => lost(),
+        StatusCode::Failure => Fault::failure(format!("it answered \"{}\"", net::quote(&status.error_message, [])))
+            .help("the usual causes are a full disk, a quota, and a folder of that name"),
+        code => Fault::failure(code.to_string().to_lowercase()),
+    }
+}
+
+/// SFTP knows no `~`, but a relative path starts there.
+fn from_home(path: &str) -> &str {
+    path.strip_prefix("~/").unwrap_or(path)
+}
+
+/// `/a/b` gives `/a` and `/a/b`.
+fn folders_down_to(folder: &str) -> impl DoubleEndedIterator<Item = &str> {
+    folder.match_indices('/').map(|(slash, _)| &folder[..slash]).chain([folder]).filter(|step| !step.is_empty())
+}
