@@ -1,10 +1,91 @@
 //! `reportd history`.
 
-use super::app::{App, Outcome};
+use super::app::{App, Outcome, Status};
+use super::run_now::summary;
+use crate::fault::Result;
+use crate::ledger::{DeliveryStatus, Ledger, RunFilter, RunRecord, RunStatus, no_such_run};
+use crate::project::{Config, Listing, load_config, rfc3339};
+use crate::run::Workspace;
+
+const TABLE_ROWS: u64 = 30;
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = "Examples:\n  reportd history\n  reportd history sales --status failed\n  reportd history --run 7"
+)]
+pub struct Args {
+    /// Only this report's runs
+    name: Option<String>,
+    /// Only runs that are running, succeeded, skipped, partial or failed
+    #[arg(long)]
+    status: Option<RunStatus>,
+    /// The most runs to print [default: 30, and all in JSON]
+    #[arg(short = 'n', long, value_name = "N")]
+    limit: Option<u64>,
+    /// One run, with its deliveries and their errors
+    #[arg(long, value_name = "RUN", conflicts_with_all = ["name", "status", "limit"])]
+    run: Option<i64>,
+}
 
-pub fn run(_: Args, _: &App) -> Outcome {
-    Err(crate::fault::Fault::definition("this command is not built yet").into())
+pub fn run(args: Args, app: &App) -> Outcome {
+    let (config, runtime) = (load_config(&app.root)?, app.runtime()?);
+    if let Some(id) = args.run {
+        let run = runtime
+            .block_on(read(&config, app, async |ledger| ledger.run(id).await))?
+            .ok_or_else(|| no_such_run(id))?;
+        summary::print(app, &run)?;
+        return Ok(Status::Done);
+    }
+    let limit = args.limit.or((!app.json).then_some(TABLE_ROWS));
+    let filter = RunFilter { report: args.name, status: args.status, before: None, limit };
+    let runs = runtime.block_on(read(&config, app, async |ledger| ledger.runs(&filter).await))?;
+    // A report that has been deleted still has its history.
+    let is_unknown = |name: &&String| {
+        runs.is_empty() && args.status.is_none() && !Listing::scan(&app.root).reports.contains_key(*name)
+    };
+    if let Some(name) = filter.report.as_ref().filter(is_unknown) {
+        Workspace::load(&app.root, Some(name))?;
+    }
+    if app.json {
+        app.print_json(&runs)?;
+    } else if runs.is_empty() {
+        app.remark("There are no runs.");
+    } else {
+        let header = ["RUN", "REPORT", "SCHEDULED FOR", "STATUS", "ROWS", "DELIVERED", "NOTE"];
+        app.print_table(&header, &runs.iter().map(table_row).collect::<Vec<_>>())?;
+        if args.limit.is_none() && runs.len() as u64 == TABLE_ROWS {
+            app.remark(format_args!("These are the newest {TABLE_ROWS}; -n shows more."));
+        }
+    }
+    Ok(Status::Done)
+}
+
+async fn read<T: Default>(config: &Config, app: &App, ask: impl AsyncFnOnce(&Ledger) -> Result<T>) -> Result<T> {
+    match Ledger::open_existing(config, &app.root).await? {
+        Some(ledger) => ledger.closing(ask(&ledger)).await,
+        None => Ok(T::default()),
+    }
+}
+
+fn table_row(run: &RunRecord) -> Vec<String> {
+    const NOTE_WIDTH: usize = 80;
+    let delivered = run.deliveries.iter().filter(|delivery| delivery.status == DeliveryStatus::Delivered).count();
+    let waiting = run.deliveries.iter().find_map(|delivery| delivery.error.as_ref());
+    let note = run
+        .error
+        .as_ref()
+        .or(waiting)
+        .or(run.warnings.first())
+        .and_then(|note| note.lines().next())
+        .unwrap_or_default();
+    let cut = note.char_indices().nth(NOTE_WIDTH).map(|(end, _)| format!("{}…", &note[..end]));
+    vec![
+        run.id.to_string(),
+        summary::name_of(run),
+        rfc3339(&run.scheduled_for),
+        run.status.to_string(),
+        run.rows.to_string(),
+        if run.deliveries.is_empty() { "-".to_owned() } else { format!("{delivered} of {}", run.deliveries.len()) },
+        cut.unwrap_or_else(|| note.to_owned()),
+    ]
 }

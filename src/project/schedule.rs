@@ -30,8 +30,9 @@ impl FromStr for Schedule {
 
     fn from_str(text: &str) -> Result<Self> {
         let refuse = |cause: &dyn fmt::Display| {
-            Fault::definition(format!("\"{text}\" is not a schedule: {cause}"))
-                .help("write minute, hour, day, month and weekday, such as \"0 7 * * MON\", or a name such as \"@daily\"")
+            Fault::definition(format!("\"{text}\" is not a schedule: {cause}")).help(
+                "write minute, hour, day, month and weekday, such as \"0 7 * * MON\", or a name such as \"@daily\"",
+            )
         };
         let fields: Vec<&str> = text.split_whitespace().collect();
         // Crontab runs on either day field only when neither starts with a star, as `*/2` does.
@@ -140,7 +141,11 @@ impl FromStr for Holiday {
 impl Holiday {
     fn covers(&self, day: Date) -> bool {
         let day = if self.yearly { date(2000, day.month(), day.day()) } else { day };
-        if self.first <= self.last { (self.first..=self.last).contains(&day) } else { day >= self.first || day <= self.last }
+        if self.first <= self.last {
+            (self.first..=self.last).contains(&day)
+        } else {
+            day >= self.first || day <= self.last
+        }
     }
 }
 
@@ -171,7 +176,8 @@ impl Report {
     /// For `check`: a schedule that never fires or skips short months, and keys that need a schedule.
     pub fn schedule_warnings(&self) -> Vec<Fault> {
         let Some(schedule) = &self.schedule else {
-            let idle = self.except.first().map(|first| Fault::definition("`except` needs a `schedule`").at(&first.place));
+            let idle =
+                self.except.first().map(|first| Fault::definition("`except` needs a `schedule`").at(&first.place));
             return idle.into_iter().collect();
         };
         let (mut warnings, now) = (schedule.warnings(), Timestamp::now());
@@ -195,7 +201,10 @@ mod tests {
     fn runs(keys: &str, after: &str, count: usize) -> Vec<String> {
         let report: Report = from_toml(&format!("timezone = 'Europe/Berlin'\n{keys}"));
         let first = report.next_run(after.parse().unwrap());
-        std::iter::successors(first, |run| report.next_run(run.timestamp())).take(count).map(|run| rfc3339(&run)).collect()
+        std::iter::successors(first, |run| report.next_run(run.timestamp()))
+            .take(count)
+            .map(|run| rfc3339(&run))
+            .collect()
     }
 
     fn days(keys: &str, count: usize) -> Vec<String> {
@@ -231,14 +240,17 @@ mod tests {
     fn holidays_are_left_out() {
         let keys = "schedule = '@daily'\nexcept = ['12-24..01-03', 2027-01-05, '2027-01-07..2027-01-09']";
         assert_eq!(days(keys, 3), ["01-04", "01-06", "01-10"]);
-        assert!(["13-01", "2027-01-02..2027-01-01", "12-24..2027-12-31", "é-é"].iter().all(|text| text.parse::<Holiday>().is_err()));
+        assert!(
+            ["13-01", "2027-01-02..2027-01-01", "12-24..2027-12-31", "é-é"]
+                .iter()
+                .all(|text| text.parse::<Holiday>().is_err())
+        );
     }
 
     #[test]
     fn doubtful_schedules_are_warned_of() {
-        let warnings = |keys: &str| {
-            from_toml::<Report>(keys).schedule_warnings().iter().map(Fault::to_string).collect::<String>()
-        };
+        let warnings =
+            |keys: &str| from_toml::<Report>(keys).schedule_warnings().iter().map(Fault::to_string).collect::<String>();
         assert!(warnings("schedule = '0 0 30 2 *'").contains("never fires"));
         assert!(warnings("schedule = '0 0 25 12 *'\nexcept = '12-25'").contains("never fires"));
         assert!(warnings("schedule = '0 0 15,31 * *'").contains("skips day 31"));
@@ -249,7 +261,8 @@ mod tests {
 
     #[test]
     fn wrong_schedules_are_refused() {
-        for text in ["", "0 7 * *", "61 * * * *", "@reboot", "@often", "0 0 0 1 1 * 2030", "*/0 * * * *", "ü * * * *"] {
+        for text in ["", "0 7 * *", "61 * * * *", "@reboot", "@often", "0 0 0 1 1 * 2030", "*/0 * * * *", "ü * * * *"]
+        {
             assert!(text.parse::<Schedule>().is_err(), "{text}");
         }
     }

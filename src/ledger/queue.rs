@@ -1,0 +1,231 @@
+//! Runs enter the queue, are claimed by one worker at a time, and are given back.
+
+use std::time::Duration;
+
+use jiff::{Timestamp, ZonedDateTime};
+use sha2::{Digest, Sha256};
+
+use super::db::{Arg, Db, Row, args};
+use super::record::scheduled_time;
+use super::{Cause, Ledger, Role, RunStatus, Stage, Worker, burst, control, history};
+use crate::fault::{Fault, Result};
+
+/// A run that somebody asked for.
+pub struct NewRun<'a> {
+    pub report: &'a str,
+    pub cause: Cause,
+    pub as_of: &'a ZonedDateTime,
+    pub given: &'a [(String, String)],
+    /// No other worker may claim it.
+    pub reserved: bool,
+}
+
+/// A worker's right to one run. It lapses when the run's fence moves on, and then every write with it does nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lease {
+    pub run: i64,
+    pub(super) fence: i64,
+    pub burst: Option<i64>,
+}
+
+/// A claimed run, with all that is needed to carry on from its stage.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub lease: Lease,
+    pub report: String,
+    pub stage: Stage,
+    pub scheduled_for: ZonedDateTime,
+    pub given: Vec<(String, String)>,
+    pub burst_row: Option<String>,
+    pub last_success: Option<Timestamp>,
+    pub rows: u64,
+    pub warnings: Vec<String>,
+    pub needs_after: bool,
+    /// Failed tries of this stage.
+    pub tries: u64,
+    /// Workers that died while they had it.
+    pub deaths: u64,
+}
+
+/// A queued run waits while another holds its report. Scheduled runs keep their order, and let others go first.
+const CLAIMABLE: &str = "ready_at IS NOT NULL AND ready_at <= {now} AND (stage <> 'queued' OR (
+    NOT EXISTS (SELECT 1 FROM reportd_runs other
+        WHERE other.report = run.report AND other.holds_report = 1 AND other.burst IS NULL)
+    AND (cause <> 'schedule' OR NOT EXISTS (SELECT 1 FROM reportd_runs other
+        WHERE other.report = run.report AND other.stage = 'queued' AND (other.id < run.id OR other.cause <> 'schedule')))))";
+const FOR_A_DAEMON: &str = "(reserved_for IS NULL OR reserved_for = $1)";
+/// Without a daemon, nobody else would finish the run that stands in the way.
+const FOR_A_COMMAND: &str = "(reserved_for = $1 OR (reserved_for IS NULL AND holds_report = 1 AND EXISTS (
+    SELECT 1 FROM reportd_runs own WHERE own.report = run.report AND own.stage = 'queued' AND own.reserved_for = $1)))";
+
+impl Ledger {
+    pub async fn submit(&self, run: &NewRun<'_>, worker: &Worker) -> Result<i64> {
+        let sql = "INSERT INTO reportd_runs
+            (report, cause, scheduled_for, utc_offset, params, series, reserved_for, status, stage, created_at, ready_at)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, 'running', 'queued', {now}, {now}) RETURNING id";
+        let (params, series) = (serde_json::json!(run.given).to_string(), series_of(run.given));
+        let (time, offset) = (run.as_of.timestamp(), i64::from(run.as_of.offset().seconds()));
+        let worker = run.reserved.then_some(worker.id.as_str());
+        let mut db = self.pool.begin().await?;
+        let id = db.value(sql, args![run.report, run.cause.as_str(), time, offset, &params, &series, worker]).await?;
+        db.commit().await?;
+        id.ok_or_else(|| Fault::failure("the ledger did not record the run"))
+    }
+
+    /// Takes the next run that is ready, if there is one.
+    pub async fn claim(&self, worker: &Worker) -> Result<Option<Claim>> {
+        let whose = if worker.role == Role::Daemon { FOR_A_DAEMON } else { FOR_A_COMMAND };
+        let next = format!(
+            "SELECT id FROM reportd_runs run WHERE {CLAIMABLE} AND {whose} ORDER BY priority, ready_at, id LIMIT 1"
+        );
+        // An idle worker only reads.
+        if self.pool.connect().await?.row(&next, args![&worker.id]).await?.is_none() {
+            return Ok(None);
+        }
+        let take = format!(
+            "UPDATE reportd_runs SET worker = $1, fence = fence + 1, ready_at = NULL,
+                started_at = coalesce(started_at, {{now}}),
+                holds_report = CASE stage WHEN 'queued' THEN 1 ELSE holds_report END,
+                stage = CASE stage WHEN 'queued' THEN 'prepare' ELSE stage END
+            WHERE id = ({next} {{lock_or_skip}}) RETURNING *"
+        );
+        let mut db = self.pool.begin().await?;
+        let run = match db.row(&take, args![&worker.id]).await {
+            // Another machine has just started another run of the same report.
+            Err(fault) if fault.message().contains("reportd_runs_holder") => return Ok(None),
+            run => run?,
+        };
+        let claim = match run {
+            Some(run) => Some(read_claim(&mut db, &run).await?),
+            None => None,
+        };
+        db.commit().await?;
+        Ok(claim)
+    }
+
+    /// How long until the next waiting run is ready.
+    pub async fn next_ready_in(&self) -> Result<Option<Duration>> {
+        let sql = "SELECT min(ready_at) - {now} FROM reportd_runs WHERE ready_at IS NOT NULL AND ready_at > {now}";
+        let wait: Option<i64> = self.pool.connect().await?.value(sql, args![]).await?;
+        Ok(wait.map(|milliseconds| Duration::from_millis(milliseconds.unsigned_abs())))
+    }
+
+    /// Records that the stages before `stage` need not be repeated. False if the lease has lapsed.
+    pub async fn advance(&self, lease: Lease, stage: Stage) -> Result<bool> {
+        let sql = "UPDATE reportd_runs SET stage = $3, tries = 0, error = NULL WHERE id = $1 AND fence = $2";
+        Ok(self.pool.connect().await?.execute(sql, args![lease.run, lease.fence, stage.as_str()]).await? == 1)
+    }
+
+    /// Gives the run back as it is, for any worker to carry on with at once.
+    pub async fn hand_back(&self, lease: Lease) -> Result<()> {
+        self.release(lease, "ready_at = {now}", args![]).await
+    }
+
+    /// Gives the run back after a failed try of its stage.
+    pub async fn postpone(&self, lease: Lease, wait: Duration, error: Option<&str>) -> Result<()> {
+        self.release(lease, "ready_at = {now} + $3, tries = tries + 1, error = coalesce($4, error)", args![wait, error])
+            .await
+    }
+
+    /// Gives the run back until its next delivery is due.
+    pub async fn await_deliveries(&self, lease: Lease, holds_report: bool) -> Result<()> {
+        let changes = "holds_report = holds_report * $3, ready_at = coalesce(
+            (SELECT min(next_try_at) FROM reportd_deliveries WHERE run = $1 AND status = 'pending'), {now})";
+        self.release(lease, changes, args![holds_report]).await
+    }
+
+    /// Gives the run its last status. If that is bad and the run is no row of a burst, an alert follows.
+    pub async fn finish(
+        &self,
+        lease: Lease,
+        status: RunStatus,
+        error: Option<&str>,
+        warnings: &[String],
+    ) -> Result<()> {
+        let is_bad = matches!(status, RunStatus::Failed | RunStatus::Partial);
+        let next = if is_bad && lease.burst.is_none() { "stage = 'alert', ready_at = {now}" } else { "stage = 'done'" };
+        let erase = if is_bad { "" } else { ", burst_row = NULL, reserved_for = NULL" };
+        let changes = format!(
+            "{next}, status = $3, error = $4, warnings = $5, tries = 0, holds_report = 0, finished_at = {{now}}{erase}"
+        );
+        self.release(lease, &changes, args![status.as_str(), error, &serde_json::json!(warnings).to_string()]).await
+    }
+
+    /// Ends the alert stage.
+    pub async fn close_run(&self, lease: Lease, warnings: &[String]) -> Result<()> {
+        self.release(lease, "stage = 'done', warnings = $3", args![&serde_json::json!(warnings).to_string()]).await
+    }
+
+    async fn release(&self, lease: Lease, changes: &str, values: &[Arg<'_>]) -> Result<()> {
+        let mut db = self.pool.begin().await?;
+        if lease.lock(&mut db).await?.is_some() {
+            lease.release(&mut db, changes, values).await?;
+        }
+        db.commit().await
+    }
+}
+
+impl Lease {
+    /// Locks the run, and first its burst as every writer does. Gives its stage, or `None` if the lease has lapsed.
+    pub(super) async fn lock(self, db: &mut Db) -> Result<Option<Stage>> {
+        if let Some(burst) = self.burst {
+            db.row("SELECT id FROM reportd_runs WHERE id = $1 {lock}", args![burst]).await?;
+        }
+        let run = db
+            .row("SELECT stage FROM reportd_runs WHERE id = $1 AND fence = $2 {lock}", args![self.run, self.fence])
+            .await?;
+        run.map(|run| run.word("stage")).transpose()
+    }
+
+    /// Applies `changes`, whose values start at `$3`, and lets go of the locked run.
+    pub(super) async fn release(self, db: &mut Db, changes: &str, values: &[Arg<'_>]) -> Result<()> {
+        let sql = format!(
+            "UPDATE reportd_runs SET worker = NULL, fence = fence + 1, {changes}
+            WHERE id = $1 AND fence = $2 RETURNING cancel_reason"
+        );
+        let values: Vec<Arg> = [self.run.into(), self.fence.into()].into_iter().chain(values.iter().copied()).collect();
+        if db.value::<String>(&sql, &values).await?.is_some() {
+            control::settle_cancelled(db, self.run).await?;
+        }
+        match self.burst {
+            Some(burst) => burst::review(db, burst).await,
+            None => Ok(()),
+        }
+    }
+}
+
+async fn read_claim(db: &mut Db, run: &Row) -> Result<Claim> {
+    let mut claim = Claim {
+        lease: Lease { run: run.get("id")?, fence: run.get("fence")?, burst: run.get("burst")? },
+        report: run.get("report")?,
+        stage: run.word("stage")?,
+        scheduled_for: scheduled_time(run)?,
+        given: run.json("params")?,
+        burst_row: run.get("burst_row")?,
+        last_success: run.time("last_success")?,
+        rows: run.count("row_count")?,
+        warnings: run.json("warnings")?,
+        needs_after: run.flag("needs_after")?,
+        tries: run.count("tries")?,
+        deaths: run.count("deaths")?,
+    };
+    // Fixed here, so that `after` gets the same parameters as the sections did.
+    if claim.stage == Stage::Prepare {
+        let series: String = run.get("series")?;
+        claim.last_success = history::last_success(db, &claim.report, &series, claim.scheduled_for.timestamp()).await?;
+        let time = claim.last_success.map(Timestamp::as_millisecond);
+        db.execute("UPDATE reportd_runs SET last_success = $2 WHERE id = $1", args![claim.lease.run, time]).await?;
+    }
+    Ok(claim)
+}
+
+/// A run with other parameters exported other rows, so it must not move the schedule's `last_success`.
+pub(super) fn series_of(given: &[(String, String)]) -> String {
+    let mut sorted = given.to_vec();
+    sorted.sort();
+    if sorted.is_empty() { String::new() } else { digest(&serde_json::json!(sorted).to_string()) }
+}
+
+pub(super) fn digest(text: &str) -> String {
+    Sha256::digest(text).iter().take(16).map(|byte| format!("{byte:02x}")).collect()
+}

@@ -1,0 +1,191 @@
+//! One worker's turn with one run: from the recorded stage to the end, or to the next wait.
+
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::FutureExt;
+use tokio_util::sync::CancellationToken;
+
+use super::engine::locked;
+use super::presence::Active;
+use super::{Definitions, Engine};
+use crate::fault::{Fault, FaultKind, Result};
+use crate::ledger::{Claim, Role, RunStatus, Stage};
+use crate::project::{Interval, Report};
+use crate::run::{Watch, Workspace};
+
+pub struct Attempt {
+    pub(super) engine: Arc<Engine>,
+    /// Kept up to date as the run advances.
+    pub(super) claim: Claim,
+    /// An edit does not change an attempt that has begun.
+    pub(super) definitions: Arc<Definitions>,
+    pub(super) watch: Watch,
+    pub(super) lost: CancellationToken,
+}
+
+impl Attempt {
+    pub(super) fn new(engine: Arc<Engine>, claim: Claim, Active { watch, lost }: Active) -> Self {
+        if claim.stage > Stage::Produce {
+            claim.warnings.iter().for_each(|warning| watch.warnings.add(warning));
+        }
+        Self { definitions: engine.definitions(), engine, claim, watch, lost }
+    }
+
+    pub(super) async fn run(mut self) {
+        let outcome = match without_panic(self.carry_on()).await {
+            Ok(()) => Ok(()),
+            Err(_) if self.watch.cancel.is_cancelled() => {
+                self.engine.insist(|| self.engine.ledger.hand_back(self.claim.lease)).await
+            }
+            Err(fault) => self.fail(fault).await,
+        };
+        if let Err(fault) = outcome {
+            tracing::error!(run = self.claim.lease.run, "the run stays at its last recorded stage: {fault}");
+        }
+    }
+
+    /// Each way through ends by giving the run back.
+    async fn carry_on(&mut self) -> Result<()> {
+        match self.claim.stage {
+            Stage::Prepare | Stage::Produce => match self.make().await? {
+                Some(files) => self.deliver(Some(files)).await,
+                None => Ok(()),
+            },
+            Stage::Deliver => self.deliver(None).await,
+            Stage::After => self.run_after().await,
+            Stage::Alert => self.alert().await,
+            stage @ (Stage::Queued | Stage::Burst | Stage::Done) => {
+                Err(Fault::failure(format!("the ledger queued the run at the stage \"{stage}\", which has no work")))
+            }
+        }
+    }
+
+    async fn fail(&self, fault: Fault) -> Result<()> {
+        let (engine, Claim { lease, report, tries, .. }, error) = (&self.engine, &self.claim, fault.to_string());
+        if let Some(wait) = self.wait_after(&fault, *tries) {
+            tracing::warn!(run = lease.run, report, "{}; trying again in {}", fault.message(), Interval(wait));
+            let error = (self.claim.stage != Stage::Alert).then_some(error.as_str());
+            return engine.insist(|| engine.ledger.postpone(*lease, wait, error)).await;
+        }
+        if self.claim.stage == Stage::Alert {
+            tracing::error!(run = lease.run, report, "{fault}");
+            self.watch.warnings.add(error);
+            return self.close().await;
+        }
+        locked(&engine.first_fault).get_or_insert((*lease, fault));
+        self.finish(RunStatus::Failed, Some(&error)).await
+    }
+
+    /// The wait before the next try, if there is to be one.
+    pub(super) fn wait_after(&self, fault: &Fault, earlier_tries: u64) -> Option<Duration> {
+        let tries = u32::try_from(earlier_tries.saturating_add(1)).unwrap_or(u32::MAX);
+        // Whoever typed a command can make room and type it again. A due time comes only once.
+        let may_pass =
+            fault.kind() == FaultKind::Passing || (self.engine.worker.role == Role::Daemon && is_full_disk(fault));
+        self.definitions.workspace.config.retry.wait_after(tries).filter(|_| may_pass)
+    }
+
+    pub(super) async fn finish(&self, status: RunStatus, error: Option<&str>) -> Result<()> {
+        let (engine, Claim { lease, report, rows, .. }) = (&self.engine, &self.claim);
+        let warnings = self.watch.warnings.to_vec();
+        engine.insist(|| engine.ledger.finish(*lease, status, error, &warnings)).await?;
+        // A command prints its own summary.
+        if engine.worker.role == Role::Daemon {
+            warnings
+                .iter()
+                .filter(|_| status != RunStatus::Skipped)
+                .for_each(|warning| tracing::warn!(run = lease.run, report, "{warning}"));
+            match error {
+                Some(error) => tracing::error!(run = lease.run, report, %status, "{error}"),
+                None => tracing::info!(run = lease.run, report, %status, rows, "run finished"),
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) async fn close(&self) -> Result<()> {
+        let warnings = self.watch.warnings.to_vec();
+        self.engine.insist(|| self.engine.ledger.close_run(self.claim.lease, &warnings)).await
+    }
+
+    pub(super) async fn advance(&mut self, stage: Stage) -> Result<()> {
+        let is_held = self.engine.insist(|| self.engine.ledger.advance(self.claim.lease, stage)).await?;
+        self.reached(stage, is_held)
+    }
+
+    /// Takes note of a stage that the ledger has recorded, or has refused.
+    pub(super) fn reached(&mut self, stage: Stage, is_held: bool) -> Result<()> {
+        if !is_held {
+            self.lost.cancel();
+        }
+        (self.claim.stage, self.claim.tries) = (stage, 0);
+        self.ensure_running()
+    }
+
+    pub(super) fn ensure_running(&self) -> Result<()> {
+        if self.watch.cancel.is_cancelled() { Err(interrupted()) } else { Ok(()) }
+    }
+
+    /// Today's definition. One that is missing may be on its way to this machine.
+    pub(super) fn report(&self) -> Result<Arc<Report>> {
+        self.definitions.workspace.report(&self.claim.report).map_err(|faults| {
+            let cause = faults.first().map(Fault::to_string).unwrap_or_default();
+            let kind = if self.engine.worker.role == Role::Daemon { FaultKind::Passing } else { FaultKind::Definition };
+            Fault::new(kind, format!("the report cannot be loaded: {cause}"))
+        })
+    }
+
+    /// Runs database and CPU work off the async threads, once the run is surely this worker's.
+    pub(super) async fn blocking<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Workspace, &Report, &Watch) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (workspace, report, watch) =
+            (self.definitions.workspace_for(&self.claim.report), self.report()?, self.watch.clone());
+        self.engine.while_held(&self.watch.cancel, async {}).await.ok_or_else(interrupted)?;
+        let done = tokio::task::spawn_blocking(move || work(&workspace, &report, &watch)).await;
+        done.map_err(|error| error.try_into_panic().map_or_else(|_| interrupted(), |panic| panic_fault(&*panic)))?
+    }
+}
+
+fn is_full_disk(fault: &Fault) -> bool {
+    const ENOSPC: i32 = 28;
+    fault.message().contains(&std::io::Error::from_raw_os_error(ENOSPC).to_string())
+}
+
+pub(super) fn interrupted() -> Fault {
+    Fault::failure("the run was interrupted")
+}
+
+/// A bug in one report's way fails that report alone.
+pub(super) async fn without_panic<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    AssertUnwindSafe(work).catch_unwind().await.map_err(|panic| panic_fault(&*panic))?
+}
+
+fn panic_fault(panic: &(dyn Any + Send)) -> Fault {
+    let message = panic.downcast_ref::<&str>().copied().or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+    Fault::failure(format!("a bug in reportd stopped this run: {}", message.unwrap_or("no message")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fault::OrFail;
+
+    #[tokio::test]
+    async fn a_panic_becomes_a_failure_that_is_not_tried_again() {
+        let fault = without_panic::<()>(async { panic!("row {} is odd", 7) }).await.unwrap_err();
+        assert_eq!(fault.message(), "a bug in reportd stopped this run: row 7 is odd");
+        assert_eq!(fault.kind(), FaultKind::Failure);
+    }
+
+    #[test]
+    fn a_full_disk_is_told_from_other_failures() {
+        let write = |path| std::fs::write(path, "x").or_fail(|| "cannot write").unwrap_err();
+        assert!(is_full_disk(&write("/dev/full")));
+        assert!(!is_full_disk(&write("/")));
+    }
+}

@@ -1,0 +1,253 @@
+//! One process's worker, and what commands and the console ask of it.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use tokio::sync::{Notify, watch};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use super::presence::{Active, Standing};
+use super::{Definitions, Request, queue};
+use crate::fault::{Fault, FaultKind, Result};
+use crate::ledger::{Cause, Checkout, Lease, Ledger, NewRun, Role, RunRecord, Worker, no_such_run};
+use crate::project::{BurstRow, DaemonSettings, Report};
+use crate::run::{Watch, Workspace};
+
+/// How long a command bears with a ledger that it cannot use. A daemon bears with it for ever.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// How long cancelled work gets to stop.
+const STOPPING: Duration = Duration::from_secs(5);
+
+pub struct Engine {
+    pub(super) ledger: Ledger,
+    pub(super) worker: Worker,
+    pub(super) settings: DaemonSettings,
+    pub(super) definitions: watch::Sender<Arc<Definitions>>,
+    pub(super) standing: watch::Sender<Standing>,
+    pub(super) active: Mutex<HashMap<Lease, Active>>,
+    /// Held while the ledger knows of a run of this worker's that the engine does not know of yet.
+    pub(super) claiming: tokio::sync::Mutex<()>,
+    /// Given parameters that the ledger must not keep, by run.
+    pub(super) withheld: Mutex<BTreeMap<i64, Vec<(String, String)>>>,
+    /// The rows of recent bursts that have passwords in them.
+    pub(super) burst_rows: tokio::sync::Mutex<BTreeMap<i64, Arc<Vec<BurstRow>>>>,
+    /// The first fault that ended a run here, with the place that the ledger's text lacks.
+    pub(super) first_fault: Mutex<Option<(Lease, Fault)>>,
+    /// There may be work to claim.
+    pub(super) work: Notify,
+    /// A run has been given back.
+    pub(super) progress: Notify,
+    /// Why the engine cannot go on.
+    fatal: watch::Sender<Option<Fault>>,
+    /// No more runs are claimed.
+    pub(super) stopping: CancellationToken,
+    /// Nothing more is written.
+    pub(super) stopped: CancellationToken,
+    queue: TaskTracker,
+}
+
+/// A kept file on this machine, which stays for as long as this value does.
+pub struct LocalFile {
+    pub path: PathBuf,
+    _folder: Checkout,
+}
+
+pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Engine {
+    /// Opens the ledger and starts to work. It starts no schedule, and follows no edits.
+    pub async fn start(workspace: Workspace, role: Role) -> Result<Arc<Self>> {
+        let ledger = Ledger::open(&workspace.config, &workspace.root).await?;
+        let engine = Arc::new(Self {
+            worker: ledger.new_worker(role)?,
+            ledger,
+            settings: workspace.config.daemon,
+            definitions: watch::Sender::new(Arc::new(Definitions::new(workspace))),
+            standing: watch::Sender::new(Standing::default()),
+            active: Mutex::default(),
+            claiming: tokio::sync::Mutex::default(),
+            withheld: Mutex::default(),
+            burst_rows: tokio::sync::Mutex::default(),
+            first_fault: Mutex::default(),
+            work: Notify::new(),
+            progress: Notify::new(),
+            fatal: watch::Sender::new(None),
+            stopping: CancellationToken::new(),
+            stopped: CancellationToken::new(),
+            queue: TaskTracker::new(),
+        });
+        engine.beat().await?;
+        tokio::spawn(Arc::clone(&engine).stay_present());
+        engine.queue.spawn(queue::work_through(Arc::clone(&engine)));
+        engine.queue.close();
+        Ok(engine)
+    }
+
+    /// Lets running work finish until `grace` ends, and gives the rest back for the next worker.
+    pub async fn stop(&self, grace: impl Future<Output = ()>) {
+        self.stopping.cancel();
+        tokio::select! { () = self.queue.wait() => {}, () = grace => {} }
+        locked(&self.active).values().for_each(|run| run.watch.cancel.cancel());
+        let _ = tokio::time::timeout(STOPPING, self.queue.wait()).await;
+        self.stopped.cancel();
+        let leave = async {
+            if let Err(fault) = self.ledger.leave(&self.worker).await {
+                tracing::debug!("the next worker will free this one's runs: {fault}");
+            }
+            tokio::join!(self.ledger.close(), async { self.definitions().courier.close().await });
+        };
+        let _ = tokio::time::timeout(STOPPING / 2, leave).await;
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
+    pub fn worker(&self) -> &Worker {
+        &self.worker
+    }
+
+    /// The definitions now in force.
+    pub fn definitions(&self) -> Arc<Definitions> {
+        Arc::clone(&self.definitions.borrow())
+    }
+
+    pub fn workspace(&self) -> Arc<Workspace> {
+        Arc::clone(&self.definitions.borrow().workspace)
+    }
+
+    pub fn subscribe(&self) -> watch::Receiver<Arc<Definitions>> {
+        self.definitions.subscribe()
+    }
+
+    /// Tells the engine that runs have been queued.
+    pub fn wake(&self) {
+        self.work.notify_one();
+    }
+
+    /// Records a run, which then goes on in the background. Wrong parameters record nothing.
+    pub async fn submit(&self, report: &Report, request: &Request, cause: Cause) -> Result<RunRecord> {
+        const MOST_WITHHELD: usize = 10_000;
+        request.check(report)?;
+        let given = request.recordable(report);
+        let has_secrets = given != request.given;
+        let reserved = has_secrets || self.worker.role == Role::Command;
+        let claiming = self.claiming.lock().await;
+        let run = NewRun { report: &report.name, cause, as_of: &request.as_of, given: &given, reserved };
+        let id = self.ledger.submit(&run, &self.worker).await?;
+        if has_secrets {
+            let mut withheld = locked(&self.withheld);
+            withheld.insert(id, request.given.clone());
+            if withheld.len() > MOST_WITHHELD {
+                withheld.pop_first();
+            }
+        }
+        let record = self.run(id).await;
+        drop(claiming);
+        self.wake();
+        record
+    }
+
+    pub async fn run(&self, id: i64) -> Result<RunRecord> {
+        self.ledger.run(id).await?.ok_or_else(|| no_such_run(id))
+    }
+
+    /// Cancels a run or a whole burst, on whichever machine it is. False if it had already ended.
+    pub async fn cancel(&self, id: i64) -> Result<bool> {
+        let was_running = self.ledger.cancel(id, "the run was cancelled").await?;
+        self.watches_of(id).iter().for_each(|watch| watch.cancel.cancel());
+        self.wake();
+        Ok(was_running)
+    }
+
+    /// Does again in the background what a run has left undone. False if that is nothing.
+    pub async fn retry(&self, id: i64) -> Result<bool> {
+        let is_queued = self.ledger.retry(id, &self.worker).await?;
+        self.wake();
+        Ok(is_queued)
+    }
+
+    /// Rows read so far, while this process works on the run or on rows of its burst.
+    pub fn live_rows(&self, id: i64) -> Option<u64> {
+        self.watches_of(id).iter().map(|watch| watch.rows.load(Ordering::Relaxed)).reduce(u64::saturating_add)
+    }
+
+    fn watches_of(&self, id: i64) -> Vec<Watch> {
+        let active = locked(&self.active);
+        active
+            .iter()
+            .filter(|(lease, _)| lease.run == id || lease.burst == Some(id))
+            .map(|(_, run)| run.watch.clone())
+            .collect()
+    }
+
+    /// `None` unless the ledger lists a file of exactly that name for the run.
+    pub async fn kept_file(&self, id: i64, name: &str) -> Result<Option<LocalFile>> {
+        let folder = self.ledger.check_out(id, Some(name), &self.worker).await?;
+        Ok(folder.map(|folder| LocalFile { path: folder.path().join(name), _folder: folder }))
+    }
+
+    /// Waits until this process next gives a run back.
+    pub async fn progressed(&self) {
+        self.progress.notified().await;
+    }
+
+    /// The fault that ended the run, or the first run of its burst to fail, if that was in this process.
+    pub fn fault_of(&self, id: i64) -> Option<Fault> {
+        locked(&self.first_fault)
+            .clone()
+            .filter(|(lease, _)| lease.run == id || lease.burst == Some(id))
+            .map(|(_, fault)| fault)
+    }
+
+    /// Waits until the engine cannot go on.
+    pub async fn failure(&self) -> Fault {
+        let mut fatal = self.fatal.subscribe();
+        loop {
+            if let Some(fault) = fatal.borrow_and_update().clone() {
+                return fault;
+            }
+            let _ = fatal.changed().await;
+        }
+    }
+
+    pub(super) fn give_up(&self, fault: Fault) {
+        self.fatal.send_replace(Some(fault));
+    }
+
+    /// Takes note of a fault of the ledger. `since` is when the row of faults began. False if it is time to give up.
+    pub(super) fn bear_with(&self, fault: &Fault, since: &mut Option<Instant>) -> bool {
+        if since.is_none() {
+            tracing::warn!("{fault}; trying again");
+        }
+        let is_tired = since.get_or_insert_with(Instant::now).elapsed() > PATIENCE && self.worker.role == Role::Command;
+        let is_fatal = is_tired || fault.kind() == FaultKind::Definition;
+        if is_fatal {
+            self.give_up(fault.clone());
+        }
+        !is_fatal
+    }
+
+    /// Repeats a call of the ledger through an outage, since what it records has already happened.
+    pub(super) async fn insist<T, F: Future<Output = Result<T>>>(&self, call: impl Fn() -> F) -> Result<T> {
+        let mut since = None;
+        loop {
+            match call().await {
+                Err(fault)
+                    if fault.kind() == FaultKind::Passing
+                        && !self.stopped.is_cancelled()
+                        && self.bear_with(&fault, &mut since) =>
+                {
+                    tokio::time::sleep(Duration::from_millis(250)).await;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+}
