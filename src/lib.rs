@@ -16,3 +16,4 @@ mod value;
 mod web;
 
 pub use cli::main;
+pub use layout::grid;

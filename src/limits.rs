@@ -14,8 +14,10 @@ pub const LIST_ITEMS: usize = 30_000;
 pub const COLUMNS: usize = 16_384;
 /// Bytes in one value of a result.
 pub const CELL_BYTES: usize = 16 << 20;
-/// Rows times columns of a timeline, crosstab, grid or chart, which are held in memory.
+/// Rows times columns of a timeline or a grid, which store only the cells that are placed.
 pub const HELD_CELLS: u64 = 10_000_000;
+/// Rows times columns of a crosstab, and the cells placed on a grid. Each is held in memory.
+pub const STORED_CELLS: usize = 2_000_000;
 /// Rows of one burst.
 pub const BURST_ROWS: usize = 100_000;
 /// Instructions for one rendering of a template.

@@ -1,19 +1,37 @@
 //! Rows into rows of cells whose spans are resolved. Knows no output format.
+//!
+//! Each layout has a module of its own. The other modules are the parts that they share.
 
+mod axis;
+mod boxes;
 mod cell;
+mod chart;
+mod check;
+mod crosstab;
+mod face;
+mod formula;
+pub mod grid;
+mod header;
+mod heat;
 mod image;
+mod link;
+mod output;
+mod row_text;
+mod styles;
+mod table;
 
 use std::path::Path;
-use std::sync::Arc;
 
 pub use cell::*;
+pub use check::check;
 pub use image::load_image;
 
 use crate::fault::{At, Fault, Result, Warnings};
-use crate::project::{Format, Inputs, Section, Theme};
+use crate::project::{Format, Inputs, LayoutKind, Section, Theme};
 use crate::value::{Fields, Locale, RowBatch, Value};
 
 /// What a layout knows before its first row.
+#[derive(Clone)]
 pub struct Context<'a> {
     pub section: &'a At<Section>,
     /// The section's position in its report.
@@ -29,6 +47,49 @@ pub struct Context<'a> {
     pub spill_dir: &'a Path,
     pub warnings: &'a Warnings,
     pub view: View,
+}
+
+impl Context<'_> {
+    /// The section as messages name it.
+    fn owner(&self) -> String {
+        match &self.title {
+            Some(title) => format!("section \"{title}\""),
+            None => format!("section {}", self.index + 1),
+        }
+    }
+
+    /// The position of the field that a key names.
+    fn field(&self, name: &At<String>) -> Result<usize> {
+        self.fields.find(name, &self.owner()).map_err(|fault| fault.at(&name.place))
+    }
+
+    /// Names the result row, counted from 1, that caused a fault.
+    fn in_row(&self, row: u64, fault: Fault) -> Fault {
+        fault.context(format_args!("row {row} of {}", self.owner()))
+    }
+
+    /// A table of this section that has no columns yet.
+    fn table(&self) -> Table {
+        Table { section: self.index, section_title: self.title.clone(), ..Table::default() }
+    }
+}
+
+/// One row of a result.
+#[derive(Clone, Copy)]
+struct Record<'a> {
+    batch: &'a RowBatch,
+    index: usize,
+}
+
+impl<'a> Record<'a> {
+    fn all(batch: &'a RowBatch) -> impl Iterator<Item = Self> {
+        (0..batch.len()).map(move |index| Self { batch, index })
+    }
+
+    #[inline]
+    fn get(self, field: usize) -> Value<'a> {
+        self.batch.get(self.index, field)
+    }
 }
 
 /// What a format shows of a section. Formats with equal views share one layout.
@@ -55,39 +116,21 @@ pub trait Layout {
 
 /// Matches the section's keys to the fields of its result.
 pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
-    let mut table = Table { section: context.index, section_title: context.title, flat: true, ..Table::default() };
-    table.styles = vec![Style::default(), Style { role: Role::Header, ..Style::default() }];
-    for (col, (_, field)) in (0..).zip(context.fields.visible()) {
-        table.header.push(Cell::new(col, Value::Text(&field.name), 1));
-        table.columns.push(Track::default());
+    let section = context.section;
+    if let Some(fault) = check(section, Some(context.inputs)).into_iter().next() {
+        return Err(fault);
     }
-    table.header.end_row(RowKind::Header);
-    Ok(Box::new(Flat { table: Some(table), fields: context.fields.visible().map(|(at, _)| at).collect() }))
-}
-
-/// The faults that need no database.
-pub fn check(_section: &At<Section>, _inputs: Option<&Inputs>) -> Vec<Fault> {
-    Vec::new()
-}
-
-struct Flat {
-    table: Option<Table>,
-    fields: Vec<usize>,
-}
-
-impl Layout for Flat {
-    fn push(&mut self, rows: &RowBatch, sink: &mut dyn Sink) -> Result<()> {
-        self.table.take().map_or(Ok(()), |table| sink.begin(&Arc::new(table)))?;
-        let mut cells = CellRows::default();
-        for row in 0..rows.len() {
-            (0..).zip(&self.fields).for_each(|(col, field)| cells.push(Cell::new(col, rows.get(row, *field), 0)));
-            cells.end_row(RowKind::Detail);
-        }
-        sink.rows(&Arc::new(cells))
+    let uncomputed = section.columns.iter().filter(|column| column.value.value.is_none());
+    for name in uncomputed.filter_map(|column| column.field.as_ref()) {
+        context.field(name)?;
     }
-
-    fn finish(self: Box<Self>, sink: &mut dyn Sink) -> Result<()> {
-        self.table.map_or(Ok(()), |table| sink.begin(&Arc::new(table)))?;
-        sink.end()
-    }
+    let data = context.view.data.then(|| context.clone());
+    // Data needs no layout, but a wrong key is wrong in every format.
+    let layout = match (section.layout(), &section.crosstab, &section.grid, &section.chart) {
+        (LayoutKind::Crosstab, Some(keys), ..) => crosstab::start(context, keys),
+        (LayoutKind::Grid, _, keys, _) => boxes::start(context, keys.as_ref()),
+        (LayoutKind::Chart, .., Some(keys)) => chart::start(context, keys),
+        _ => table::start(context),
+    };
+    layout.and_then(|layout| data.map_or(Ok(layout), table::start_data)).map_err(|fault| fault.at(&section.place))
 }

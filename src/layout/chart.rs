@@ -1,0 +1,164 @@
+//! The chart layout: a table of categories and series, and the chart that is drawn with it.
+
+use std::collections::HashMap;
+use std::slice;
+
+use super::axis::Axis;
+use super::face::Face;
+use super::header::{header_rows, title};
+use super::heat::finite;
+use super::output::Output;
+use super::styles::Styles;
+use super::{Cell, Chart, Context, Layout, Record, Role, RowKind, Series, Sink, Style, Table};
+use crate::fault::{At, Fault, Result};
+use crate::project::{Align, ChartKeys, ChartKind};
+use crate::value::total::{Number, Total, TotalKind};
+use crate::value::{RowBatch, Value};
+
+/// Excel draws no more.
+const MOST_SERIES: usize = 255;
+/// Categories times series.
+const MOST_POINTS: usize = 100_000;
+
+struct ChartLayout<'a> {
+    context: Context<'a>,
+    keys: &'a At<ChartKeys>,
+    categories: Axis<'a>,
+    /// The values of `series`. Without that key it has no level, and all rows fall on its root.
+    splits: Axis<'a>,
+    /// The fields of `y`.
+    measures: Vec<(usize, Face<'a>)>,
+    /// By category, split and measure.
+    totals: HashMap<(usize, usize, usize), Total>,
+    row: u64,
+}
+
+/// One series.
+struct Column<'a> {
+    face: Face<'a>,
+    split: usize,
+    measure: usize,
+}
+
+pub fn start<'a>(context: Context<'a>, keys: &'a At<ChartKeys>) -> Result<Box<dyn Layout + 'a>> {
+    let mut measures = Vec::new();
+    for name in keys.y.iter() {
+        let field = context.field(name)?;
+        let mut face = Face::of_field(&context, field)?;
+        face.format = keys.format.clone().unwrap_or(face.format);
+        measures.push((field, face));
+    }
+    let categories = Axis::new(slice::from_ref(&keys.x), &context)?;
+    let splits = Axis::new(keys.series.as_slice(), &context)?;
+    Ok(Box::new(ChartLayout { context, keys, categories, splits, measures, totals: HashMap::new(), row: 0 }))
+}
+
+impl Layout for ChartLayout<'_> {
+    fn push(&mut self, rows: &RowBatch, _: &mut dyn Sink) -> Result<()> {
+        for record in Record::all(rows) {
+            self.row += 1;
+            self.add(record).map_err(|fault| self.context.in_row(self.row, fault).at(&self.keys.place))?;
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, sink: &mut dyn Sink) -> Result<()> {
+        let (categories, columns, mut styles) = (self.categories.leaves(), self.columns(), Styles::default());
+        let x = &self.categories.levels[0].face;
+        let faces = || [(x, Align::Left)].into_iter().chain(columns.iter().map(|column| (&column.face, Align::Right)));
+        let (mut headings, mut looks) = (Vec::new(), Vec::new());
+        for (face, natural) in faces() {
+            let align = face.align.unwrap_or(natural);
+            headings.push(vec![title(&face.title, styles.header(align))]);
+            looks.push(styles.id(Style { align: Some(align), ..face.style(Role::Data) }));
+        }
+        let table = Table {
+            columns: faces().map(|(face, _)| face.track()).collect(),
+            header: header_rows(&headings),
+            label_columns: 1,
+            chart: (self.row > 0).then(|| self.chart(&categories, &columns)).transpose()?,
+            ..self.context.table()
+        };
+        let (mut output, mut buffer) = (Output::begin(table, styles, sink)?, String::new());
+        for &category in &categories {
+            output.cell(Cell::new(0, self.categories.title(0, category), looks[0]));
+            for (col, column) in (1..).zip(&columns) {
+                output.cell(Cell::new(col, self.value(category, column, &mut buffer), looks[col as usize]));
+            }
+            output.end_row(RowKind::Detail, sink)?;
+        }
+        if self.row == 0 { output.no_rows(sink) } else { output.finish(sink) }
+    }
+}
+
+impl<'a> ChartLayout<'a> {
+    fn add(&mut self, record: Record<'_>) -> Result<()> {
+        let innermost = |path: &[usize]| path.last().copied().unwrap_or_default();
+        let (category, split) = (innermost(self.categories.add(record)), innermost(self.splits.add(record)));
+        let kind = self.keys.total;
+        for (measure, (field, face)) in self.measures.iter().enumerate() {
+            let value = record.get(*field);
+            let is_blank = value.is_null() || matches!(value, Value::Text(text) if text.trim().is_empty());
+            if kind != TotalKind::Count && !is_blank && Number::of(value).is_none() {
+                return Err(Fault::failure(format!("\"{value:.60}\" in \"{}\" is not a number", face.title))
+                    .help("cast the field to a number in the query, or set `total = \"count\"`"));
+            }
+            self.totals.entry((category, split, measure)).or_insert_with(|| Total::new(kind)).add(&kind.read(value)?);
+        }
+        let series = (self.splits.line_count() - 1).max(self.measures.len());
+        let excess = if series > MOST_SERIES {
+            format!("{MOST_SERIES} series")
+        } else if (self.categories.line_count() - 1) * series > MOST_POINTS {
+            format!("{MOST_POINTS} points")
+        } else {
+            return Ok(());
+        };
+        Err(Fault::failure(format!("the chart has more than the limit of {excess}")).help("group or filter the query"))
+    }
+
+    fn columns(&self) -> Vec<Column<'a>> {
+        let mut columns = Vec::new();
+        for split in self.splits.leaves() {
+            for (measure, (_, face)) in self.measures.iter().enumerate() {
+                let mut face = face.clone();
+                if self.keys.series.is_some() {
+                    face.title = self.displayed(&self.splits, split);
+                }
+                columns.push(Column { face, split, measure });
+            }
+        }
+        columns
+    }
+
+    fn displayed(&self, axis: &Axis<'_>, node: usize) -> String {
+        let mut text = String::new();
+        axis.levels[0].face.format.write(axis.title(0, node), self.context.locale, &mut text);
+        text
+    }
+
+    fn value<'v>(&'v self, category: usize, column: &Column<'_>, buffer: &'v mut String) -> Value<'v> {
+        self.totals.get(&(category, column.split, column.measure)).map_or(Value::Null, |total| total.value(buffer))
+    }
+
+    fn chart(&self, categories: &[usize], columns: &[Column<'_>]) -> Result<Chart> {
+        let series = |column: &Column<'_>| Series {
+            name: column.face.title.clone(),
+            values: categories
+                .iter()
+                .map(|category| finite(self.value(*category, column, &mut String::new())))
+                .collect(),
+        };
+        let chart = Chart {
+            kind: self.keys.kind,
+            categories: categories.iter().map(|category| self.displayed(&self.categories, *category)).collect(),
+            series: columns.iter().map(series).collect(),
+            format: self.measures[0].1.format.clone(),
+        };
+        let mut slices = chart.categories.iter().zip(&chart.series[0].values).filter(|_| chart.kind == ChartKind::Pie);
+        if let Some((name, _)) = slices.find(|(_, value)| value.is_some_and(|value| value < 0.0)) {
+            let message = format!("\"{name}\" in {} is below zero, which a pie cannot show", self.context.owner());
+            return Err(Fault::failure(message).at(&self.keys.place).help("use `kind = \"bar\"`"));
+        }
+        Ok(chart)
+    }
+}

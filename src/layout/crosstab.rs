@@ -1,0 +1,215 @@
+//! The crosstab layout: one total for each pair of a row group and a column group.
+
+use std::collections::HashMap;
+
+use super::axis::{Axis, Line};
+use super::face::Face;
+use super::header::{Heading, header_rows, title};
+use super::heat::Scale;
+use super::output::Output;
+use super::styles::Styles;
+use super::{Cell, Context, Layout, Record, Role, RowKind, Sink, Style, Table, Track};
+use crate::fault::{At, Fault, Result};
+use crate::limits;
+use crate::project::{Align, CrosstabKeys};
+use crate::value::total::Total;
+use crate::value::{RowBatch, Value};
+
+struct Crosstab<'a> {
+    context: Context<'a>,
+    keys: &'a At<CrosstabKeys>,
+    /// The field to total, or `None` to count rows.
+    field: Option<usize>,
+    face: Face<'a>,
+    down: Axis<'a>,
+    across: Axis<'a>,
+    /// By the nodes of a row and a column. Each takes the rows themselves, so that an average is never one of averages.
+    totals: HashMap<(u32, u32), Total>,
+    row: u64,
+}
+
+pub fn start<'a>(context: Context<'a>, keys: &'a At<CrosstabKeys>) -> Result<Box<dyn Layout + 'a>> {
+    let field = keys.value.value.as_ref().map(|name| context.field(name)).transpose()?;
+    let mut face = field.map_or(Ok(Face::default()), |field| Face::of_field(&context, field))?;
+    face.format = keys.format.clone().unwrap_or(face.format);
+    face.align = face.align.or(Some(Align::Right));
+    let (down, across) = (Axis::new(&context.section.group_by, &context)?, Axis::new(&keys.across, &context)?);
+    Ok(Box::new(Crosstab { context, keys, field, face, down, across, totals: HashMap::new(), row: 0 }))
+}
+
+impl Layout for Crosstab<'_> {
+    fn push(&mut self, rows: &RowBatch, _: &mut dyn Sink) -> Result<()> {
+        for record in Record::all(rows) {
+            self.row += 1;
+            self.add(record).map_err(|fault| self.context.in_row(self.row, fault).at(&self.keys.place))?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>, sink: &mut dyn Sink) -> Result<()> {
+        self.across.sort();
+        let (rows, columns, mut styles) = (self.down.lines(), self.across.lines(), Styles::default());
+        let table = self.table(&columns, &mut styles);
+        let looks = Looks::new(&self, &mut styles);
+        let mut output = Output::begin(table, styles, sink)?;
+        if self.row == 0 {
+            return output.no_rows(sink);
+        }
+        for (index, row) in rows.iter().enumerate() {
+            self.labels(&rows, index, &looks, &mut output);
+            self.figures(row, &columns, &looks, &mut output);
+            let kind = match role(&self.down, row) {
+                Role::Total => RowKind::Total,
+                Role::Subtotal => RowKind::Subtotal,
+                _ => RowKind::Detail,
+            };
+            output.end_row(kind, sink)?;
+        }
+        output.finish(sink)
+    }
+}
+
+fn role(axis: &Axis<'_>, line: &Line) -> Role {
+    match line.path.len() {
+        0 => Role::Total,
+        depth if depth < axis.levels.len() => Role::Subtotal,
+        _ => Role::Data,
+    }
+}
+
+impl Crosstab<'_> {
+    fn add(&mut self, record: Record<'_>) -> Result<()> {
+        let addend = self.keys.total.read(self.field.map_or(Value::Int(1), |field| record.get(field)))?;
+        let columns = self.across.add(record);
+        for row in self.down.add(record) {
+            for column in columns {
+                let total = self.totals.entry((*row as u32, *column as u32));
+                total.or_insert_with(|| Total::new(self.keys.total)).add(&addend);
+            }
+        }
+        let (height, width) = (self.down.line_count(), self.label_columns() + self.across.line_count());
+        let excess = if width > limits::COLUMNS {
+            format!("the crosstab has more than the limit of {} columns", limits::COLUMNS)
+        } else if height * width > limits::STORED_CELLS {
+            format!(
+                "{height} rows by {width} columns are more than a crosstab's limit of {} cells",
+                limits::STORED_CELLS
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Fault::failure(excess).help("filter the query, or use coarser fields in `across` and `group_by`"))
+    }
+
+    /// Without `group_by` there is still one, for the word Total.
+    fn label_columns(&self) -> usize {
+        self.down.levels.len().max(1)
+    }
+
+    fn table(&self, columns: &[Line], styles: &mut Styles) -> Table {
+        let mut faces: Vec<Face<'_>> = self.down.levels.iter().map(|level| level.face.clone()).collect();
+        faces.resize(self.label_columns(), Face::default());
+        let label = |face: &Face<'_>| vec![title(&face.title, styles.header(face.align.unwrap_or(Align::Left)))];
+        let mut headings: Vec<Heading> = faces.iter().map(label).collect();
+        headings.extend(columns.iter().map(|column| self.heading(column, styles)));
+        let tracks: Vec<Track> = faces.iter().chain(columns.iter().map(|_| &self.face)).map(Face::track).collect();
+        Table { columns: tracks, header: header_rows(&headings), label_columns: faces.len(), ..self.context.table() }
+    }
+
+    fn heading(&self, column: &Line, styles: &mut Styles) -> Heading {
+        let mut heading = Heading::new();
+        for (level, node) in column.path.iter().enumerate() {
+            let align = if level + 1 == self.across.levels.len() { self.face.align } else { Some(Align::Center) };
+            let style = Style { align, ..self.across.levels[level].face.style(Role::Header) };
+            heading.push((self.across.title(level, *node).to_scalar(), styles.id(style)));
+        }
+        if role(&self.across, column) != Role::Data {
+            heading.pop();
+            heading
+                .push(title(&self.caption(&self.across, column), styles.header(self.face.align.unwrap_or_default())));
+        }
+        heading
+    }
+
+    /// What names a subtotal or the total.
+    fn caption(&self, axis: &Axis<'_>, line: &Line) -> String {
+        let Some(level) = line.path.len().checked_sub(1) else { return "Total".to_owned() };
+        let mut caption = String::new();
+        axis.levels[level].face.write_subtotal(axis.value(line.node()), self.context.locale, &mut caption);
+        caption
+    }
+
+    /// The label cells that start in one row.
+    fn labels(&self, rows: &[Line], index: usize, looks: &Looks<'_>, output: &mut Output) {
+        let (row, role) = (&rows[index], role(&self.down, &rows[index]));
+        if role != Role::Data {
+            let (col, caption) = (row.path.len().saturating_sub(1), self.caption(&self.down, row));
+            let cell = Cell::new(col as u32, Value::Text(&caption), looks.captions[usize::from(role == Role::Total)]);
+            return output.cell(cell.spanning(1, (self.label_columns() - col) as u32));
+        }
+        for (level, node) in row.path.iter().enumerate() {
+            let is_own_subtotal = |line: &Line| line.node() == *node && level + 1 < row.path.len();
+            let is_covered = |line: &&Line| line.path.get(level) == Some(node) && !is_own_subtotal(line);
+            if rows[..index].last().filter(is_covered).is_none() {
+                let value = self.down.levels[level].face.show(self.down.value(*node));
+                let height = rows[index..].iter().take_while(is_covered).count();
+                output.cell(Cell::new(level as u32, value, looks.labels[level]).spanning(height as u32, 1));
+            }
+        }
+    }
+
+    fn figures(&self, row: &Line, columns: &[Line], looks: &Looks<'_>, output: &mut Output) {
+        let mut buffer = String::new();
+        for (col, column) in (self.label_columns() as u32..).zip(columns) {
+            let value = self.value(row.node(), column.node(), &mut buffer);
+            let style = match (role(&self.down, row), role(&self.across, column)) {
+                (Role::Total, _) => looks.total,
+                (Role::Data, Role::Data) => {
+                    looks.heat.as_ref().and_then(|heat| heat.style(value)).unwrap_or(looks.data)
+                }
+                _ => looks.subtotal,
+            };
+            let null = self.keys.null.as_deref().filter(|_| value.is_null());
+            output.cell(Cell::new(col, null.map_or_else(|| self.face.show(value), Value::Text), style));
+        }
+    }
+
+    fn value<'v>(&'v self, row: usize, column: usize, buffer: &'v mut String) -> Value<'v> {
+        self.totals.get(&(row as u32, column as u32)).map_or(Value::Null, |total| total.value(buffer))
+    }
+}
+
+/// The styles of the body.
+struct Looks<'a> {
+    /// One for each level of the rows.
+    labels: Vec<u32>,
+    /// Of a subtotal, and of the total.
+    captions: [u32; 2],
+    data: u32,
+    subtotal: u32,
+    total: u32,
+    heat: Option<Scale<'a>>,
+}
+
+impl<'a> Looks<'a> {
+    fn new(crosstab: &Crosstab<'a>, styles: &mut Styles) -> Self {
+        let Crosstab { face, down, across, keys, context, .. } = crosstab;
+        let mut heat = keys.heat.as_ref().map(|keys| Scale::new(keys, &face.style(Role::Data), context.theme, styles));
+        if let Some(heat) = &mut heat {
+            let (columns, mut buffer) = (across.leaves(), String::new());
+            for row in down.leaves() {
+                columns.iter().for_each(|column| heat.see(crosstab.value(row, *column, &mut buffer)));
+            }
+        }
+        let label = |face: &Face<'_>| Style { align: face.align.or(Some(Align::Left)), ..face.style(Role::Label) };
+        let [data, subtotal, total] = [Role::Data, Role::Subtotal, Role::Total].map(|role| styles.id(face.style(role)));
+        Self {
+            labels: down.levels.iter().map(|level| styles.id(label(&level.face))).collect(),
+            captions: [Role::Subtotal, Role::Total].map(|role| styles.plain(role)),
+            data,
+            subtotal,
+            total,
+            heat,
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! How the values of one field are titled and shown.
+
+use indexmap::IndexMap;
+
+use super::{Context, Role, Style, Track, Width};
+use crate::fault::Result;
+use crate::project::{Align, Column};
+use crate::value::total::Number;
+use crate::value::{DisplayFormat, Locale, Value};
+
+#[derive(Clone, Default)]
+pub struct Face<'a> {
+    pub title: String,
+    pub format: DisplayFormat,
+    pub align: Option<Align>,
+    width: Option<f32>,
+    null: Option<&'a str>,
+    /// Never empty.
+    labels: Option<&'a IndexMap<String, String>>,
+}
+
+impl<'a> Face<'a> {
+    /// `name` is the title of a column that sets none.
+    pub fn of_column(context: &Context<'a>, column: &'a Column, name: &str) -> Result<Self> {
+        let title = column.title.as_ref().map(|title| title.fill(&context.inputs.scope)).transpose()?;
+        Ok(Self {
+            title: title.unwrap_or_else(|| name.to_owned()),
+            format: column.format.clone().unwrap_or_default(),
+            align: column.align,
+            width: column.width.as_ref().map(|width| width.value),
+            null: column.null.as_deref(),
+            labels: Some(&column.labels).filter(|labels| !labels.is_empty()),
+        })
+    }
+
+    /// Follows the first of the section's `columns` that shows the field as it is, if there is one.
+    pub fn of_field(context: &Context<'a>, field: usize) -> Result<Self> {
+        let name = &context.fields.list[field].name;
+        let shows_field = |column: &Column| {
+            let named = column.field.as_ref().and_then(|name| context.fields.position(name));
+            named == Some(field) && column.value.is_none() && column.per.is_none()
+        };
+        match context.section.columns.iter().find(|column| shows_field(column)) {
+            Some(column) => Self::of_column(context, column, name),
+            None => Ok(Self::titled(name)),
+        }
+    }
+
+    pub fn titled(title: &str) -> Self {
+        Self { title: title.to_owned(), ..Self::default() }
+    }
+
+    pub fn has_labels(&self) -> bool {
+        self.labels.is_some()
+    }
+
+    pub fn has_null_text(&self) -> bool {
+        self.null.is_some()
+    }
+
+    pub fn style(&self, role: Role) -> Style {
+        Style { role, align: self.align, format: self.format.clone(), ..Style::default() }
+    }
+
+    pub fn track(&self) -> Track {
+        Track { width: self.width.map_or(Width::Fit, Width::Fixed), ..Track::default() }
+    }
+
+    /// The value, or the text that stands for it.
+    #[inline]
+    pub fn show<'v>(&'v self, value: Value<'v>) -> Value<'v> {
+        let text = match value {
+            Value::Null => self.null,
+            _ => self.labels.and_then(|labels| label(labels, value)),
+        };
+        text.map_or(value, Value::Text)
+    }
+
+    /// Appends the value as it is displayed.
+    pub fn write(&self, value: Value<'_>, locale: &Locale, out: &mut String) {
+        self.format.write(self.show(value), locale, out);
+    }
+
+    /// Appends the caption of the totals of a group that has this value.
+    pub fn write_subtotal(&self, value: Value<'_>, locale: &Locale, out: &mut String) {
+        let start = out.len();
+        self.write(value, locale, out);
+        out.push_str(if out.len() == start { "Subtotal" } else { " total" });
+    }
+}
+
+/// Databases spell one value in several ways: a flag as 1, a number with zeros at its end, a `CHAR` with padding.
+fn label<'a>(labels: &'a IndexMap<String, String>, value: Value<'_>) -> Option<&'a str> {
+    let get = |key: &str| labels.get(key).map(String::as_str);
+    match value {
+        Value::Text(text) => get(text).or_else(|| get(text.trim_end())),
+        Value::Bool(true) | Value::Int(1) => get("true").or_else(|| get("1")),
+        Value::Bool(false) | Value::Int(0) => get("false").or_else(|| get("0")),
+        Value::Int(number) => get(itoa::Buffer::new().format(number)),
+        Value::Decimal(_) | Value::Float(_) => {
+            let number = Number::of(value)?;
+            let is_equal = |key: &str| Number::of(Value::Text(key)).is_some_and(|key| key.compare(&number).is_eq());
+            labels.iter().find(|(key, _)| is_equal(key)).map(|(_, label)| label.as_str())
+        }
+        _ => get(&value.to_string()),
+    }
+}

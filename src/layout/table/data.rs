@@ -1,0 +1,71 @@
+//! A section as plain data: one header row, and the values of each row as they are.
+
+use super::column::{Column, columns, every_field};
+use super::levels::{Boundaries, levels};
+use crate::fault::Result;
+use crate::layout::header::{header_rows, title};
+use crate::layout::output::Output;
+use crate::layout::styles::Styles;
+use crate::layout::{Cell, Context, Layout, Record, Role, RowKind, Sink, Table, Track};
+use crate::project::LayoutKind;
+use crate::value::RowBatch;
+
+struct Data<'a> {
+    context: Context<'a>,
+    columns: Vec<Column<'a>>,
+    boundaries: Boundaries<'a>,
+    /// `None` until the table has begun.
+    output: Option<Output>,
+    row: u64,
+}
+
+const STYLE: u32 = 0;
+
+/// A table gives its columns. Every other layout gives the rows that it is made from.
+pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
+    let is_table = context.section.layout() == LayoutKind::Table;
+    let levels = if is_table { levels(&context)? } else { Vec::new() };
+    let columns = if is_table { columns(&levels, &context)? } else { every_field(&[], &context)? };
+    Ok(Box::new(Data { boundaries: Boundaries::new(&levels, &context), context, columns, output: None, row: 0 }))
+}
+
+impl Data<'_> {
+    fn take_output(&mut self, sink: &mut dyn Sink) -> Result<Output> {
+        if let Some(output) = self.output.take() {
+            return Ok(output);
+        }
+        let mut styles = Styles::default();
+        let [_, header] = [Role::Data, Role::Header].map(|role| styles.plain(role));
+        let headings: Vec<_> = self.columns.iter().map(|column| vec![title(&column.face.title, header)]).collect();
+        let columns = vec![Track::default(); headings.len()];
+        Output::begin(
+            Table { columns, header: header_rows(&headings), flat: true, ..self.context.table() },
+            styles,
+            sink,
+        )
+    }
+}
+
+impl Layout for Data<'_> {
+    fn push(&mut self, rows: &RowBatch, sink: &mut dyn Sink) -> Result<()> {
+        let (mut output, mut buffer) = (self.take_output(sink)?, String::new());
+        for record in Record::all(rows) {
+            self.row += 1;
+            self.boundaries.advance(record, self.row)?;
+            for (col, column) in (0..).zip(&self.columns) {
+                let value =
+                    column.source.get(record, &mut buffer).map_err(|fault| self.context.in_row(self.row, fault))?;
+                output.cell(Cell::new(col, value, STYLE));
+            }
+            output.end_row(RowKind::Detail, sink)?;
+        }
+        self.output = Some(output);
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>, sink: &mut dyn Sink) -> Result<()> {
+        let output = self.take_output(sink)?;
+        self.boundaries.finish()?;
+        output.finish(sink)
+    }
+}
