@@ -70,7 +70,7 @@ fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> 
     faults.extend(workspace.reports.values().filter_map(|report| report.clone().err()).flatten());
     let sound: Vec<&Report> = workspace.reports.values().flatten().map(Arc::as_ref).collect();
     faults.extend(sound.iter().flat_map(|report| run::check_outputs(workspace, report)));
-    let warnings = Vec::new();
+    let warnings = sound.iter().flat_map(|report| report.schedule_warnings()).collect();
     if connect {
         let (zone, watch) = (jiff::tz::TimeZone::UTC, Watch::default());
         let unreachable: Vec<Fault> =

@@ -2,31 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use jiff::Timestamp;
-use serde::Serialize;
-
 use super::app::{App, Outcome, Status};
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
 use crate::ledger::{Ledger, RunRecord};
-use crate::project::{Report, rfc3339};
-use crate::run::Workspace;
+use crate::run::{Overview, Workspace};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  reportd list\n  reportd list --json")]
 pub struct Args {}
-
-#[derive(Default, Serialize)]
-struct Entry<'a> {
-    name: &'a str,
-    /// As written, with any `{{ … }}`.
-    title: Option<&'a str>,
-    schedule: Option<String>,
-    schedule_in_words: Option<String>,
-    timezone: Option<String>,
-    next_run: Option<String>,
-    last_run: Option<&'a RunRecord>,
-    faults: Vec<String>,
-}
 
 pub fn run(_: Args, app: &App) -> Outcome {
     let workspace = Workspace::load(&app.root, None)?;
@@ -34,14 +17,7 @@ pub fn run(_: Args, app: &App) -> Outcome {
         app.remark(fault.context("last results are missing").to_warning_report());
         BTreeMap::new()
     });
-    let entries = workspace.reports.iter().map(|(name, report)| {
-        let entry = match report {
-            Ok(report) => describe(report),
-            Err(faults) => Entry { faults: faults.iter().map(Fault::to_string).collect(), ..Entry::default() },
-        };
-        Entry { name, last_run: last_runs.get(name), ..entry }
-    });
-    let entries: Vec<Entry> = entries.collect();
+    let entries = workspace.overview(last_runs);
     workspace
         .reports
         .values()
@@ -67,24 +43,14 @@ async fn last_runs(workspace: &Workspace) -> Result<BTreeMap<String, RunRecord>>
     }
 }
 
-fn describe(report: &Report) -> Entry<'_> {
-    Entry {
-        title: report.title.as_ref().map(|title| title.source()),
-        schedule: report.schedule.as_ref().map(ToString::to_string),
-        schedule_in_words: report.schedule.as_ref().map(|schedule| schedule.describe()),
-        timezone: report.zone().iana_name().map(str::to_owned),
-        next_run: report.next_run(Timestamp::now()).as_ref().map(rfc3339),
-        ..Entry::default()
-    }
-}
-
-fn table_row(entry: &Entry<'_>) -> Vec<String> {
+fn table_row(entry: &Overview) -> Vec<String> {
     let unscheduled = if entry.faults.is_empty() { "on demand" } else { "broken" };
     let last = entry
         .last_run
+        .as_ref()
         .map(|run| format!("{} (run {}, {})", run.status, run.id, run.scheduled_for.strftime("%Y-%m-%d %H:%M")));
     vec![
-        entry.name.to_owned(),
+        entry.name.clone(),
         entry.schedule_in_words.clone().unwrap_or_else(|| unscheduled.to_owned()),
         entry.next_run.clone().unwrap_or_else(|| "-".to_owned()),
         last.unwrap_or_else(|| "-".to_owned()),

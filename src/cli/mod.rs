@@ -7,6 +7,7 @@ mod history;
 mod init;
 mod list;
 mod next;
+mod preview;
 mod query;
 mod retry;
 mod run_now;
@@ -67,6 +68,8 @@ enum Command {
     Scaffold(scaffold::Args),
     /// Run the daemon: schedules, retries and, with [http], the console
     Serve(serve::Args),
+    /// Serve the console on this machine, and run no schedule
+    Preview(preview::Args),
     /// List past runs, newest first
     History(history::Args),
     /// Send again what a run has not delivered
@@ -97,6 +100,7 @@ pub fn main() -> ExitCode {
         Command::Query(args) => query::run(args, &app),
         Command::Scaffold(args) => scaffold::run(args, &app),
         Command::Serve(args) => serve::run(args, &app),
+        Command::Preview(args) => preview::run(args, &app),
         Command::History(args) => history::run(args, &app),
         Command::Retry(args) => retry::run(args, &app),
         Command::Schema(args) => generate::schema(args, &app),

@@ -16,8 +16,10 @@ pub use self::log::start_log;
 pub use self::signals::Signals;
 use crate::fault::{FaultKind, Result};
 use crate::ledger::Role;
+use crate::project::Config;
 use crate::run::Workspace;
 use crate::run::lifecycle::Engine;
+use crate::web;
 
 const PRUNE_PAUSE: Duration = Duration::from_secs(3600);
 const OPEN_PAUSE: Duration = Duration::from_secs(1);
@@ -58,8 +60,11 @@ pub async fn serve(workspace: Workspace, stamp: u64) -> Result<()> {
     outcome
 }
 
-async fn console(_config: &crate::project::Config, _engine: &Arc<Engine>, _stop: &CancellationToken) -> Result<()> {
-    std::future::pending().await
+async fn console(config: &Config, engine: &Arc<Engine>, stop: &CancellationToken) -> Result<()> {
+    match &config.http {
+        Some(settings) => web::serve(settings, Arc::clone(engine), stop.clone()).await,
+        None => std::future::pending().await,
+    }
 }
 
 /// At boot, the ledger's server may come up after the daemon.

@@ -5,6 +5,7 @@ use jiff::ZonedDateTime;
 use super::Workspace;
 use crate::fault::{At, Fault, Result};
 use crate::project::{Clock, Inputs, Query, Report, When};
+use crate::statement::Dialect;
 use crate::{deliver, layout};
 
 pub fn check_report(workspace: &Workspace, report: &Report) -> Vec<Fault> {
@@ -30,9 +31,7 @@ pub fn check_report(workspace: &Workspace, report: &Report) -> Vec<Fault> {
             );
         }
     }
-    if let (Some(operator), None) = (report.on_failure.iter().flatten().next(), &workspace.config.mail) {
-        faults.push(Fault::definition("`on_failure` sends mail, but the config has no [mail]").at(&operator.place));
-    }
+    faults.extend(deliver::check_on_failure(report.on_failure.as_deref().unwrap_or_default(), &workspace.config));
     // One wrong `datasource` is met by every query that relies on it.
     faults.dedup_by_key(|fault| fault.to_string());
     faults
@@ -59,29 +58,42 @@ pub(super) struct Use<'a> {
     pub query: At<Query>,
     pub datasource: Option<&'a At<String>>,
     pub is_burst: bool,
+    /// The position of the section that it feeds.
+    pub section: Option<usize>,
+    /// The write statements before it in its list.
+    earlier: &'a [At<Query>],
+}
+
+impl Use<'_> {
+    fn of(query: At<Query>) -> Self {
+        Self { query, datasource: None, is_burst: false, section: None, earlier: &[] }
+    }
+
+    /// The parameters that earlier statements add by `selectKey`.
+    pub fn key_names(&self, workspace: &Workspace, dialect: Option<Dialect>) -> Vec<String> {
+        let earlier = self.earlier.iter().filter_map(|query| workspace.catalog.resolve(query, dialect).ok());
+        earlier.flat_map(|statement| statement.key_names().map(str::to_owned).collect::<Vec<_>>()).collect()
+    }
 }
 
 /// Every query of a report: the burst's first, then `when`, `before`, the sections and `after`.
 pub(super) fn queries(report: &Report) -> Vec<Result<Use<'_>>> {
-    let plain = |query: &At<Query>| Ok(Use { query: query.clone(), datasource: None, is_burst: false });
     let burst = report
         .burst
         .iter()
-        .map(|burst| Ok(Use { query: burst.query()?, datasource: burst.datasource.as_ref(), is_burst: true }));
+        .map(|burst| Ok(Use { datasource: burst.datasource.as_ref(), is_burst: true, ..Use::of(burst.query()?) }));
     let when = report.when.iter().filter_map(|when| match &when.value {
-        When::Query(query) => Some(plain(&At { value: query.clone(), place: when.place.clone() })),
+        When::Query(query) => Some(Ok(Use::of(At { value: query.clone(), place: when.place.clone() }))),
         When::Always | When::Rows => None,
     });
-    let sections = report
-        .sections
-        .iter()
-        .map(|section| Ok(Use { query: section.query()?, datasource: section.datasource.as_ref(), is_burst: false }));
-    burst
-        .chain(when)
-        .chain(report.before.iter().map(plain))
-        .chain(sections)
-        .chain(report.after.iter().map(plain))
-        .collect()
+    let sections = report.sections.iter().enumerate().map(|(index, section)| {
+        Ok(Use { datasource: section.datasource.as_ref(), section: Some(index), ..Use::of(section.query()?) })
+    });
+    burst.chain(when).chain(writes(&report.before)).chain(sections).chain(writes(&report.after)).collect()
+}
+
+fn writes(list: &[At<Query>]) -> impl Iterator<Item = Result<Use<'_>>> {
+    list.iter().enumerate().map(|(index, query)| Ok(Use { earlier: &list[..index], ..Use::of(query.clone()) }))
 }
 
 pub(super) fn check_query(
@@ -94,5 +106,7 @@ pub(super) fn check_query(
     let source = workspace.datasource(report, used.datasource).map_err(|fault| fault.at(place))?;
     let dialect = workspace.sources.get(source).map(|source| source.dialect());
     let statement = workspace.catalog.resolve(&used.query, dialect).map_err(|fault| fault.at(place))?;
-    Ok(params.map(|params| statement.check_params(params)).unwrap_or_default())
+    let keys = used.key_names(workspace, dialect);
+    let keys: Vec<&str> = keys.iter().map(String::as_str).collect();
+    Ok(params.map(|params| statement.check_params(&[params, &keys].concat())).unwrap_or_default())
 }

@@ -9,6 +9,7 @@ pub mod feed;
 mod job;
 mod lanes;
 pub mod lifecycle;
+mod overview;
 mod preview;
 mod produce;
 mod rehearse;
@@ -16,6 +17,7 @@ mod watch;
 mod workspace;
 
 pub use job::{Job, Slice};
+pub use overview::Overview;
 pub use preview::{Previewed, preview};
 pub use produce::{Produced, produce};
 pub use rehearse::{check_connections, check_outputs};

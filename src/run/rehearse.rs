@@ -9,7 +9,8 @@ use super::{Job, Watch, Workspace};
 use crate::fault::{Fault, Result};
 use crate::project::{BurstRow, Clock, Format, Inputs, ParamType, Report};
 use crate::render;
-use crate::value::{Fields, Kind, Scalar};
+use crate::source::Source;
+use crate::value::{Data, Fields, Kind, Scalar};
 
 /// Faults of the logo, the fonts and the page's header and footer.
 pub fn check_outputs(workspace: &Workspace, report: &Report) -> Vec<Fault> {
@@ -56,11 +57,7 @@ fn rehearse(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
     let job = Job { workspace, report, inputs: &inputs, watch: &watch };
     let mut faults = Vec::new();
     for used in &uses {
-        let section = report
-            .sections
-            .iter()
-            .position(|section| section.query().is_ok_and(|query| query.place == used.query.place));
-        let fitted = describe(used, &inputs).and_then(|fields| match section {
+        let fitted = describe(used, &inputs).and_then(|fields| match used.section {
             // A procedure tells its columns only when it runs.
             Some(index) if !fields.list.is_empty() => {
                 Format::ALL.iter().try_for_each(|format| job.fit(index, &fields, *format))
@@ -79,13 +76,18 @@ fn describe(
     used: &Use<'_>,
     inputs: &Inputs,
 ) -> Result<Fields> {
+    let datasource = workspace.datasource(report, used.datasource)?;
+    let mut params = inputs.params.clone();
+    for name in used.key_names(workspace, workspace.sources.get(datasource).map(Source::dialect)) {
+        params.values.entry(name).or_insert(Data::NULL);
+    }
     let request = FeedRequest {
-        datasource: workspace.datasource(report, used.datasource)?,
+        datasource,
         query: &used.query,
-        params: &inputs.params,
+        params: &params,
         skip: 0,
         max: None,
-        keyset: None,
+        keyset: used.section.and_then(|index| report.sections[index].page.as_ref()),
         refine: &Refine::default(),
     };
     reader.describe(&request).map_err(|fault| fault.at(&used.query.place))

@@ -10,12 +10,12 @@ use tokio_util::sync::CancellationToken;
 
 use super::check::check_report;
 use super::feed::Reader;
-use crate::deliver;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::project::text_file::read_text;
 use crate::project::{Config, Listing, Report, load_config, load_report};
 use crate::source::Source;
 use crate::statement::Catalog;
+use crate::{deliver, ledger};
 
 #[derive(Clone)]
 pub struct Workspace {
@@ -36,6 +36,7 @@ impl Workspace {
         let config = load_config(root)?;
         let mut faults = deliver::check_config(&config, root);
         faults.extend(config.http.as_ref().and_then(|http| http.check().err()));
+        faults.extend(ledger::check_state(&config, root).err());
         let mut sources = IndexMap::new();
         for (name, keys) in &config.datasources {
             match Source::new(name, keys, root) {

@@ -1,0 +1,66 @@
+//! `/metrics`, in Prometheus's text format.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::header;
+use axum::response::IntoResponse;
+use jiff::Timestamp;
+
+use super::Shared;
+use super::problem::Answer;
+use crate::ledger::{ReportFigures, RunStatus};
+
+pub async fn metrics(State(console): Shared) -> Answer {
+    let workspace = Arc::clone(&console.engine.definitions().workspace);
+    let mut figures = console.engine.ledger().figures().await?;
+    for name in workspace.reports.keys() {
+        figures.entry(name.clone()).or_default();
+    }
+    let mut text = String::new();
+    let mut gauge = |name: &str, help: &str, samples: &dyn Fn(&str, &ReportFigures) -> Vec<(String, f64)>| {
+        // Writing to a `String` cannot fail.
+        let _ = write!(text, "# HELP reportd_{name} {help}\n# TYPE reportd_{name} gauge\n");
+        for (report, figures) in &figures {
+            let label = report.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+            for (more_labels, value) in samples(report, figures) {
+                let _ = writeln!(text, "reportd_{name}{{report=\"{label}\"{more_labels}}} {value}");
+            }
+        }
+    };
+    let one = |value: Option<f64>| value.map(|value| (String::new(), value)).into_iter().collect();
+    let seconds = |time: Timestamp| time.as_second() as f64;
+
+    gauge(
+        "last_success_timestamp_seconds",
+        "When the last successful run finished; 0 before the first.",
+        &|_, figures| one(Some(figures.last_success.map_or(0.0, seconds))),
+    );
+    gauge("next_run_timestamp_seconds", "When the next scheduled run is due.", &|name, _| {
+        one(workspace
+            .report(name)
+            .ok()
+            .and_then(|report| report.next_run(Timestamp::now()))
+            .map(|next| seconds(next.timestamp())))
+    });
+    gauge("last_run_duration_seconds", "How long the last finished run took, with its deliveries.", &|_, figures| {
+        one(figures.last_finished.as_ref().and_then(|run| run.duration()).map(|took| took.as_secs_f64()))
+    });
+    gauge("last_run_rows", "Rows in the last finished run.", &|_, figures| {
+        one(figures.last_finished.as_ref().map(|run| run.rows as f64))
+    });
+    gauge("pending_deliveries", "Deliveries that wait for a try.", &|_, figures| {
+        one(Some(figures.pending_deliveries as f64))
+    });
+    gauge("runs", "Runs that the ledger keeps, by status.", &|_, figures| {
+        let count = |status: &RunStatus| {
+            (format!(",status=\"{status}\""), figures.runs.get(status).map_or(0.0, |count| *count as f64))
+        };
+        RunStatus::ALL.iter().map(count).collect()
+    });
+    gauge("definition_faults", "Faults in the report's file as it now is.", &|name, _| {
+        one(Some(console.faults_of(name).len() as f64))
+    });
+    Ok(([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text).into_response())
+}

@@ -1,0 +1,155 @@
+//! One report's page: its form, its preview, its downloads and "Run now".
+
+use axum::body::Bytes;
+use axum::extract::{Path, RawQuery, State};
+use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Redirect};
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+use serde_json::json;
+
+use super::address::{Address, segment};
+use super::download::attachment;
+use super::guard::cookie;
+use super::preview::{Request, Shown};
+use super::problem::{Answer, Problem};
+use super::templates::Page;
+use super::{Console, Shared, form, runs};
+use crate::fault::OrFail;
+use crate::project::{Format, Inputs, Report};
+use crate::run::Job;
+
+/// Holds the page's last query string. Its path keeps each report's own apart.
+const VIEW_COOKIE: &str = "reportd_view";
+const VIEW_SECONDS: i64 = 90 * 24 * 3600;
+/// Browsers drop a cookie of more than 4 KB.
+const LONGEST_VIEW: usize = 3500;
+
+struct Preview {
+    inputs: Inputs,
+    tables: Vec<Shown>,
+    values: Value,
+}
+
+pub async fn page(
+    State(console): Shared,
+    Path(name): Path<String>,
+    RawQuery(query): RawQuery,
+    headers: HeaderMap,
+) -> Answer {
+    let (report, path) = (console.report(&name)?, format!("/reports/{}", segment(&name)));
+    let remembered = cookie(&headers, VIEW_COOKIE).map(Address::parse).filter(|address| !address.0.is_empty());
+    if let (None, Some(address)) = (&query, remembered) {
+        return Ok(Redirect::to(&format!("{path}?{}", address.query())).into_response());
+    }
+    let secrets = report.secret_names();
+    let address = Address::parse(&query.unwrap_or_default())
+        .without(|key| key.strip_prefix("p.").is_some_and(|name| secrets.iter().any(|secret| secret == name)));
+    let preview = async { console.query(Request::new(&report, address.clone())?, show).await }.await;
+
+    let (inputs, shown, css, status) = match preview {
+        Ok(Preview { inputs, tables, values }) => {
+            let css = tables.iter().map(|table| table.css.as_str()).collect();
+            (Some(inputs), context! { tables => Serde(tables), ..values }, css, StatusCode::OK)
+        }
+        Err(problem) => (None, context! { problem => Serde(problem.clone()) }, String::new(), problem.status),
+    };
+    // New parameters bring other rows, so they keep a table's order and filters but not its page.
+    let kept = address.without(|key| key.starts_with("p.") || key.ends_with(".page") || !status.is_success());
+    let values = context! {
+        area => "reports",
+        name => &name,
+        path => &path,
+        query => address.query(),
+        kept => Serde(kept.0),
+        schedule => report.schedule.as_ref().map(|schedule| schedule.describe()),
+        edit_faults => console.faults_of(&name),
+        inputs => Serde(form::inputs(&report, &address, inputs.as_ref())),
+        is_burst => report.burst.is_some(),
+        ..shown
+    };
+    let page = Page { part: Some("preview.html"), status, css, ..Page::new("report.html", values) };
+    let mut response = console.show(page, &headers)?;
+    response
+        .headers_mut()
+        .extend(remember(&console, &address, &path, status).map(|cookie| (header::SET_COOKIE, cookie)));
+    Ok(response)
+}
+
+/// A view that has failed is forgotten, so that the reader does not come back to it.
+fn remember(console: &Console, address: &Address, path: &str, status: StatusCode) -> Option<HeaderValue> {
+    let query = address.query();
+    let is_kept = status.is_success() && !address.0.is_empty() && query.len() <= LONGEST_VIEW;
+    let (value, seconds) = if is_kept { (query.as_str(), VIEW_SECONDS) } else { ("", 0) };
+    console.guard.set_cookie(VIEW_COOKIE, value, path, seconds).parse().ok()
+}
+
+fn show(request: &Request, job: &Job<'_>) -> Answer<Preview> {
+    let document = job.document()?;
+    let tables = request.show(job, &document)?;
+    let values = context! {
+        title => &document.title,
+        subtitle => &document.subtitle,
+        warnings => job.watch.warnings.to_vec(),
+        downloads => downloads(&tables),
+    };
+    Ok(Preview { inputs: job.inputs.clone(), tables, values })
+}
+
+/// CSV has one file for each section, so each gets a link: `csv-0`, `csv-1`.
+fn downloads(tables: &[Shown]) -> Vec<Value> {
+    let whole = [("Excel", "xlsx"), ("PDF", "pdf"), ("HTML", "html")].map(|(label, path)| context! { label, path });
+    let csv = tables.iter().enumerate().map(|(index, table)| match (tables.len(), &table.title) {
+        (1, _) => context! { label => "CSV", path => "csv" },
+        (_, title) => {
+            let part = title.clone().unwrap_or_else(|| (index + 1).to_string());
+            context! { label => format!("CSV: {part}"), path => format!("csv-{index}") }
+        }
+    });
+    whole.into_iter().chain(csv).collect()
+}
+
+fn request(report: &Report, query: Option<String>) -> Answer<Request> {
+    Request::new(report, Address::parse(&query.unwrap_or_default()))
+}
+
+pub async fn count(
+    State(console): Shared,
+    Path((name, table)): Path<(String, usize)>,
+    RawQuery(query): RawQuery,
+) -> Answer {
+    let request = request(&*console.report(&name)?, query)?;
+    let rows = console.query(request, move |request, job| request.count(job, table)).await?;
+    Ok(axum::Json(json!({ "rows": rows })).into_response())
+}
+
+pub async fn download(
+    State(console): Shared,
+    Path((name, file)): Path<(String, String)>,
+    RawQuery(query): RawQuery,
+) -> Answer {
+    let request = request(&*console.report(&name)?, query)?;
+    let (format, index) = file.split_once('-').unwrap_or((&file, "0"));
+    let format: Format = format.parse().map_err(|fault| Problem::field("format", fault))?;
+    let files = if format == Format::Csv { request.report.sections.len() } else { 1 };
+    let index = index
+        .parse()
+        .ok()
+        .filter(|index| *index < files)
+        .ok_or_else(|| Problem::not_found(format!("download \"{file}\"")))?;
+    let folder = console.engine.worker().scratch_folder()?;
+    let write = move |request: &Request, job: &Job<'_>| {
+        let written = job.write(&[format], &request.slices(job)?, folder.path())?;
+        let path = written.files.into_iter().nth(index).ok_or(std::io::Error::from(std::io::ErrorKind::NotFound));
+        Ok((path.or_fail(|| "cannot make the download")?, folder))
+    };
+    let (path, folder) = console.query(request, write).await?;
+    attachment(&path, folder).await
+}
+
+pub async fn run_now(State(console): Shared, Path(name): Path<String>, body: Bytes) -> Answer {
+    let report = console.report(&name)?;
+    let given = form::given(&report, &Address::parse(&String::from_utf8_lossy(&body)))?;
+    let run = runs::start(&console, &report, given).await?;
+    Ok(Redirect::to(&format!("/runs/{}", run.id)).into_response())
+}

@@ -1,0 +1,29 @@
+//! The list of reports.
+
+use axum::extract::State;
+use axum::http::HeaderMap;
+use minijinja::context;
+use minijinja::value::Serde;
+
+use super::problem::Answer;
+use super::templates::Page;
+use super::{Console, Shared, describe};
+use crate::run::Overview;
+
+pub async fn page(State(console): Shared, headers: HeaderMap) -> Answer {
+    let definitions = console.engine.definitions();
+    let project_faults = [describe(&definitions.config_faults), describe(&definitions.workspace.map_faults)].concat();
+    let mut reports = overview(&console).await?;
+    // A title with values in it reads well only once they are filled in.
+    reports
+        .iter_mut()
+        .for_each(|report| drop(report.title.take_if(|title| title.contains("{{") || title.contains("{%"))));
+    let values = context! { area => "reports", reports => Serde(reports), project_faults };
+    console.show(Page::new("reports.html", values), &headers)
+}
+
+pub async fn overview(console: &Console) -> Answer<Vec<Overview>> {
+    let last_runs = console.engine.ledger().last_runs().await?;
+    let reports = console.engine.definitions().workspace.overview(last_runs).into_iter();
+    Ok(reports.map(|report| Overview { faults: console.faults_of(&report.name), ..report }).collect())
+}
