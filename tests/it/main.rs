@@ -1,12 +1,16 @@
 //! Tests of the real binary, in one program to keep builds short.
 
 mod browser;
+mod console;
 mod csv;
 mod daemon;
 mod delivery;
 mod html;
+mod inputs;
 mod layouts;
 mod pdf;
+mod projects;
+mod runs;
 mod sources;
 mod statements;
 mod support;
