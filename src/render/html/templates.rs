@@ -41,9 +41,8 @@ impl Templates {
             false => AutoEscape::Html,
         });
         let project = root.to_owned();
-        environment.set_loader(move |name| match read(&project, name) {
-            Ok(file) => Ok(file.map(|file| file.text.clone())),
-            Err(fault) => Err(minijinja::Error::new(ErrorKind::InvalidOperation, fault.to_string())),
+        environment.set_loader(move |name| {
+            load(&project, name).map_err(|fault| minijinja::Error::new(ErrorKind::InvalidOperation, fault.to_string()))
         });
         Self { root: root.to_owned(), environment }
     }
@@ -127,6 +126,13 @@ fn shared_values(document: &Document) -> Value {
     }
 }
 
+/// The text of a template that is safe to compile.
+fn load(root: &Path, name: &str) -> Result<Option<String>> {
+    let Some(file) = read(root, name)? else { return Ok(None) };
+    template::check_chains(&file.text).map_err(|fault| fault.at(&Place::new(&file, 0..0)))?;
+    Ok(Some(file.text.clone()))
+}
+
 /// The project's file, or else the built-in one. `builtin/NAME` is always the latter, so that it can be extended.
 fn read(root: &Path, name: &str) -> Result<Option<Arc<SourceFile>>> {
     if !Path::new(name).components().all(|part| matches!(part, Component::Normal(_))) {
@@ -149,6 +155,7 @@ pub fn check_templates(root: &Path) -> Vec<Fault> {
         if name.ends_with(".css") || name.ends_with(".js") {
             return Ok(());
         }
+        load(root, name)?;
         let page = context! { tables => Value::from_safe_string(TABLES_MARK.to_owned()) };
         match templates.run(name, context! { page }) {
             Ok(frame) if name == "page.html" => templates.split_frame(&frame).map(drop),

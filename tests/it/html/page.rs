@@ -55,6 +55,7 @@ fn a_broken_template_is_named_with_its_line() {
     project.report("SELECT 1 AS n", "");
     for (template, parts) in [
         ("<p>\n{% if %}", ["templates/page.html:2", "syntax"]),
+        (&format!("{{{{ 1{} }}}}", "+1".repeat(50_000)), ["templates/page.html:1", "operators"]),
         ("<p>No tables", ["templates/page.html:1", "page.tables"]),
         ("{{ page.tables }}\n{% include 'gone.html' %}", ["templates/page.html:2", "gone.html"]),
     ] {
