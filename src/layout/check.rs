@@ -23,6 +23,7 @@ pub fn check(section: &At<Section>, inputs: Option<&Inputs>) -> Vec<Fault> {
     }
     section.crosstab.iter().for_each(|keys| check.crosstab(keys));
     section.chart.iter().for_each(|keys| check.chart(keys));
+    check.faults.extend(section.timeline.iter().flat_map(|keys| super::timeline::check(section, keys, inputs)));
     if section.layout() == LayoutKind::Grid {
         check.faults.extend(super::boxes::empty_grid(section.grid.as_ref()).err());
     }

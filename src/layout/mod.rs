@@ -19,6 +19,7 @@ mod output;
 mod row_text;
 mod styles;
 mod table;
+mod timeline;
 
 use std::path::Path;
 
@@ -126,9 +127,10 @@ pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
     }
     let data = context.view.data.then(|| context.clone());
     // Data needs no layout, but a wrong key is wrong in every format.
-    let layout = match (section.layout(), &section.crosstab, &section.grid, &section.chart) {
+    let layout = match (section.layout(), &section.crosstab, &section.grid, &section.timeline, &section.chart) {
+        (LayoutKind::Timeline, .., Some(keys), _) => timeline::start(context, keys),
         (LayoutKind::Crosstab, Some(keys), ..) => crosstab::start(context, keys),
-        (LayoutKind::Grid, _, keys, _) => boxes::start(context, keys.as_ref()),
+        (LayoutKind::Grid, _, keys, ..) => boxes::start(context, keys.as_ref()),
         (LayoutKind::Chart, .., Some(keys)) => chart::start(context, keys),
         _ => table::start(context),
     };

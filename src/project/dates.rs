@@ -78,6 +78,11 @@ impl DateExpr {
         self.steps.extend(steps);
     }
 
+    /// Whether it is the same day in every run.
+    pub fn is_fixed(&self) -> bool {
+        matches!(self.base, Base::Fixed(..))
+    }
+
     /// `parameter` gives the value of a date parameter.
     pub fn evaluate(&self, clock: &Clock, parameter: impl Fn(&str) -> Option<ZonedDateTime>) -> Result<ZonedDateTime> {
         let zone = clock.as_of.time_zone().clone();

@@ -14,4 +14,5 @@ mod runs;
 mod sources;
 mod statements;
 mod support;
+mod timeline;
 mod xlsx;
