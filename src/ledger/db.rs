@@ -9,7 +9,7 @@ use sqlx::postgres::PgRow;
 use sqlx::sqlite::SqliteRow;
 use sqlx::{AssertSqlSafe, Decode, PgPool, Postgres, Row as _, Sqlite, SqlitePool, Type};
 
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, FaultKind, Result};
 
 /// A server that stays silent for this long is taken for lost.
 const STATEMENT_LIMIT: Duration = Duration::from_secs(60);
@@ -246,7 +246,20 @@ pub fn damaged(cause: impl std::fmt::Display) -> Fault {
 pub fn fault_of(error: sqlx::Error) -> Fault {
     match error {
         sqlx::Error::PoolTimedOut => Fault::passing("the ledger cannot be reached"),
-        sqlx::Error::Database(error) => Fault::passing(format!("the ledger cannot be used: {}", error.message())),
+        sqlx::Error::Database(error) => {
+            let kind = if error.code().is_some_and(|code| is_lasting(&code)) {
+                FaultKind::Failure
+            } else {
+                FaultKind::Passing
+            };
+            Fault::new(kind, format!("the ledger cannot be used: {}", error.message()))
+        }
         error => Fault::passing(format!("the ledger cannot be used: {error}")),
     }
+}
+
+/// SQLite's "not a database", and PostgreSQL's classes for a wrong value and an exceeded limit.
+/// An operator can mend anything else while the outcome of a delivery waits to be recorded.
+fn is_lasting(code: &str) -> bool {
+    code == "26" || (code.len() == 5 && (code.starts_with("22") || code.starts_with("54")))
 }

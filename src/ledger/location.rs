@@ -96,10 +96,20 @@ fn open_sqlite(file: &Path) -> Result<Ledger> {
 async fn open_postgres(options: PgConnectOptions, workers_folder: PathBuf) -> Result<Ledger> {
     // A pool hides why it cannot connect.
     let probe = tokio::time::timeout(CONNECT_LIMIT, options.connect()).await;
-    let probe = probe.map_err(|_| Fault::passing("the ledger does not answer"))?.map_err(fault_of)?;
+    let probe = probe.map_err(|_| Fault::passing("the ledger does not answer"))?.map_err(sign_in_fault)?;
     probe.close().await.map_err(fault_of)?;
     let pool = PgPoolOptions::new().max_connections(8).acquire_timeout(CONNECT_LIMIT).connect_lazy_with(options);
     Ok(Ledger { pool: Pool::Postgres(pool), workers_folder, files_folder: None })
+}
+
+/// A daemon waits for a server that is down, but not for a wrong password or a missing database.
+fn sign_in_fault(error: sqlx::Error) -> Fault {
+    match error.as_database_error() {
+        Some(refusal) if matches!(refusal.code().as_deref(), Some("28000" | "28P01" | "3D000")) => {
+            Fault::failure(format!("the ledger cannot be used: {}", refusal.message()))
+        }
+        _ => fault_of(error),
+    }
 }
 
 /// Lets `history` read while a daemon writes. Changing the mode does not wait for other processes by itself.

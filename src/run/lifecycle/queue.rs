@@ -103,7 +103,9 @@ impl Backend for LedgerBackend {
         self.0.poll_next_unpin(context).map(|assignment| assignment.map(task))
     }
 
-    fn poll_close(&mut self, _: &mut Context<'_>, _: &WorkerContext) -> Poll<Result<(), Infallible>> {
+    /// A worker whose back end has run dry waits until it is stopped.
+    fn poll_close(&mut self, _: &mut Context<'_>, worker: &WorkerContext) -> Poll<Result<(), Infallible>> {
+        let _fails_only_before_the_start = worker.stop();
         Poll::Ready(Ok(()))
     }
 }
