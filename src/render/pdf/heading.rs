@@ -45,7 +45,6 @@ fn flow(pages: &mut Pages, text: &Text, width: f32, color: Color) -> Result<()> 
 }
 
 /// Paints all that precedes `table`, on the same page as the first `start` points of the table itself.
-/// A chart may be parted from its table, but not from its heading.
 pub fn introduce(pages: &mut Pages, table: &Table, opens_section: bool, follows_title: bool, start: f32) -> Result<()> {
     let (body, document) = (pages.body(), pages.document.clone());
     // A section that is named like its report would only repeat the title.
@@ -59,7 +58,7 @@ pub fn introduce(pages: &mut Pages, table: &Table, opens_section: bool, follows_
     let legend = set_legend(pages, &table.legend);
     let chart_height = (body.width() * 0.46).min(body.height() * 0.6);
     let first = match table.chart {
-        Some(_) => chart_height,
+        Some(_) => chart_height + 2.0 * GAP + start.min(body.height() / 4.0),
         None => legend.iter().map(|row| height(row) + GAP / 2.0).sum::<f32>() + GAP + start,
     };
     pages.skip(GAP_BETWEEN_TABLES * if follows_title { 0.7 } else { 1.0 });

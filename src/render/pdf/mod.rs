@@ -33,6 +33,11 @@ use crate::project::{Orientation, Secret};
 /// Columns are chosen once this many rows, or bytes of them, have come.
 const SAMPLE_ROWS: usize = 1000;
 const SAMPLE_BYTES: usize = 4 << 20;
+/// Tables of this many rows in all, with their headings, would leave the first page nearly empty.
+const SHORT_OPENING: usize = 12;
+
+/// A table's first rows.
+type Sample = Vec<Arc<CellRows>>;
 
 pub fn open(
     document: &Arc<Document>,
@@ -41,7 +46,7 @@ pub fn open(
     password: Option<&Secret>,
 ) -> Result<Box<dyn Renderer>> {
     let pages = Pages::new(document, || PdfFile::create(&folder.join(format!("{stem}.pdf")), password))?;
-    Ok(Box::new(Pdf { pages, stage: Stage::Between, section: None }))
+    Ok(Box::new(Pdf { pages, stage: Stage::Between, opening: Vec::new(), section: None }))
 }
 
 /// Faults in the fonts, the logo, the margins and the header and footer templates.
@@ -58,19 +63,26 @@ pub fn check(document: &Document) -> Vec<Fault> {
 struct Pdf {
     pages: Pages,
     stage: Stage,
+    /// Short tables at the start, which wait to share the orientation of the table that follows.
+    opening: Vec<(Arc<Table>, Sample)>,
     /// Of the last table that was started.
     section: Option<usize>,
 }
 
 enum Stage {
     Between,
-    Sampling(Arc<Table>, Vec<Arc<CellRows>>),
+    Sampling(Arc<Table>, Sample),
     Flowing(Box<Flow>),
 }
 
 impl Pdf {
     /// Chooses the table's columns and page, and paints what precedes it.
     fn start(&mut self, table: &Arc<Table>, sample: &[Arc<CellRows>], is_whole: bool) -> Result<Box<Flow>> {
+        if !self.opening.is_empty() {
+            let landscape = table::needs_landscape(table, sample, is_whole, &mut self.pages);
+            self.pages.turn(landscape)?;
+            self.paint_opening()?;
+        }
         let pages = &mut self.pages;
         let mut flow = Flow::new(table, sample, is_whole, pages)?;
         pages.section = table.section_title.as_deref().unwrap_or_default().into();
@@ -85,6 +97,20 @@ impl Pdf {
         flow.fill_pages(pages)?;
         rows.try_for_each(|row| flow.push(row, pages))?;
         Ok(Box::new(flow))
+    }
+
+    fn joins_opening(&self, table: &Table, sample: &Sample) -> bool {
+        let batches = self.opening.iter().flat_map(|(_, sample)| sample).chain(sample);
+        let rows = batches.map(|batch| batch.len()).sum::<usize>() + 3 * self.opening.len();
+        self.section.is_none() && table.chart.is_none() && rows <= SHORT_OPENING
+    }
+
+    fn paint_opening(&mut self) -> Result<()> {
+        let opening = std::mem::take(&mut self.opening);
+        if opening.iter().any(|(table, sample)| table::needs_landscape(table, sample, true, &mut self.pages)) {
+            self.pages.turn(true)?;
+        }
+        opening.iter().try_for_each(|(table, sample)| self.start(table, sample, true)?.finish(&mut self.pages))
     }
 }
 
@@ -113,6 +139,10 @@ impl Sink for Pdf {
     fn end(&mut self) -> Result<()> {
         match std::mem::replace(&mut self.stage, Stage::Between) {
             Stage::Between => Ok(()),
+            Stage::Sampling(table, sample) if self.joins_opening(&table, &sample) => {
+                self.opening.push((table, sample));
+                Ok(())
+            }
             Stage::Sampling(table, sample) => self.start(&table, &sample, true)?.finish(&mut self.pages),
             Stage::Flowing(flow) => flow.finish(&mut self.pages),
         }
@@ -121,6 +151,7 @@ impl Sink for Pdf {
 
 impl Renderer for Pdf {
     fn finish(mut self: Box<Self>) -> Result<Vec<RenderedFile>> {
+        self.paint_opening()?;
         if self.section.is_none() {
             self.pages.turn(self.pages.document.paper.orientation() == Orientation::Landscape)?;
             heading::paint_title(&mut self.pages)?;

@@ -39,7 +39,9 @@ impl Operators {
 
     pub fn color(&mut self, color: Color, operator: &str) -> &mut Self {
         for channel in color.0 {
-            self.raw(&format!("{:.3} ", f32::from(channel) / 255.0));
+            let thousandths = (u32::from(channel) * 1000 + 127) / 255;
+            let [whole, a, b, c] = [1000, 100, 10, 1].map(|place| b'0' + (thousandths / place % 10) as u8);
+            self.0.extend_from_slice(&[whole, b'.', a, b, c, b' ']);
         }
         self.raw(operator)
     }

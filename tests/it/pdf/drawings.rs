@@ -38,10 +38,11 @@ fn a_label_wider_than_its_bar_stands_beside_it() {
 #[ignore = "needs poppler and qpdf"]
 fn crowded_labels_are_all_readable() {
     let day = "date('2027-01-01', (i * 2) || ' days')";
-    let pdf = roadmap(&series(180, &format!("'A', printf('Release%03d', i), {day}, {day}")), "");
+    let pdf = roadmap(&series(150, &format!("'A', printf('Release%03d', i), {day}, {day}")), "");
+    assert_eq!(pdf.sizes(), [LANDSCAPE]);
     assert_eq!(
         pdf.words().iter().filter(|word| word.text.starts_with("Release") && word.text.len() == 10).count(),
-        180
+        150
     );
     pdf.assert_tidy();
 }

@@ -46,7 +46,7 @@ pub fn add(setter: &mut Setter, row: Row<'_>, band: usize, rows: &mut Rows, page
         blocks.push(block);
     }
     if !beneath.is_empty() {
-        lower(&mut beneath, &mut blocks, &beside, setter.plan.size * SIZE * LEADING);
+        lower(&mut beneath, &mut blocks, &mut beside, setter.plan.size * SIZE * LEADING);
     }
     blocks.into_iter().chain(beside).chain(beneath).for_each(|piece| rows.push(band, piece));
     Ok(())
@@ -122,7 +122,7 @@ fn outside(block: &Piece, text: Text, place: Range<f32>, padding: f32, align: Al
         left: place.start,
         right: place.end,
         style: block.style,
-        ground: Ground::Nothing,
+        ground: Ground::Nothing { centred: true },
         text,
         shown: 0,
         repeats: false,
@@ -134,12 +134,13 @@ fn outside(block: &Piece, text: Text, place: Range<f32>, padding: f32, align: Al
 }
 
 /// Moves each label down to the first lines that are free beneath the blocks.
-fn lower(labels: &mut [Piece], blocks: &mut [Piece], beside: &[Piece], leading: f32) {
+fn lower(labels: &mut [Piece], blocks: &mut [Piece], beside: &mut [Piece], leading: f32) {
     let padding = blocks[0].padding.1;
-    let in_row = blocks.iter().chain(beside).filter(|piece| piece.rows.len() == 1);
+    let in_row = blocks.iter().chain(&*beside).filter(|piece| piece.rows.len() == 1);
     let tallest = in_row.map(Piece::height).fold(leading + 2.0 * padding, f32::max);
     blocks.iter_mut().filter(|block| block.rows.len() == 1).for_each(|block| block.ground = Ground::Block { tallest });
-    let first_line = ((tallest - MARGIN - padding) / leading - 0.35).ceil() as usize;
+    beside.iter_mut().chain(&mut *labels).for_each(|label| label.ground = Ground::Nothing { centred: false });
+    let top = tallest - MARGIN / 2.0;
     let mut taken_until: Vec<f32> = Vec::new();
     for label in labels {
         let count = label.text.lines.len();
@@ -147,6 +148,7 @@ fn lower(labels: &mut [Piece], blocks: &mut [Piece], beside: &[Piece], leading: 
         let line = (0..taken_until.len()).find(is_free).unwrap_or(taken_until.len());
         taken_until.resize(taken_until.len().max(line + count), 0.0);
         taken_until[line..line + count].fill(label.right + 2.0 * PADDING);
-        label.text.lower(first_line + line);
+        label.text.lower((top / leading) as usize + line);
+        label.padding.1 = top % leading;
     }
 }

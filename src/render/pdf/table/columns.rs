@@ -42,22 +42,10 @@ pub struct Plan {
 impl Plan {
     /// `row_count` is known for a short table.
     pub fn new(table: &Table, needs: &[Need], row_count: Option<usize>, pages: &Pages) -> Self {
-        let (size, upright) = match pages.document.theme.density() {
-            Density::Compact => (7.5, 0.22),
-            Density::Normal => (8.5, 0.36),
-            Density::Comfortable => (9.5, 0.55),
-        };
-        let columns = Columns { table, needs };
-        let landscape = match pages.document.paper.orientation() {
-            Orientation::Auto => {
-                let height = row_count.map(|rows| (rows + 4) as f32 * size * (LEADING + 2.0 * upright));
-                let fits_here = table.chart.is_none() && height.is_some_and(|height| height < pages.room().height());
-                let is_wide = columns.total(|need| need.comfortable) * size * SHRINK_BEFORE_TURNING
-                    > pages.frame.body(false).width();
-                is_wide || (pages.is_landscape() && fits_here)
-            }
-            fixed => fixed == Orientation::Landscape,
-        };
+        let ((size, upright), columns) = (type_and_padding(pages), Columns { table, needs });
+        let height = row_count.map(|rows| (rows + 4) as f32 * size * (LEADING + 2.0 * upright));
+        let fits_here = table.chart.is_none() && height.is_some_and(|height| height < pages.room().height());
+        let landscape = needs_landscape(table, needs, pages) || (pages.is_landscape() && fits_here);
         let body = pages.frame.body(landscape);
         let mut plan = Self { landscape, size, padding: (0.0, 0.0), bands: Vec::new(), repeated: 0 };
         if (0..needs.len()).any(|col| columns.is_unit(col)) {
@@ -142,6 +130,23 @@ impl Plan {
     }
 }
 
+/// The size of type, and the padding above and below it in ems.
+fn type_and_padding(pages: &Pages) -> (f32, f32) {
+    match pages.document.theme.density() {
+        Density::Compact => (7.5, 0.22),
+        Density::Normal => (8.5, 0.36),
+        Density::Comfortable => (9.5, 0.55),
+    }
+}
+
+pub fn needs_landscape(table: &Table, needs: &[Need], pages: &Pages) -> bool {
+    let width = Columns { table, needs }.total(|need| need.comfortable) * type_and_padding(pages).0;
+    match pages.document.paper.orientation() {
+        Orientation::Auto => width * SHRINK_BEFORE_TURNING > pages.frame.body(false).width(),
+        fixed => fixed == Orientation::Landscape,
+    }
+}
+
 /// How many of the first `widths` fit in `room`.
 fn fitting(widths: impl Iterator<Item = f32>, mut room: f32) -> usize {
     let fits = |width: &f32| {
@@ -163,8 +168,7 @@ impl Columns<'_> {
 
     /// The table's width in ems, with padding.
     fn total(&self, width: impl Fn(&Need) -> f32) -> f32 {
-        let padding = |col| if self.is_unit(col) { 0.0 } else { 2.0 * PADDING };
-        self.needs.iter().enumerate().map(|(col, need)| width(need) + padding(col)).sum()
+        self.needs.iter().map(|need| width(need) + 2.0 * PADDING).sum()
     }
 
     /// Shares `room` ems: every column gets its least width before any gets its comfortable one, and so on.

@@ -18,7 +18,7 @@ const LONGEST_LINE: f32 = 60.0;
 /// A longer text fills any column.
 const MEASURED_BYTES: usize = 400;
 /// Later numbers, and totals above all, are often longer than the first ones.
-const HEADROOM: f32 = 3.0 * CHARACTER;
+const HEADROOM: f32 = 4.0 * CHARACTER;
 /// The bounds of a picture in a cell, in ems.
 pub const PICTURE: (f32, f32) = (20.0, 8.0);
 
@@ -54,7 +54,9 @@ pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &
     let mut ruler = Ruler { table, looks, headroom: if is_whole { 0.0 } else { HEADROOM }, text: String::new() };
     let start = |width: Width| match width {
         Width::Fit => Need::exactly(1.0),
-        Width::Fixed(characters) | Width::Unit(characters) => Need::exactly(characters.max(0.1) * CHARACTER),
+        Width::Fixed(characters) => Need::exactly(characters.max(1.0) * CHARACTER),
+        // The labels of bars need more room than the titles of their columns.
+        Width::Unit(characters) => Need::exactly(1.5 * characters * CHARACTER),
     };
     let mut needs: Vec<Need> = table.columns.iter().map(|track| start(track.width)).collect();
     let rows = table.header.iter().chain(sample.iter().flat_map(|batch| batch.iter()));

@@ -28,6 +28,10 @@ use crate::layout::{CellRows, Row, Table};
 pub const OPENING_ROWS: usize = 3;
 const GAP_BETWEEN_BANDS: f32 = 14.0;
 
+pub fn needs_landscape(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &mut Pages) -> bool {
+    columns::needs_landscape(table, &measure::columns(table, sample, is_whole, pages), pages)
+}
+
 pub struct Flow {
     setter: Setter,
     header: Rows,

@@ -45,13 +45,21 @@ impl Painter<'_> {
     pub fn axis(&mut self, guides: &[f32], band: usize, top: f32, height: f32) {
         let (Setter { plan, table, .. }, accent) = (self.setter, self.pages.document.theme.accent());
         let line = |middle: f32, width: f32| Area::new(middle - width / 2.0, top, width, height);
+        if table.header.is_empty() {
+            let area = Area { left: plan.edge(band, 0), top, right: plan.edge(band, u32::MAX), bottom: top + RULE };
+            self.pages.canvas.rectangle(Layer::Rules, area, Theme::RULE);
+        }
         for x in guides {
             self.pages.canvas.rectangle(Layer::Rules, line(*x, RULE), Theme::RULE.towards(Color::WHITE, 0.35));
         }
         for (col, _) in (0..).zip(&table.columns).filter(|(_, track)| track.marked) {
             let (left, right) = (plan.edge(band, col), plan.edge(band, col + 1));
             if left < right {
-                self.pages.canvas.rectangle(Layer::Marker, line(left.midpoint(right), 1.0), accent);
+                self.pages.canvas.rectangle(
+                    Layer::Marker,
+                    line(left.midpoint(right), 1.0),
+                    accent.towards(Color::WHITE, 0.4),
+                );
             }
         }
     }
@@ -60,7 +68,7 @@ impl Painter<'_> {
     #[inline]
     fn ground(&mut self, piece: &Piece, area: Area) -> Area {
         let (look, canvas) = (&self.setter.looks[piece.style as usize], &mut self.pages.canvas);
-        if piece.ground == Ground::Nothing {
+        if matches!(piece.ground, Ground::Nothing { .. }) {
             return area;
         }
         canvas.rectangle(Layer::Rules, Area { top: area.bottom - RULE, ..area }, look.rule);
@@ -95,11 +103,10 @@ impl Painter<'_> {
         let spare = inner.height() - count as f32 * leading;
         inner.top += match piece.ground {
             Ground::Header { .. } => spare,
-            Ground::Block { .. } => spare / 2.0,
+            Ground::Block { .. } | Ground::Nothing { centred: true } => spare / 2.0,
+            Ground::Nothing { centred: false } => 0.0,
             // Shrunk text keeps to the baseline of its row.
-            Ground::Cell | Ground::Nothing => {
-                (ASCENT * (self.setter.plan.size - piece.text.size)).clamp(0.0, spare.max(0.0))
-            }
+            Ground::Cell => (ASCENT * (self.setter.plan.size - piece.text.size)).clamp(0.0, spare.max(0.0)),
         };
         let lines = piece.shown..piece.shown + count;
         piece.shown = lines.end;

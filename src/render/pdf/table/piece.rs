@@ -40,8 +40,10 @@ pub enum Ground {
     Block {
         tallest: f32,
     },
-    /// A label that has left its block.
-    Nothing,
+    /// A label that has left its block. One that stands beside it is centred like it.
+    Nothing {
+        centred: bool,
+    },
 }
 
 #[derive(Default)]

@@ -26,8 +26,8 @@ pub fn add(setter: &mut Setter, row: Row<'_>, rows: &mut Rows, pages: &mut Pages
     let choice = (1..=WIDEST_STRIDE).find_map(|stride| {
         let mut sizes: Vec<f32> = (0..cells.len()).map(|at| room(at, stride, &setter.plan) / ems[at]).collect();
         sizes.sort_by(f32::total_cmp);
-        let size = sizes.get((sizes.len() + 2) / 4)?.min(setter.plan.size);
-        (size >= SMALLEST_TYPE).then_some((stride, size))
+        let size = *sizes.get((sizes.len() + 2) / 4)?;
+        (size >= SMALLEST_TYPE).then_some((stride, (size * 0.85).clamp(SMALLEST_TYPE, setter.plan.size)))
     });
     let (stride, row_size) = choice.unwrap_or((cells.len().max(1), 0.0));
     for first in (0..cells.len()).step_by(stride) {
@@ -53,7 +53,7 @@ fn title_width(setter: &mut Setter, cell: &Cell<'_>, pages: &mut Pages) -> f32 {
     pages.typesetter.measure(&setter.string, setter.font(cell.style).variant).line.max(0.01)
 }
 
-/// Where the cells start of the finest header row whose cells are wide enough.
+/// Where the cells start of the finest header row whose cells are wide enough. Without a header, every column's edge.
 pub fn guides(table: &Table, plan: &Plan) -> Vec<f32> {
     let starts = |row: Row<'_>| -> Vec<f32> {
         let on_axis = row.cells().filter(|cell| matches!(table.columns[cell.col as usize].width, Width::Unit(_)));
@@ -62,5 +62,10 @@ pub fn guides(table: &Table, plan: &Plan) -> Vec<f32> {
     let is_roomy = |starts: &Vec<f32>| {
         starts.first().is_some_and(|first| (plan.edge(0, u32::MAX) - first) / starts.len() as f32 >= NARROWEST_STEP)
     };
+    if table.header.is_empty() {
+        return Some((0..=table.columns.len() as u32).map(|col| plan.edge(0, col)).collect())
+            .filter(is_roomy)
+            .unwrap_or_default();
+    }
     table.header.iter().map(starts).filter(is_roomy).last().unwrap_or_default()
 }

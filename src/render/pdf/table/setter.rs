@@ -126,6 +126,10 @@ impl Setter {
             return Ok(());
         }
         let mut piece = self.piece(cell, band, rows);
+        if self.has_blocks && piece.ground == Ground::Cell {
+            // Level with the labels of blocks.
+            piece.padding.1 += blocks::MARGIN;
+        }
         if let Some(extra) = cell.extra {
             self.add_extra(extra, &mut piece, pages)?;
         }
@@ -170,9 +174,11 @@ impl Setter {
             let extent = pages.typesetter.measure(&self.string, font.variant);
             let (ems, smallest) =
                 if is_whole() { (extent.line, SMALLEST_NUMBER) } else { (extent.word, SMALLEST_WORD) };
-            let size = (room / ems * 10.0).floor() / 10.0;
-            if size >= font.size * smallest && size < font.size {
-                pages.typesetter.set(&self.string, font.sized(size), room, &mut piece.text);
+            // It also takes most of the padding on its ragged side.
+            let borrowed = if piece.align == Align::Center { 0.0 } else { 0.8 * piece.padding.0 };
+            let size = (((room + borrowed) / ems * 10.0).floor() / 10.0).min(font.size);
+            if size >= font.size * smallest {
+                pages.typesetter.set(&self.string, font.sized(size), room + borrowed, &mut piece.text);
             }
         }
     }
