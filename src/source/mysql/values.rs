@@ -24,7 +24,10 @@ pub struct Clock {
 enum Reading {
     Signed,
     Unsigned,
-    Bits,
+    Bits {
+        width: u8,
+        is_stored: bool,
+    },
     Single,
     Double,
     Decimal,
@@ -50,7 +53,7 @@ impl Reading {
                     Self::Signed
                 }
             }
-            "BIT" => Self::Bits,
+            "BIT" => Self::Bits { width: bit_width(column), is_stored: column.origin().table_column().is_some() },
             "FLOAT" => Self::Single,
             "DOUBLE" => Self::Double,
             "DECIMAL" => Self::Decimal,
@@ -69,7 +72,7 @@ impl Reading {
     fn kind(self) -> Option<Kind> {
         Some(match self {
             Self::Unknown => return None,
-            Self::Signed | Self::Unsigned | Self::Bits => Kind::Int,
+            Self::Signed | Self::Unsigned | Self::Bits { .. } => Kind::Int,
             Self::Single | Self::Double => Kind::Float,
             Self::Decimal => Kind::Decimal,
             Self::Text => Kind::Text,
@@ -113,7 +116,6 @@ impl Decoder {
 
 #[inline]
 fn binary<'a>(reading: Reading, bytes: &'a [u8], clock: &Clock, scratch: &'a mut String) -> Option<Value<'a>> {
-    let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
     Some(match reading {
         Reading::Text | Reading::Unknown => decode::text(bytes),
         Reading::Signed => Value::Int(match *bytes {
@@ -123,7 +125,7 @@ fn binary<'a>(reading: Reading, bytes: &'a [u8], clock: &Clock, scratch: &'a mut
             _ => i64::from_le_bytes(bytes.try_into().ok()?),
         }),
         Reading::Unsigned => unsigned(bytes.iter().rev().fold(0, append), scratch),
-        Reading::Bits => unsigned(bytes.iter().fold(0, append), scratch),
+        Reading::Bits { width, is_stored } => bits(bytes, width, is_stored, scratch),
         Reading::Single => decode::single(f32::from_le_bytes(bytes.try_into().ok()?), scratch),
         Reading::Double => Value::Float(f64::from_le_bytes(bytes.try_into().ok()?)),
         Reading::Decimal => {
@@ -135,6 +137,29 @@ fn binary<'a>(reading: Reading, bytes: &'a [u8], clock: &Clock, scratch: &'a mut
         Reading::Time => time(padded(bytes)?, scratch)?,
         Reading::Date | Reading::DateTime | Reading::Instant => moment(reading, padded(bytes)?, clock, scratch)?,
     })
+}
+
+#[inline]
+fn append(number: u64, byte: &u8) -> u64 {
+    number << 8 | u64::from(*byte)
+}
+
+/// sqlx tells a column's width only in its debug form.
+fn bit_width(column: &MySqlColumn) -> u8 {
+    let shown = format!("{:?}", column.type_info());
+    shown.split_once("max_size: Some(").and_then(|(_, rest)| rest.split(')').next()?.parse().ok()).unwrap_or(64)
+}
+
+/// A computed BIT comes as bits or as decimal digits, depending on the plan. One that could be either stays bytes.
+fn bits<'a>(bytes: &'a [u8], width: u8, is_stored: bool, scratch: &'a mut String) -> Value<'a> {
+    let number = bytes.iter().fold(0, append);
+    let could_be_bits = bytes.len() == usize::from(width.div_ceil(8)) && number.unbounded_shr(width.into()) == 0;
+    let digits = std::str::from_utf8(bytes).ok().filter(|text| !text.starts_with('+'));
+    match digits.and_then(|digits| digits.parse().ok()) {
+        Some(written) if !could_be_bits => unsigned(written, scratch),
+        Some(_) if !is_stored => Value::Bytes(bytes),
+        _ => unsigned(number, scratch),
+    }
 }
 
 #[inline]
