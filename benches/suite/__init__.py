@@ -1,0 +1,1 @@
+"""Runs reportd and its peers as whole processes, and holds the figures against the targets."""
