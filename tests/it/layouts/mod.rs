@@ -1,0 +1,56 @@
+//! Tables, crosstabs, grids and charts, read back from the files that a run writes.
+
+mod chart;
+mod columns;
+mod crosstab;
+mod formulas;
+mod grid;
+mod groups;
+mod nested;
+
+use crate::support::{Project, Table, assert_has};
+
+/// SQLite's way to select literal rows. `names` are separated by spaces.
+fn values(names: &str, rows: &str) -> String {
+    let columns = names.split(' ').enumerate().map(|(at, name)| format!("column{} AS \"{name}\"", at + 1));
+    format!("SELECT {} FROM (VALUES {rows})", columns.collect::<Vec<_>>().join(", "))
+}
+
+fn previewed(sql: &str, keys: &str) -> Project {
+    let project = Project::new();
+    project.report(sql, keys);
+    project.preview("xlsx,html,csv", &[]);
+    project
+}
+
+/// The rows under a header as `a|b|c`, with a merged cell's text at each position that it covers.
+#[track_caller]
+fn lines(table: &Table, header: &str) -> Vec<String> {
+    table.below(header).iter().map(|row| row.join("|")).collect()
+}
+
+fn csv_lines(project: &Project) -> Vec<String> {
+    project.csv().iter().map(|row| row.join("|")).collect()
+}
+
+/// The rows and columns that each cell with this text covers.
+fn spans(table: &Table, text: &str) -> Vec<(usize, usize)> {
+    table.find(text).iter().map(|cell| (cell.rows, cell.cols)).collect()
+}
+
+#[track_caller]
+fn assert_refused(status: i32, sql: &str, keys: &str, parts: &[&str]) {
+    let project = Project::new();
+    project.report(sql, keys);
+    assert_has(&project.refusal(status, &[]), parts);
+}
+
+/// The declarations that the page's own classes give the first cell with this text.
+#[track_caller]
+fn css_of(page: &str, text: &str) -> String {
+    let (head, body) = page.split_once("<tbody").unwrap();
+    let cell = body.split("<t").find(|cell| cell.split(['>', '<']).any(|part| part == text));
+    let tag = cell.unwrap_or_else(|| panic!("no cell {text:?}")).split('>').next().unwrap();
+    let rule = |class: &str| head.split_once(&format!("#table-1 .{class}{{"))?.1.split('}').next();
+    tag.split([' ', '"', '=']).filter_map(rule).collect()
+}
