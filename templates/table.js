@@ -239,9 +239,13 @@
     constructor(table, rows, onChange) {
       Object.assign(this, { rows, onChange, fillers: [], hiddenCells: [] });
       this.tall = [...table.tBodies[0].querySelectorAll("[rowspan]")];
-      const labels = this.tall.filter((cell) => cell.tagName === "TH" && !cell.parentNode.classList.contains("header"));
+      // The rows of a lane on an axis are not a group, only room for its bars.
+      const lane = table.classList.contains("axis") ? table.dataset.labels - 1 : -1;
+      const labels = [...table.querySelectorAll("tbody tr:not([class]) th")].filter((cell) => cell.column !== lane);
       this.groups = [];
-      for (const label of labels) this.addGroup(label);
+      for (const label of labels) if (label.rowSpan > 1) this.addGroup(label);
+      const folding = new Set(this.groups.map((group) => group.label.column));
+      for (const label of labels) label.classList.toggle("beside-folds", label.rowSpan === 1 && folding.has(label.column));
       if (this.groups.length < 2) return;
       const setAll = (folded) => () => {
         for (const group of this.groups) group.folded = folded && group.label.column === this.outermost;

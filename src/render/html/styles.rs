@@ -12,6 +12,7 @@ use crate::render::Look;
 
 /// As many columns as a printed page holds at full size.
 const PRINTED_COLUMNS: f32 = 13.0;
+const LABEL_OUTSIDE: &str = "--outside:1;--before-align:right;color:var(--ink)";
 
 pub struct Rules {
     id: String,
@@ -117,7 +118,7 @@ impl Rules {
             put!(&mut css, "#{id} .v{index}{{color:{color}}}\n");
         }
         for width in &self.label_widths {
-            put!(&mut css, "@container (max-width:{width}ch){{#{id} .w{width}{{--outside:1;color:var(--ink)}}}}\n");
+            put!(&mut css, "@container (max-width:{width}ch){{#{id} .w{width}{{{LABEL_OUTSIDE}}}}}\n");
         }
         for room in &self.label_rooms {
             put!(&mut css, "#{id} .r{room}{{--room:{room}%}}\n");

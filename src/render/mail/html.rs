@@ -22,8 +22,8 @@ pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
         if axis.is_some() { (0, "table-layout:fixed;font-size:11px") } else { (padding, "font-size:13px") };
     put!(&mut out, "<table width=\"100%\" cellpadding=\"{padding}\" cellspacing=\"0\" border=\"0\" ");
     put!(&mut out, "style=\"border-collapse:collapse;{layout};font-family:{}\">\n", font_families(&document.theme));
-    for line in &excerpt.lines {
-        out.push_str("<tr valign=\"top\">");
+    for (index, line) in excerpt.lines.iter().enumerate() {
+        put!(&mut out, "<tr valign=\"{}\">", if index < excerpt.table.header.len() { "bottom" } else { "top" });
         let cells = match &axis {
             Some(axis) => axis.pieces(line),
             None => line.cells.iter().map(Piece::of).collect(),
@@ -97,7 +97,7 @@ impl Piece<'_> {
         if self.percent.is_some() {
             out.push_str(match (self.text.is_empty(), role) {
                 (true, _) => "",
-                (false, Role::Header) => ";padding:3px 1px;overflow:hidden",
+                (false, Role::Header) if self.align == Align::Center => ";padding:3px 1px;overflow:hidden",
                 (false, _) => ";padding:5px 3px;overflow:hidden",
             });
             if let Some(marker) = self.marker {

@@ -125,7 +125,8 @@ fn a_label_wider_than_its_bar_stands_beside_it() {
     let sides = |row: usize, part: &str| {
         ["left", "right"].map(|side| edge(&browser, &format!("tbody tr:nth-child({row}) td.b {part}"), side).round())
     };
-    assert_eq!(sides(1, "span"), sides(1, ""));
+    let ([left, right], [bar_left, bar_right]) = (sides(1, "span"), sides(1, ""));
+    assert!(left == bar_left && right < bar_right, "a label that fits stays inside");
     assert_eq!(sides(2, "span")[0], sides(2, "")[1]);
     assert_eq!(sides(3, "span")[1], sides(3, "")[0]);
     let weeks = |row| (sides(row, "")[1] - sides(row, "")[0]) / (sides(2, "")[1] - sides(2, "")[0]);
