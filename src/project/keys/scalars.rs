@@ -134,7 +134,7 @@ impl Color {
     ];
     /// For series and categories, distinct also to readers with a colour vision deficiency.
     const PALETTE: [u32; 10] =
-        [0x2f6690, 0xe09f3e, 0x3f8f6b, 0xb5484d, 0x7b68a6, 0x6fb1d6, 0x8a6d4b, 0xd98cb3, 0x6b7280, 0xa9b64a];
+        [0x2f6690, 0xe09f3e, 0x2e7d5b, 0xb5484d, 0x7b68a6, 0x6fb1d6, 0x8a6d4b, 0xd98cb3, 0x6b7280, 0xa9b64a];
 
     pub const fn hex(rgb: u32) -> Self {
         Self([(rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8])

@@ -93,7 +93,7 @@ impl<'a> Axis<'a> {
         let mut pieces: Vec<Piece<'a>> = Vec::new();
         for cell in &line.cells {
             let mut piece = Piece::of(cell);
-            let is_cramped = cell.cols as f32 * self.unit_characters < cell.text.width().clamp(2, 4) as f32 * 0.9;
+            let is_cramped = cell.cols as f32 * self.unit_characters < cell.text.width().clamp(2, 4) as f32 * 1.2;
             if line.kind == RowKind::Header && self.excerpt.is_on_axis(cell.col) && is_cramped {
                 piece.text = "";
             }

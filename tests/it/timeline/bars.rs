@@ -1,5 +1,5 @@
 use super::{YEAR, attributes, roadmap, section, span, tables};
-use crate::support::{Project, assert_has, series};
+use crate::support::{Database, Project, assert_has, series};
 
 #[test]
 fn bars_are_clipped_marked_and_dropped_at_the_edges() {
@@ -135,4 +135,23 @@ fn a_large_roadmap_grows_with_its_bars_and_not_its_area() {
     project.preview("html", &[]);
     assert!(project.read("preview/r.html").matches("<td").count() < 600 * 5);
     assert_eq!(span(&project.html(), "b500"), ("b500".to_owned(), 501, 30));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and MariaDB"]
+fn the_servers_own_date_types_are_read() {
+    let cases = [
+        (
+            Database::postgres(),
+            "timestamptz '2027-02-28 23:30-05' AS starts, date 'infinity' AS ends",
+            ("Bar ▶", 2, 10),
+        ),
+        (Database::mysql(), "TIMESTAMP '2027-02-28 23:30:00' AS starts, DATE '2027-04-01' AS ends", ("Bar", 1, 3)),
+    ];
+    for (database, dates, (text, col, cols)) in cases {
+        let project = Project::new();
+        project.configure_url(&database.url, "");
+        project.report(&format!("SELECT 'Bar' AS name, {dates}"), &section("[]", YEAR));
+        assert_eq!(span(&tables(&project, &[])[0], "Bar"), (text.to_owned(), col, cols));
+    }
 }
