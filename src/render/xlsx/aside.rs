@@ -28,7 +28,8 @@ pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) ->
         let Some(style) = styles.get(cell.style as usize).filter(|style| style.role == Role::Block) else { continue };
         let mut text = String::new();
         style.format.write(cell.value, locale, &mut text);
-        let room = room_of(cell, widths).saturating_sub(PADDING);
+        let room = room_of(cell, widths);
+        let room = room.saturating_sub(PADDING + u32::from(indent(room)) * measure::INDENT);
         let fits = measure::widest_word(&text, style.bold) <= room
             && measure::lines(&text, style.bold, room) <= MOST_LINES.max(cell.rows);
         if fits {
@@ -41,7 +42,7 @@ pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) ->
             asides.push(Aside {
                 block: cell.col,
                 col: cells[index + 1].col,
-                text: format!("◂ {text}"),
+                text: format!("– {text}"),
                 align: Align::Left,
             });
             first_free = index + 1 + count;
@@ -49,7 +50,7 @@ pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) ->
             asides.push(Aside {
                 block: cell.col,
                 col: cells[index - 1].col,
-                text: format!("{text} ▸"),
+                text: format!("{text} –"),
                 align: Align::Right,
             });
         }
@@ -57,7 +58,12 @@ pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) ->
     asides
 }
 
-fn room_of(cell: &Cell<'_>, widths: &Widths) -> u32 {
+/// Text stands off the edge of a block that has pixels to spare.
+pub fn indent(room: u32) -> u8 {
+    u8::from(room >= 60)
+}
+
+pub fn room_of(cell: &Cell<'_>, widths: &Widths) -> u32 {
     widths.room(cell.col as usize..(cell.col + cell.cols) as usize)
 }
 

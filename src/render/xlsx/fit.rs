@@ -17,7 +17,7 @@ pub struct Fitting<'a> {
 impl Fitting<'_> {
     /// Returns the height that the row needs, or 0.
     #[inline]
-    pub fn fit(&self, content: &Content<'_>, variant: &mut Variant, sheet: &mut Sheet) -> u32 {
+    pub fn fit(&self, content: &mut Content<'_>, variant: &mut Variant, sheet: &mut Sheet) -> u32 {
         let span = self.cell.col as usize..(self.cell.col + self.cell.cols) as usize;
         let padding = self.padding(variant);
         let needed = measure::width(content.shown, self.bold) + padding;
@@ -25,10 +25,17 @@ impl Fitting<'_> {
         // Excel names months in the reader's language, where they may be longer.
         let has_names = !is_text && content.code == Code::Own && content.shown.contains(char::is_alphabetic);
         let needed = if has_names { needed + 2 * measure::DIGIT } else { needed };
-        if needed <= sheet.widths.room(span.clone()) {
+        let room = sheet.widths.room(span.clone());
+        if needed <= room {
             return 0;
         }
-        if (self.role == Role::Header && variant.on_axis) || (self.role == Role::Block && !is_text) {
+        let titles_axis = self.role == Role::Header && variant.on_axis;
+        if titles_axis && needed > 2 * room {
+            content.code = Code::Hidden;
+            return 0;
+        }
+        let nearly_fits = needed <= room + room / 6;
+        if titles_axis || (self.role == Role::Block && (!is_text || nearly_fits)) {
             variant.fit = Fit::Shrink;
             return 0;
         }
@@ -36,11 +43,7 @@ impl Fitting<'_> {
             sheet.widths.claim(span, needed);
             return 0;
         }
-        let room = if self.role == Role::Block {
-            sheet.widths.room(span.clone())
-        } else {
-            sheet.widths.most_room(span.clone())
-        };
+        let room = if self.role == Role::Block { room } else { sheet.widths.most_room(span.clone()) };
         let text = xml::cut(content.shown, LONGEST_TEXT);
         sheet.widths.claim(span, room.min(measure::widest_line(text, self.bold) + padding));
         if needed <= room {

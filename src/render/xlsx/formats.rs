@@ -18,6 +18,8 @@ pub struct Formats {
     theme: Theme,
     font: Option<String>,
     list: IndexSet<Format>,
+    /// The formats that have a [`shade`] of their own, as they were before, and whether their cells are merged.
+    shaded: IndexSet<(Format, bool)>,
     warnings: Warnings,
 }
 
@@ -31,6 +33,8 @@ pub struct Variant {
     pub is_tall: bool,
     pub is_link: bool,
     pub on_axis: bool,
+    /// Too narrow for lines at its sides.
+    pub is_sliver: bool,
     pub is_marked: bool,
 }
 
@@ -47,11 +51,22 @@ pub fn color(color: Color) -> rust_xlsxwriter::Color {
     rust_xlsxwriter::Color::RGB(u32::from_be_bytes([0, red, green, blue]))
 }
 
+/// One of 32 colours that no eye tells apart. LibreOffice drops the right indent of a cell whose format differs from
+/// its neighbour's in nothing but the number code, a border or a merge, which would leave numbers ragged.
+pub fn shade(Color([red, green, blue]): Color, number: u8) -> Color {
+    Color([red ^ (number >> 4 & 1), green ^ (number >> 2 & 3), blue ^ (number & 3)])
+}
+
 impl Formats {
     pub fn new(document: &Document) -> Self {
         let font = document.theme.font.as_ref().map(|font| xml::cut(&xml::one_line(font), LONGEST_FONT_NAME).into());
-        let mut formats =
-            Self { theme: document.theme.clone(), font, list: IndexSet::new(), warnings: document.warnings.clone() };
+        let mut formats = Self {
+            theme: document.theme.clone(),
+            font,
+            list: IndexSet::new(),
+            shaded: IndexSet::new(),
+            warnings: document.warnings.clone(),
+        };
         formats.number(formats.plain());
         formats
     }
@@ -83,17 +98,19 @@ impl Formats {
             return self.number(format);
         }
         self.warnings.add("the workbook has more styles than Excel takes, so some cells lost their colours");
-        self.number(self.build(&Style { color: None, fill: None, ..style.clone() }, variant))
+        let format = self.build(&Style { color: None, fill: None, ..style.clone() }, variant);
+        self.number(format)
     }
 
-    fn build(&self, style: &Style, variant: Variant) -> Format {
+    fn build(&mut self, style: &Style, variant: Variant) -> Format {
         let look = Look::new(style, &self.theme);
         let is_plain_link = variant.is_link && look.fill.is_none() && style.color.is_none();
+        let ink = if is_plain_link { self.theme.accent() } else { look.color };
         let at_top = variant.is_tall && !matches!(style.role, Role::Header | Role::Block);
         let mut format = self
             .plain()
             .set_num_format(variant.code.text(&style.format))
-            .set_font_color(color(if is_plain_link { self.theme.accent() } else { look.color }))
+            .set_font_color(color(ink))
             .set_align(if at_top { FormatAlign::Top } else { FormatAlign::VerticalCenter })
             .set_align(match variant.align {
                 Align::Left => FormatAlign::Left,
@@ -118,13 +135,20 @@ impl Formats {
         if variant.is_link {
             format = format.set_underline(FormatUnderline::Single);
         }
-        self.with_rules(format, style.role, &look, variant)
+        format = self.with_rules(format, style.role, &look, variant);
+        if variant.align == Align::Right && variant.indent > 0 && style.color.or(style.fill).is_none() {
+            let number = self.shaded.insert_full((format.clone(), variant.is_tall)).0;
+            format = format.set_font_color(color(shade(ink, number as u8)));
+        }
+        format
     }
 
     fn with_rules(&self, mut format: Format, role: Role, look: &Look, variant: Variant) -> Format {
         if role == Role::Block {
             // A white edge keeps neighbours of one colour apart.
+            let sides = if variant.is_sliver { FormatBorder::None } else { FormatBorder::Medium };
             format = format.set_border(FormatBorder::Medium).set_border_color(color(Color::WHITE));
+            format = format.set_border_left(sides).set_border_right(sides);
         } else {
             format = format.set_border_bottom(FormatBorder::Thin).set_border_bottom_color(color(look.rule));
         }
@@ -134,6 +158,7 @@ impl Formats {
         }
         let (weight, left) = match role {
             _ if variant.is_marked && role != Role::Header => (FormatBorder::Medium, self.theme.accent()),
+            _ if variant.is_sliver => return format,
             Role::Header => (FormatBorder::Thin, look.rule),
             Role::Blank if variant.on_axis => (FormatBorder::Thin, look.rule.towards(Color::WHITE, 0.5)),
             _ => return format,

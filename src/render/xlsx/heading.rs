@@ -41,6 +41,11 @@ impl Heading<'_> {
         self.line(caption, self.font(12, self.document.theme.accent()).set_bold(), 26)
     }
 
+    pub fn remark(&mut self, remark: &str) -> Result<(), XlsxError> {
+        self.gap()?;
+        self.line(remark, self.font(10, Theme::MUTED).set_italic(), measure::LINE)
+    }
+
     /// Lines of coloured squares and names, each in one cell so that the columns do not matter.
     pub fn legend(&mut self, legend: &[(Color, String)], most_lines: u32) -> Result<(), XlsxError> {
         let format = self.formats.number(self.font(10, Theme::MUTED));
@@ -56,9 +61,9 @@ impl Heading<'_> {
             self.row(measure::LINE + 4, |spot, out| xml::write_rich_cell(spot, format, &runs, out))?;
         }
         if entries.peek().is_some() {
-            self.sheet.warn("the legend is too long, and was cut");
+            self.sheet.warn("a legend is too long, and was cut");
         }
-        Ok(())
+        if legend.is_empty() { Ok(()) } else { self.gap() }
     }
 
     fn write_run(&self, text: &str, size: u8, Color([red, green, blue]): Color, out: &mut String) {

@@ -50,6 +50,7 @@ const ROWS_ON_SHEET: u32 = 1_048_576;
 /// UTF-16 units in one cell.
 const LONGEST_TEXT: usize = 32_767;
 const LEGEND_LINES: u32 = 50;
+const UNLABELLED_LINES: u32 = 2000;
 
 pub fn open(
     document: &Arc<Document>,
@@ -182,7 +183,7 @@ impl OpenTable {
             heading.space(chart::HEIGHT + measure::LINE)?;
         }
         let header = self.sheet.next_row;
-        self.sheet.widths.add_table(&table.columns);
+        self.sheet.widths.add_table(&table);
         table.header.iter().try_for_each(|row| self.write_row(row, book))?;
         self.sheet.tables.push(Placed {
             top,
@@ -221,6 +222,16 @@ impl OpenTable {
         Ok(self.sheet.annex.drain(spool)?)
     }
 
+    fn end(&mut self, book: &mut Book) -> Result<(), XlsxError> {
+        self.draw_chart(book)?;
+        if self.writer.unlabelled.is_empty() || self.sheet.next_row + UNLABELLED_LINES + 3 > book.row_limit {
+            return Ok(());
+        }
+        let mut heading = Heading { sheet: &mut self.sheet, formats: &mut book.formats, document: &book.document };
+        heading.remark("Too narrow for their labels, from the top left:")?;
+        heading.legend(&self.writer.unlabelled, UNLABELLED_LINES)
+    }
+
     fn draw_chart(&mut self, book: &Book) -> Result<(), XlsxError> {
         match (&self.writer.table.chart, self.chart_row.take(), self.sheet.tables.last()) {
             (Some(chart), Some(row), Some(placed)) => {
@@ -251,7 +262,7 @@ impl Sink for Xlsx {
     }
 
     fn end(&mut self) -> Result<()> {
-        self.open.as_mut().map_or(Ok(()), |open| open.draw_chart(&self.book)).or_fail(cannot_write(&self.path))
+        self.open.as_mut().map_or(Ok(()), |open| open.end(&mut self.book)).or_fail(cannot_write(&self.path))
     }
 }
 

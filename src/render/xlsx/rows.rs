@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use rust_xlsxwriter::XlsxError;
 
-use super::LONGEST_TEXT;
 use super::aside::{self, Aside};
 use super::content::{Code, Content, Converter, Stored};
 use super::fit::Fitting;
@@ -12,10 +11,16 @@ use super::formats::{Formats, Variant};
 use super::pictures::Pictures;
 use super::sheet::Sheet;
 use super::xml::{self, Spot};
+use super::{LONGEST_TEXT, measure};
 use crate::layout::{Cell, CellRows, Extra, Role, Row, RowKind, Style, Table, Width};
-use crate::project::Align;
+use crate::project::{Align, Color};
 use crate::render::{Document, Look};
 use crate::value::Locale;
+
+/// In pixels.
+const SLIVER: u32 = 12;
+/// In fewer pixels, wrapped text would be a column of letters.
+const NARROWEST_WRAP: u32 = 20;
 
 /// What a row is written into.
 pub struct Target<'a> {
@@ -37,6 +42,8 @@ pub struct RowWriter {
     /// One open row: the parts of merged cells that lie beyond the sheet's last row.
     carried: CellRows,
     has_blocks: bool,
+    /// The colour and text of each block that has no room for its text, within or beside it.
+    pub unlabelled: Vec<(Color, String)>,
 }
 
 /// A style, and the formats that it has become.
@@ -68,6 +75,7 @@ impl RowWriter {
             covering: vec![0; table.columns.len()],
             carried: CellRows::default(),
             has_blocks: table.styles.iter().any(|style| style.role == Role::Block),
+            unlabelled: Vec::new(),
         }
     }
 
@@ -156,7 +164,11 @@ impl RowWriter {
                 content = Content::NOTHING;
             }
         }
+        let is_block = pen.style.role == Role::Block;
+        let room = if is_block || variant.on_axis { aside::room_of(&cell, &target.sheet.widths) } else { 0 };
+        variant.is_sliver = variant.on_axis && room < SLIVER;
         variant.indent = match variant.align {
+            Align::Left if is_block => aside::indent(room),
             _ if variant.on_axis => 0,
             Align::Center => 0,
             // Clear of the filter's button in the header, and the numbers in line with it.
@@ -169,10 +181,14 @@ impl RowWriter {
             }
             Some(_) => content.code = Code::Hidden,
             None if content.stored == Stored::Nothing => {}
+            None if is_block && room < NARROWEST_WRAP && measure::width(content.shown, pen.look.bold) > room => {
+                self.unlabelled.push((pen.look.fill.unwrap_or(Color::WHITE), content.shown.to_owned()));
+                content.code = Code::Hidden;
+            }
             None => {
                 let has_button = pen.style.role == Role::Header && has_filter(&self.table);
                 let fitting = Fitting { cell: &cell, role: pen.style.role, bold: pen.look.bold, has_button };
-                needs.height = needs.height.max(fitting.fit(&content, &mut variant, target.sheet));
+                needs.height = needs.height.max(fitting.fit(&mut content, &mut variant, target.sheet));
             }
         }
         if let Stored::Text(text) = content.stored

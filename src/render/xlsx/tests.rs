@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use roxmltree::Node;
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbook};
 
-use super::formats::color;
+use super::formats::{color, shade};
 use super::*;
 use crate::layout::{Cell, Extra, Role, RowKind, Style, Track};
 use crate::project::Theme;
@@ -147,13 +147,14 @@ fn every_kind_of_value_equals_the_reference() {
     ];
     let row = (0..).zip(cells).map(|(col, (value, style))| Cell::new(col, value, style));
     let ours = streamed(table(cells.len(), &["", "#,##0.00", "d mmm yyyy"]), batch([row]), ROWS_ON_SHEET);
-    let (left, right) = (|code| body_format(code, FormatAlign::Left), |code| body_format(code, FormatAlign::Right));
+    let left = |code| body_format(code, FormatAlign::Left);
+    let right = |code, nth| body_format(code, FormatAlign::Right).set_font_color(color(shade(Theme::INK, nth)));
     let moment = ExcelDateTime::parse_from_str;
     ours.assert_equals(&reference(|sheet| {
-        sheet.write_number_with_format(TOP, 0, -42, &right("0"))?;
-        sheet.write_number_with_format(TOP, 1, 1234.5, &right("0.00"))?;
-        sheet.write_number_with_format(TOP, 2, 1234.5, &right("#,##0.00"))?;
-        sheet.write_number_with_format(TOP, 3, 0.125, &right("0.000"))?;
+        sheet.write_number_with_format(TOP, 0, -42, &right("0", 0))?;
+        sheet.write_number_with_format(TOP, 1, 1234.5, &right("0.00", 1))?;
+        sheet.write_number_with_format(TOP, 2, 1234.5, &right("#,##0.00", 2))?;
+        sheet.write_number_with_format(TOP, 3, 0.125, &right("0.000", 3))?;
         sheet.write_boolean_with_format(TOP, 4, true, &left(""))?;
         sheet.write_blank(TOP, 5, &left(""))?;
         sheet.write_string_with_format(TOP, 6, " =a<b> & \"c\" ", &left(""))?;

@@ -4,13 +4,19 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::measure::{DIGIT, INDENT};
-use crate::layout::{Track, Width};
+use crate::layout::{Table, Width};
 
 /// Text widens a fitted column no further: about 60 characters.
 const WIDEST_FIT: u32 = 440;
 const NARROWEST_FIT: u32 = 40;
 /// Excel's limit of 255 characters.
 const WIDEST: u32 = 255 * DIGIT;
+/// A short time axis stretches towards the width of a landscape page.
+const SHORT_AXIS: u32 = 900;
+/// One of more steps gives up their titles, and shrinks to a width at which the page can still be read.
+const MOST_TITLED_STEPS: u32 = 120;
+const LONG_AXIS: u32 = 1500;
+const NARROWEST_STEP: u32 = 3;
 
 #[derive(Default)]
 pub struct Widths {
@@ -29,14 +35,22 @@ struct Column {
 
 impl Widths {
     /// Tables on one sheet share its columns.
-    pub fn add_table(&mut self, tracks: &[Track]) {
+    pub fn add_table(&mut self, table: &Table) {
+        let tracks = &table.columns;
+        let steps = tracks.iter().filter(|track| matches!(track.width, Width::Unit(_))).count() as u32;
+        let step = |comfortable: u32| match steps {
+            // A grid has no header, and its cells need their room.
+            _ if table.header.is_empty() => comfortable,
+            ..=MOST_TITLED_STEPS => (SHORT_AXIS / steps).clamp(comfortable, comfortable * 3 / 2),
+            _ => (LONG_AXIS / steps).max(NARROWEST_STEP),
+        };
         self.columns.resize(self.columns.len().max(tracks.len()), Column::default());
         let pixels_of = |characters: f32| ((characters * DIGIT as f32).ceil() as u32).clamp(DIGIT, WIDEST);
         for (column, track) in self.columns.iter_mut().zip(tracks) {
             let (pixels, limit) = match track.width {
                 Width::Fit => (NARROWEST_FIT, WIDEST_FIT),
                 Width::Fixed(characters) => (pixels_of(characters) + INDENT + 5, 0),
-                Width::Unit(characters) => (pixels_of(characters) + 5, 0),
+                Width::Unit(characters) => (step(pixels_of(characters) + 5), 0),
             };
             column.pixels = column.pixels.max(pixels);
             column.limit = column.limit.max(limit).max(pixels);
