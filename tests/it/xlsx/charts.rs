@@ -1,0 +1,34 @@
+use super::Book;
+use crate::support::series;
+
+const CHART: &str = "xl/charts/chart1.xml";
+
+fn chart(kind: &str, y: &str) -> Book {
+    let rest = format!("layout = 'chart'\nchart = {{ kind = '{kind}', x = 'month', y = {y} }}");
+    Book::of(&series(2, "'m' || i AS month, i * 10 AS revenue, i AS cost"), &rest)
+}
+
+#[test]
+fn a_chart_plots_the_cells_of_its_table_and_holds_a_copy() {
+    let book = chart("bar", "['revenue', 'cost']");
+    let table = book.project.xlsx();
+    assert_eq!(table.below("month"), [["m1", "10", "1"], ["m2", "20", "2"]]);
+    assert_eq!(table.find("month")[0].row, 4);
+    let ranges = ["$B$5", "$A$6:$A$7", "$B$6:$B$7", "$C$5", "$A$6:$A$7", "$C$6:$C$7"];
+    assert_eq!(book.texts(CHART, "f"), ranges.map(|range| format!("Check!{range}")));
+    assert_eq!(book.texts(CHART, "v"), ["revenue", "m1", "m2", "10", "20", "cost", "m1", "m2", "1", "2"]);
+}
+
+#[test]
+fn each_kind_is_a_native_chart() {
+    for (kind, element, grouping) in [
+        ("bar", "barChart", &["clustered"][..]),
+        ("stacked", "barChart", &["stacked"]),
+        ("line", "lineChart", &["standard"]),
+        ("pie", "pieChart", &[]),
+    ] {
+        let book = chart(kind, "['revenue']");
+        assert!(book.part(CHART).contains(&format!("<c:{element}>")), "{kind}");
+        assert_eq!(book.attributes(CHART, "grouping", "val"), grouping);
+    }
+}
