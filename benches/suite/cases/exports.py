@@ -6,7 +6,8 @@ from .. import ledger, peers
 from ..bench import LAYOUTS, Bench, section
 from ..figures import Target, memory, time_ratio
 
-WIDE_COLUMNS = ", ".join(["product", *(f"quantity + {number} AS n{number}" for number in range(499))])
+# The product comes last, since a PDF repeats the first column on each further page.
+WIDE_COLUMNS = ", ".join([*(f"quantity + {number} AS n{number}" for number in range(499)), "product"])
 
 
 def one_level(group: str) -> str:
