@@ -5,11 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::feed::{FeedRequest, Reader, Refine};
+use super::headings::headings_only;
 use super::lanes::{Fanout, Lane, with_lanes};
 use super::{Watch, Workspace};
-use crate::fault::Result;
+use crate::fault::{At, Result};
 use crate::layout::{self, Context, Layout, Sink, View};
-use crate::project::{Format, Inputs, Report, Secret};
+use crate::project::{Format, Inputs, Report, Secret, Section};
 use crate::render::{self, Document, Renderer};
 use crate::value::{Fields, Locale};
 
@@ -98,8 +99,12 @@ impl<'a> Job<'a> {
         }
         self.request(index, slice, |request| {
             let mut feed = reader.open(request)?;
-            let (fields, locale) = (feed.fields().clone(), self.report.locale.clone().unwrap_or_default());
-            let start = |(view, fanout)| Ok((self.layout(index, &fields, &locale, view, spill_dir)?, fanout));
+            let (section, locale) = (&self.report.sections[index], self.report.locale.clone().unwrap_or_default());
+            let (section, fields) = match feed.fields() {
+                fields if fields.list.is_empty() => headings_only(section),
+                fields => (section.clone(), fields.clone()),
+            };
+            let start = |(view, fanout)| Ok((self.layout(index, &section, &fields, &locale, view, spill_dir)?, fanout));
             let mut layouts = views.into_iter().map(start).collect::<Result<Vec<_>>>()?;
             let mut rows = 0;
             while let Some(batch) = feed.next_batch()? {
@@ -115,13 +120,15 @@ impl<'a> Job<'a> {
 
     /// Matches a section's columns to `fields`, as a run in `format` would.
     pub(super) fn fit(&self, index: usize, fields: &Fields, format: Format) -> Result<()> {
-        let view = View::of(&self.report.sections[index], format);
-        self.layout(index, fields, &Locale::default(), view, &std::env::temp_dir()).map(drop)
+        let section = &self.report.sections[index];
+        self.layout(index, section, fields, &Locale::default(), View::of(section, format), &std::env::temp_dir())
+            .map(drop)
     }
 
     fn layout<'b>(
         &self,
         index: usize,
+        section: &'b At<Section>,
         fields: &'b Fields,
         locale: &'b Locale,
         view: View,
@@ -130,7 +137,6 @@ impl<'a> Job<'a> {
     where
         'a: 'b,
     {
-        let section = &self.report.sections[index];
         layout::start(Context {
             section,
             index,

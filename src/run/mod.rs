@@ -6,6 +6,7 @@
 mod check;
 mod document;
 pub mod feed;
+mod headings;
 mod job;
 mod lanes;
 pub mod lifecycle;

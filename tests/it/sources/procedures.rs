@@ -79,3 +79,23 @@ fn mysql_routines_give_their_first_result_or_their_outputs() {
     assert_eq!(call(&project, "{call outputs(#n#, #a,jdbcType=INTEGER,mode=OUT#)}"), [["a"], ["4"]]);
     assert_eq!(call(&project, "{#a,jdbcType=INTEGER,mode=OUT# = call thrice(#n#)}"), [["a"], ["6"]]);
 }
+
+#[test]
+#[ignore = "needs MariaDB"]
+fn a_mysql_procedure_without_rows_gives_an_empty_report() {
+    let database = Database::mysql();
+    database.execute("CREATE PROCEDURE nothing() SELECT 'a' AS g, 1 AS n FROM DUAL WHERE FALSE");
+    let project = project_on(&database);
+    let map = r#"<sqlMap namespace="M">
+        <resultMap id="row" class="Row"><result property="g" column="g"/><result property="n" column="n"/></resultMap>
+        <procedure id="mapped" resultMap="row">{call nothing()}</procedure>
+        <procedure id="plain">{call nothing()}</procedure></sqlMap>"#;
+    project.write("reports/m.xml", map);
+    let columns = "group_by = ['g']\ncolumns = ['g', { value = 'n * 2', title = 'Twice', total = 'sum' }]";
+    for (statement, keys) in [("plain", ""), ("plain", columns), ("mapped", columns)] {
+        project.write("reports/r.toml", format!("[[section]]\nstatement = 'M.{statement}'\n{keys}"));
+        assert_eq!(project.preview("csv,html,xlsx,pdf", &[])["rows"], 0);
+        assert_has(&project.read("preview/r.html"), &["No rows"]);
+    }
+    assert_eq!(project.csv(), [["g", "Twice"]]);
+}
