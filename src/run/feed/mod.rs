@@ -9,6 +9,8 @@ mod keyset;
 mod refine;
 mod results;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::collections::HashMap;
