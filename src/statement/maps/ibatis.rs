@@ -12,6 +12,10 @@ use crate::statement::path::Path;
 impl<'l> Compiler<'l> {
     pub(super) fn ibatis_tag(&mut self, element: &'l Element, body: &mut Body<'l>) -> Compiled<Node> {
         let property = match self.optional(element, "property")? {
+            // iBATIS asks a map for the whole name as one key, dots and all.
+            Some(name) if element.name.ends_with("PropertyAvailable") && !body.takes_bean => {
+                At { value: Path::key(path_of(&name)?.to_string()), place: name.place }
+            }
             Some(name) => At { value: path_of(&name)?, place: name.place },
             None => At { value: Path::default(), place: element.place.clone() },
         };

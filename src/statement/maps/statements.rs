@@ -20,6 +20,8 @@ use crate::statement::{Dialect, Statement, Unusable};
 pub struct Body<'l> {
     /// The statement or fragment that the text is written in.
     pub owner: &'l Declared,
+    /// The parameter is declared to be of a class that is not a map.
+    pub takes_bean: bool,
     /// The placeholders of a parameter map that no `?` has taken yet.
     positional: Option<std::vec::IntoIter<Placeholder>>,
     /// The map that an output parameter names for its cursor.
@@ -28,7 +30,7 @@ pub struct Body<'l> {
 
 impl<'l> Body<'l> {
     fn new(owner: &'l Declared) -> Self {
-        Self { owner, positional: None, cursor_map: None }
+        Self { owner, takes_bean: false, positional: None, cursor_map: None }
     }
 }
 
@@ -87,7 +89,9 @@ impl<'l> Compiler<'l> {
         if let Some(language) = element.attribute("lang").filter(|name| !is_plain_language(self.library.class(name))) {
             return Err(Unusable::needs_java(format!("the language {language}")).at(&language.place));
         }
-        let mut body = Body::new(declared);
+        let class = self.class_of(element, &["parameterClass", "parameterType"]);
+        let takes_bean = class.as_ref().is_some_and(|class| !class.ends_with("map"));
+        let mut body = Body { takes_bean, ..Body::new(declared) };
         if let Some(name) = self.optional(element, "parameterMap")? {
             body.positional = Some(self.parameter_map(self.find(Sort::ParameterMap, &name, declared)?)?.into_iter());
         }
@@ -96,7 +100,6 @@ impl<'l> Compiler<'l> {
             let message = format!("it has no `?` for \"{}\" of its parameter map", unused.path.value);
             return Err(Fault::definition(message).at(&element.place).into());
         }
-        let class = self.class_of(element, &["parameterClass", "parameterType"]);
         let is_bare = class.is_some_and(|class| is_single_value(&class) || is_list(&class));
         let naming = if is_bare { Naming::Bare } else { Naming::Lenient };
 

@@ -87,3 +87,13 @@ fn a_map_is_read_in_its_declared_encoding() {
     project.write("reports/m.xml", b"<sqlMap><select id=\"s\">SELECT 'M\xfcller'</select></sqlMap>");
     assert_has(&project.exits(2, &["query", "s"]).stderr, &["m.xml:1", "not valid UTF-8"]);
 }
+
+#[test]
+fn a_dotted_property_is_available_in_a_bean_but_not_in_a_map() {
+    let body = r#"SELECT 1 <isPropertyAvailable property="a.b">, 2</isPropertyAvailable>"#;
+    let project =
+        ibatis(&format!(r#"<select id="map">{body}</select><select id="bean" parameterClass="x.Y">{body}</select>"#));
+    assert_builds(&project, "M.map", json!({"a": {"b": 1}}), "SELECT 1", json!([]));
+    assert_builds(&project, "M.map", json!({"a.b": null}), "SELECT 1, 2", json!([]));
+    assert_builds(&project, "M.bean", json!({"a": {"b": 1}}), "SELECT 1, 2", json!([]));
+}
