@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use super::app::App;
 use crate::fault::{At, Fault, Place, Result, SourceFile};
-use crate::project::Query;
+use crate::project::{Params, Query};
 use crate::run::Workspace;
 use crate::statement::{Argument, Dialect, Statement};
 use crate::value::{Data, Scalar};
@@ -50,7 +50,7 @@ impl StatementArgs {
     }
 
     pub fn argument(&self) -> Result<Argument> {
-        let Some(json) = &self.params else { return Ok(Data::Map(IndexMap::new()).into()) };
+        let Some(json) = &self.params else { return Ok((&Params::default()).into()) };
         // The first reading limits the nesting, and tells the true position of a fault.
         let data = serde_json::from_str::<serde_json::Value>(json).and_then(|_| read_data(json.trim()));
         data.map(Argument::from).map_err(|error| {

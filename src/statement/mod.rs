@@ -25,7 +25,7 @@ pub use cache_model::{CacheModel, Eviction};
 pub use catalog::Catalog;
 use definition::Unusable;
 pub use definition::{SelectKey, Statement};
-pub use results::{Fetch, Flattener, Object, Parents, Plan, Read, Table};
+pub use results::{Fetch, Flattener, Parents, Piece, Plan, Read, Table};
 pub use rewrite::Select;
 pub use sql::{Bind, Dialect, Sql};
 pub use wrapped::{Comparison, Filter, Wrapped};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::connection::Connection;
 use super::stream::{Stream, Window};
 use crate::fault::Result;
-use crate::statement::{Flattener, Object, Parents, Plan, Statement};
+use crate::statement::{Flattener, Parents, Piece, Plan, Statement};
 use crate::value::{Data, Fields, RowBatch};
 
 /// An open result. Dropping it stops the query.
@@ -45,11 +45,12 @@ impl<'r> Feed<'r> {
             let rows = self.stream.next_batch(self.connection, &self.statement)?;
             return rows.map(|rows| self.plan.project(rows).map_err(|fault| self.statement.blame(fault))).transpose();
         }
+        self.parents.allow_pieces(&self.plan);
         let mut batch = RowBatch::new(self.fields().list.len());
         while !batch.is_full() {
             if self.flattener.is_idle() {
-                let Some(parent) = self.next_parent()? else { break };
-                self.flattener.start(parent);
+                let Some(piece) = self.next_piece()? else { break };
+                self.flattener.start(piece);
             }
             self.flattener.write(&mut batch);
         }
@@ -58,32 +59,36 @@ impl<'r> Feed<'r> {
 
     /// The next result with all that is nested in it. Use either this or [`Self::next_batch`].
     pub fn next_object(&mut self) -> Result<Option<Data>> {
-        Ok(self.next_parent()?.map(|parent| self.plan.data_of(&parent)))
+        Ok(self.next_piece()?.map(|whole| self.plan.data_of(&whole.object)))
     }
 
     /// Counts by passing over every result, which builds none and runs no nested select.
     pub(super) fn count(mut self) -> Result<u64> {
         self.parents = Parents::new(u64::MAX);
-        self.next_parent().map(|_| u64::MAX - self.parents.left_to_skip())
+        self.next_piece().map(|_| u64::MAX - self.parents.left_to_skip())
     }
 
-    fn next_parent(&mut self) -> Result<Option<Object>> {
-        if self.left == Some(0) {
-            self.stream = Stream::Ended;
-            return Ok(None);
+    fn next_piece(&mut self) -> Result<Option<Piece>> {
+        match &mut self.left {
+            Some(_) if self.parents.is_within_parent() => {}
+            Some(0) => {
+                self.stream = Stream::Ended;
+                return Ok(None);
+            }
+            Some(left) => *left -= 1,
+            None => {}
         }
-        self.left = self.left.map(|left| left - 1);
         loop {
             while self.taken < self.rows.len() {
                 let ended = self.parents.push(&self.plan, &self.rows, self.taken, self.connection);
                 match ended.map_err(|fault| self.statement.blame(fault))? {
-                    Some(parent) => return Ok(Some(parent)),
+                    Some(piece) => return Ok(Some(piece)),
                     None => self.taken += 1,
                 }
             }
             match self.stream.next_batch(self.connection, &self.statement)? {
                 Some(rows) => (self.rows, self.taken) = (rows, 0),
-                None => return Ok(self.parents.finish()),
+                None => return self.parents.finish(&self.plan).map_err(|fault| self.statement.blame(fault)),
             }
         }
     }

@@ -20,17 +20,20 @@ pub struct Argument {
     pub data: Data,
     /// The names whose values may be substituted as text whatever they hold.
     pub trusted: HashSet<String>,
+    /// What `isParameterPresent` asks. A report whose parameters are all left out passes none.
+    is_present: bool,
 }
 
 impl From<Data> for Argument {
     fn from(data: Data) -> Self {
-        Self { data, trusted: HashSet::new() }
+        Self { is_present: !data.is_null(), data, trusted: HashSet::new() }
     }
 }
 
 impl From<&Params> for Argument {
     fn from(params: &Params) -> Self {
-        Self { data: Data::Map(params.values.clone()), trusted: params.trusted.clone() }
+        let is_present = params.values.values().any(|data| !matches!(data, Data::Unset(_)));
+        Self { data: Data::Map(params.values.clone()), trusted: params.trusted.clone(), is_present }
     }
 }
 
@@ -159,10 +162,7 @@ impl<'a> Scope<'a> {
 
     /// Whether the statement was given anything at all.
     pub fn has_argument(&self) -> bool {
-        match &self.argument.data {
-            Data::Map(entries) => entries.values().any(|data| !matches!(data, Data::Unset(_))),
-            data => !data.is_null(),
-        }
+        self.argument.is_present
     }
 
     /// Counts bytes written and steps taken, so that loops within loops end quickly.

@@ -4,12 +4,15 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
 use super::object::{Item, Object};
+use super::pieces::{Chain, Piece};
 use super::plan::{Fetch, LookupRead, Mapper, Plan, Row, Table, argument_of};
 use crate::fault::{Fault, Result};
 use crate::value::{Field, RowBatch, Value};
 
-/// Parents whose keys are remembered, in 9 MB, to notice one that comes back.
-const REMEMBERED_PARENTS: usize = 900_000;
+/// Keys that are remembered, in 9 MB, to notice one that comes back.
+pub const REMEMBERED_KEYS: usize = 900_000;
+/// Rows of one parent that are held, where it can be handed on in pieces.
+const PIECE_ROWS: usize = 10_000;
 
 /// Gathers the adjacent rows of each parent.
 #[derive(Default)]
@@ -24,6 +27,12 @@ pub struct Parents {
     earlier: HashSet<u64>,
     hasher: RandomState,
     assembler: Assembler,
+    /// Present when parents may be cut into pieces.
+    chain: Option<Chain>,
+    /// Rows in `open`.
+    held: usize,
+    /// The latest piece was not its parent's last.
+    is_cut: bool,
 }
 
 impl Parents {
@@ -31,30 +40,38 @@ impl Parents {
         Self { skip, ..Self::default() }
     }
 
-    /// The parent that this row ends, if any. The row itself has then not been taken, and must be pushed again.
-    pub fn push(
-        &mut self,
-        plan: &Plan,
-        rows: &RowBatch,
-        index: usize,
-        fetch: &mut dyn Fetch,
-    ) -> Result<Option<Object>> {
+    /// Lets a large parent come in pieces, if its shape allows that.
+    pub fn allow_pieces(&mut self, plan: &Plan) {
+        self.chain = self.chain.take().or_else(|| Chain::of(plan));
+    }
+
+    /// Whether the next piece belongs to the same parent as the latest.
+    pub fn is_within_parent(&self) -> bool {
+        self.is_cut
+    }
+
+    /// The piece that this row ends, if any. The row itself has then not been taken, and must be pushed again.
+    pub fn push(&mut self, plan: &Plan, rows: &RowBatch, index: usize, fetch: &mut dyn Fetch) -> Result<Option<Piece>> {
         let row = Row::new(rows, index);
         let mapper = plan.mapper.choose(row)?;
         self.key.clear();
-        if !write_key(mapper, row, &mut self.key) || self.key != self.open_key {
-            if self.open.is_some() {
-                return Ok(self.open.take());
-            }
+        let is_same = write_key(mapper, row, &mut self.key) && self.key == self.open_key;
+        if self.open.is_some() && (!is_same || (self.held >= PIECE_ROWS && self.chain.is_some())) {
+            return self.release(plan, is_same);
+        }
+        if !is_same {
             self.remember(plan, mapper, row)?;
             std::mem::swap(&mut self.key, &mut self.open_key);
             if self.skip > 0 {
                 self.skip -= 1;
                 return Ok(None);
             }
-            self.assembler.forget();
-            self.open = Some(create(mapper, row, fetch)?);
         }
+        if self.open.is_none() && (!is_same || self.is_cut) {
+            self.assembler.forget();
+            (self.open, self.held) = (Some(create(mapper, row, fetch)?), 0);
+        }
+        self.held += 1;
         self.open.as_mut().map_or(Ok(()), |open| self.assembler.join(mapper, row, open, fetch)).map(|()| None)
     }
 
@@ -63,9 +80,18 @@ impl Parents {
         self.skip
     }
 
-    /// The last parent.
-    pub fn finish(&mut self) -> Option<Object> {
-        self.open.take()
+    /// The last piece.
+    pub fn finish(&mut self, plan: &Plan) -> Result<Option<Piece>> {
+        self.release(plan, false)
+    }
+
+    fn release(&mut self, plan: &Plan, is_cut: bool) -> Result<Option<Piece>> {
+        let Some(object) = self.open.take() else { return Ok(None) };
+        let was_cut = std::mem::replace(&mut self.is_cut, is_cut);
+        match &mut self.chain {
+            Some(chain) if was_cut || is_cut => chain.piece(object, !was_cut, plan).map(Some),
+            _ => Ok(Some(Piece { object, resumed: 0, is_spent: false })),
+        }
     }
 
     fn remember(&mut self, plan: &Plan, mapper: &Mapper, row: Row<'_>) -> Result<()> {
@@ -74,18 +100,24 @@ impl Parents {
         }
         let hash = self.hasher.hash_one(&self.key);
         if self.earlier.contains(&hash) {
-            let names: Vec<&str> = mapper.key.iter().map(|column| plan.columns[*column].name.as_str()).collect();
-            let values: Vec<String> = mapper.key.iter().map(|column| format!("\"{}\"", row.get(*column))).collect();
-            let (names, values) = (names.join(", "), values.join(", "));
-            return Err(Fault::failure(format!("the rows with {names} = {values} are not adjacent"))
-                .at(&plan.place)
-                .help(format!("a stream cannot go back to an earlier parent: begin the order with ORDER BY {names}")));
+            let key = mapper.key.iter().map(|column| (*column, row.get(*column)));
+            return Err(not_adjacent(plan, key, "begin the order with"));
         }
-        if self.earlier.len() < REMEMBERED_PARENTS {
+        if self.earlier.len() < REMEMBERED_KEYS {
             self.earlier.insert(hash);
         }
         Ok(())
     }
+}
+
+/// `key` has columns with their values. `mend` says where in the order those columns belong.
+pub fn not_adjacent<'v>(plan: &Plan, key: impl Iterator<Item = (usize, Value<'v>)>, mend: &str) -> Fault {
+    let (names, values): (Vec<_>, Vec<_>) =
+        key.map(|(column, value)| (plan.columns[column].name.as_str(), format!("\"{value}\""))).unzip();
+    let (names, values) = (names.join(", "), values.join(", "));
+    Fault::failure(format!("the rows with {names} = {values} are not adjacent"))
+        .at(&plan.place)
+        .help(format!("a stream cannot go back to an earlier parent: {mend} ORDER BY {names}"))
 }
 
 /// Finds each row's objects among those that are held, in whatever order the rows come.

@@ -1,9 +1,11 @@
 //! Objects into rows: a parent's values repeat beside each of its children, and several lists run side by side.
 
 use super::object::{Form, Object, Shape};
+use super::pieces::Piece;
 use super::plan::{Plan, Read};
 use crate::value::{Field, Fields, Kind, Nest, RowBatch, Value};
 
+#[derive(Default)]
 pub struct Flattener {
     fields: Fields,
     /// For each field, how it comes from the statement's own result.
@@ -11,6 +13,8 @@ pub struct Flattener {
     root: Cursor,
     /// The parent that is being written.
     open: Option<Object>,
+    /// For each level of parents, its hidden key in the last row of the latest piece.
+    last_keys: Vec<i64>,
 }
 
 /// One place in the shape, and how far the rows have come through its objects.
@@ -31,7 +35,7 @@ struct Cursor {
 
 impl Flattener {
     pub fn new(plan: &Plan) -> Self {
-        let mut own = Self { fields: Fields::default(), reads: Vec::new(), root: Cursor::default(), open: None };
+        let mut own = Self::default();
         let mut root = own.cursor(&plan.shape, "", false);
         own.nest(&mut root);
         Self { root, ..own }
@@ -91,9 +95,19 @@ impl Flattener {
         self.open.is_none()
     }
 
-    pub fn start(&mut self, parent: Object) {
+    pub fn start(&mut self, piece: Piece) {
+        if piece.is_spent {
+            return;
+        }
         self.root.pass();
-        self.open = Some(parent);
+        let mut level = Some(&mut self.root);
+        for key in self.last_keys.iter().take(piece.resumed) {
+            level = level.and_then(|cursor| {
+                cursor.passed = *key;
+                cursor.deepest_list()
+            });
+        }
+        self.open = Some(piece.object);
     }
 
     /// Writes the open parent's rows until it ends or the batch is full.
@@ -104,6 +118,9 @@ impl Flattener {
             self.root.fill(Some(&parent), &mut row);
             row.iter().for_each(|value| batch.push(*value));
             if !self.root.advance(&parent) {
+                let keys = self.fields.nesting.iter().map(|nest| row[nest.key]);
+                self.last_keys.clear();
+                self.last_keys.extend(keys.filter_map(|key| if let Value::Int(key) = key { Some(key) } else { None }));
                 return;
             }
             if batch.is_full() {

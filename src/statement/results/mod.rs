@@ -8,9 +8,10 @@ mod binder;
 mod flatten;
 pub mod map;
 mod object;
+mod pieces;
 mod plan;
 
 pub use assemble::Parents;
 pub use flatten::Flattener;
-pub use object::Object;
+pub use pieces::Piece;
 pub use plan::{Fetch, Plan, Read, Table};

@@ -54,9 +54,8 @@ impl Plan {
 
     pub fn project(&self, rows: RowBatch) -> Result<RowBatch> {
         let values = &self.mapper.values;
-        let changes_nothing = |(position, (_, read)): (usize, &(usize, Read))| {
-            read.column == position && read.handler.is_none() && read.null_value.is_null()
-        };
+        let changes_nothing =
+            |(position, (_, read)): (usize, &(usize, Read))| read.column == position && read.is_plain();
         if values.len() == rows.width() && values.iter().enumerate().all(changes_nothing) {
             return Ok(rows);
         }
@@ -139,6 +138,10 @@ pub struct Read {
 impl Read {
     pub fn plain(column: usize) -> Self {
         Self { column, handler: None, null_value: Scalar::Null }
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        self.handler.is_none() && self.null_value.is_null()
     }
 
     pub(super) fn value<'a>(&'a self, row: Row<'a>) -> Result<Value<'a>> {

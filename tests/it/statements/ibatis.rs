@@ -97,3 +97,21 @@ fn a_dotted_property_is_available_in_a_bean_but_not_in_a_map() {
     assert_builds(&project, "M.map", json!({"a.b": null}), "SELECT 1, 2", json!([]));
     assert_builds(&project, "M.bean", json!({"a": {"b": 1}}), "SELECT 1, 2", json!([]));
 }
+
+#[test]
+fn an_empty_object_is_a_parameter() {
+    let project = ibatis(r#"<select id="s">SELECT 1<isParameterPresent>2</isParameterPresent></select>"#);
+    assert_builds(&project, "M.s", json!({}), "SELECT 12", json!([]));
+    assert_eq!(project.json(&["sql", "M.s"])["sql"], "SELECT 1");
+}
+
+/// The statements and parameters are random. The SQL and binds are what iBATIS 2.3.4 made of them.
+#[test]
+fn dynamic_sql_agrees_with_ibatis() {
+    let project = ibatis("");
+    project.write("reports/m.xml", include_str!("recorded/map.xml"));
+    for line in include_str!("recorded/cases.tsv").lines() {
+        let [id, params, sql, binds] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        assert_builds(&project, id, params.parse().unwrap(), sql, binds.parse().unwrap());
+    }
+}

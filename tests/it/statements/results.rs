@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{LIBRARY, ibatis, lines, mybatis, on_server, report_on, write_ibatis};
-use crate::support::{Database, Project, assert_has};
+use crate::support::{Database, Project, assert_has, series};
 
 const SHELVES: &str = r#"
     <resultMap id="book" class="Book"><result property="title" column="title"/></resultMap>
@@ -72,7 +72,7 @@ fn rows_of_one_parent_must_be_adjacent() {
 
 #[test]
 fn parents_that_straddle_batches_stay_whole() {
-    let rows = crate::support::series(30_000, "(i - 1) / 7 AS name, i AS title");
+    let rows = series(30_000, "(i - 1) / 7 AS name, i AS title");
     let project = ibatis(&format!("{SHELVES}<select id=\"many\" resultMap=\"joined\"><![CDATA[{rows}]]></select>"));
     report_on(&project, "M.many", "skip = 1\nmax = 4000");
     assert_eq!(lines(&project, &[]), (8..=28_007).map(|i| format!("{}|{i}", (i - 1) / 7)).collect::<Vec<_>>());
@@ -173,4 +173,37 @@ fn no_row_of_a_burst_sees_another_rows_cache() {
     project.run(&["run-now", "r"]);
     let [a, b] = ["out/a.csv", "out/b.csv"].map(|name| crate::support::csv_rows(&project.path(name)));
     assert!(a[1] == a[3] && b[1] == b[3] && a[1] != b[1], "{a:?} {b:?}");
+}
+
+/// Rows 1 to `count` as shelves, boxes and books, whose keys are the three `columns`.
+fn boxed(count: usize, columns: &str) -> Project {
+    mybatis(&format!(
+        r#"<resultMap id="shelf" type="Shelf"><id property="id" column="shelf"/>
+          <collection property="boxes" ofType="Box"><id property="id" column="box"/>
+            <collection property="books" ofType="Book"><id property="id" column="book"/></collection>
+          </collection></resultMap>
+        <select id="s" resultMap="shelf"><![CDATA[{}]]></select>"#,
+        series(count, columns)
+    ))
+}
+
+#[test]
+fn a_parent_that_comes_in_pieces_is_still_one() {
+    let project = boxed(45_000, "i / 35001 AS shelf, (i - 1) / 15000 AS box, i % 6000 AS book");
+    report_on(&project, "M.s", "max = 1");
+    project.preview("csv,html", &[]);
+    let books =
+        |(of, first, count): (usize, usize, usize)| (first..first + count).map(move |i| format!("0|{of}|{}", i % 6000));
+    let expected: Vec<_> = [(0, 1, 6000), (1, 15_001, 6000), (2, 30_001, 5000)].into_iter().flat_map(books).collect();
+    assert_eq!(project.csv()[1..].iter().map(|row| row.join("|")).collect::<Vec<_>>(), expected);
+    let page = project.read("preview/r.html");
+    let spans = page.split("rowspan=\"").skip(1).map(|rest| rest.split('"').next().unwrap());
+    assert_eq!(spans.collect::<Vec<_>>(), ["17000", "6000", "6000", "5000"]);
+}
+
+#[test]
+fn the_children_of_a_large_parent_must_be_adjacent_too() {
+    let project = boxed(10_010, "1 AS shelf, i % 3 AS box, i AS book");
+    report_on(&project, "M.s", "");
+    assert_has(&project.refusal(1, &[]), &["are not adjacent", "ORDER BY box"]);
 }
