@@ -92,6 +92,10 @@ impl Formats {
         self.list.insert_full(format).0 as u32
     }
 
+    pub fn of_ruled_row(&mut self) -> u32 {
+        self.number(self.plain().set_border_bottom(FormatBorder::Thin).set_border_bottom_color(color(Theme::RULE)))
+    }
+
     pub fn of_cell(&mut self, style: &Style, variant: Variant) -> u32 {
         let format = self.build(style, variant);
         if self.list.len() < MOST_COLORED || self.list.contains(&format) {

@@ -104,7 +104,7 @@ impl Xlsx {
 
     fn begin_table(&mut self, table: &Arc<Table>) -> Result<(), XlsxError> {
         let room = table.header.len() as u32 + LEGEND_LINES + 10;
-        let writer = RowWriter::new(table, &self.book.document);
+        let writer = RowWriter::new(table, &self.book.document, &mut self.book.formats);
         let sheet = match self.open.take() {
             Some(last)
                 if last.writer.table.section == table.section && last.sheet.next_row + room < self.book.row_limit =>

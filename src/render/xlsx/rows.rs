@@ -10,6 +10,7 @@ use super::fit::Fitting;
 use super::formats::{Formats, Variant};
 use super::pictures::Pictures;
 use super::sheet::Sheet;
+use super::widths::{MOST_TITLED_STEPS, axis_steps};
 use super::xml::{self, Spot};
 use super::{LONGEST_TEXT, measure};
 use crate::layout::{Cell, CellRows, Extra, Role, Row, RowKind, Style, Table, Width};
@@ -21,6 +22,8 @@ use crate::value::Locale;
 const SLIVER: u32 = 12;
 /// In fewer pixels, wrapped text would be a column of letters.
 const NARROWEST_WRAP: u32 = 20;
+/// In place of a format: the cell is not written.
+const LEFT_OUT: u32 = u32::MAX;
 
 /// What a row is written into.
 pub struct Target<'a> {
@@ -42,6 +45,8 @@ pub struct RowWriter {
     /// One open row: the parts of merged cells that lie beyond the sheet's last row.
     carried: CellRows,
     has_blocks: bool,
+    /// Set on a long axis, which is mostly the insides of merges. Those are left out, and this format draws their rule.
+    row_format: Option<u32>,
     /// The colour and text of each block that has no room for its text, within or beside it.
     pub unlabelled: Vec<(Color, String)>,
 }
@@ -64,7 +69,7 @@ pub fn has_filter(table: &Table) -> bool {
 }
 
 impl RowWriter {
-    pub fn new(table: &Arc<Table>, document: &Document) -> Self {
+    pub fn new(table: &Arc<Table>, document: &Document, formats: &mut Formats) -> Self {
         let pen =
             |style: &Style| Pen { style: style.clone(), look: Look::new(style, &document.theme), formats: Vec::new() };
         Self {
@@ -75,6 +80,7 @@ impl RowWriter {
             covering: vec![0; table.columns.len()],
             carried: CellRows::default(),
             has_blocks: table.styles.iter().any(|style| style.role == Role::Block),
+            row_format: (axis_steps(table) > MOST_TITLED_STEPS).then(|| formats.of_ruled_row()),
             unlabelled: Vec::new(),
         }
     }
@@ -113,6 +119,9 @@ impl RowWriter {
         if needs.has_picture {
             sheet.frame.set_row_height_pixels(sheet.next_row, needs.height)?;
         }
+        if let Some(format) = self.row_format.filter(|_| row.kind != RowKind::Header) {
+            xml::set_row_format(opened, format, &mut sheet.rows.text);
+        }
         sheet.close_row(opened, needs.height);
         if let (RowKind::Detail, Some(placed)) = (row.kind, sheet.tables.last_mut()) {
             placed.details_end = sheet.next_row;
@@ -123,9 +132,13 @@ impl RowWriter {
     /// The cells under a merge carry its borders.
     #[inline]
     fn write_covered(&self, columns: std::ops::Range<u32>, sheet: &mut Sheet) {
+        let mut follows_gap = false;
         for col in columns {
             let format = self.covering.get(col as usize).copied().unwrap_or(0);
-            xml::write_blank(Spot { row: sheet.next_row, col }, format, &mut sheet.rows.text);
+            if format != LEFT_OUT {
+                xml::write_blank(Spot { row: sheet.next_row, col }, follows_gap, format, &mut sheet.rows.text);
+            }
+            follows_gap = format == LEFT_OUT;
         }
     }
 
@@ -138,7 +151,13 @@ impl RowWriter {
         if rows > 1 || cell.cols > 1 {
             target.sheet.annex.merge(first, Spot { row: first.row + rows - 1, col: cell.col + cell.cols - 1 });
         }
-        self.covering.get_mut(cell.col as usize..(cell.col + cell.cols) as usize).unwrap_or_default().fill(format);
+        let covered = self.covering.get_mut(cell.col as usize..(cell.col + cell.cols) as usize).unwrap_or_default();
+        covered.fill(format);
+        if let (Some(_), [_, inside @ .., _]) = (self.row_format, covered)
+            && self.pens[cell.style as usize].style.role != Role::Header
+        {
+            inside.fill(LEFT_OUT);
+        }
     }
 
     /// Returns the cell's format.

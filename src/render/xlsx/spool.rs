@@ -15,8 +15,10 @@ const BLOCK_BYTES: usize = 1 << 20;
 /// Smaller blocks are not worth a thread.
 const SMALL_BYTES: usize = 64 << 10;
 const MOST_THREADS: usize = 4;
-/// Higher levels take twice the time for a few percent.
-const LEVEL: Compression = Compression::new(2);
+/// The first blocks, which are all that most workbooks have, can afford to be small. The rest must be quick.
+const THOROUGH_BLOCKS: usize = 8;
+const THOROUGH: Compression = Compression::new(6);
+const QUICK: Compression = Compression::new(2);
 
 pub struct Spool {
     file: File,
@@ -79,12 +81,14 @@ impl Spool {
 
     pub fn add(&mut self, plain: impl Into<Vec<u8>>) -> io::Result<BlockId> {
         let (plain, id) = (plain.into(), BlockId(self.blocks.len() + self.pending.len()));
+        let level = if id.0 < THOROUGH_BLOCKS { THOROUGH } else { QUICK };
         if plain.len() < SMALL_BYTES {
             self.settle(0)?;
-            self.store(&deflate(&plain)?)?;
+            self.store(&deflate(&plain, level)?)?;
         } else {
             self.settle(self.threads - 1)?;
-            self.pending.push_back(thread::Builder::new().name("deflate".into()).spawn(move || deflate(&plain))?);
+            self.pending
+                .push_back(thread::Builder::new().name("deflate".into()).spawn(move || deflate(&plain, level))?);
         }
         Ok(id)
     }
@@ -133,8 +137,8 @@ impl Spooled {
     }
 }
 
-fn deflate(plain: &[u8]) -> io::Result<Deflated> {
-    let mut compressor = Compress::new(LEVEL, false);
+fn deflate(plain: &[u8], level: Compression) -> io::Result<Deflated> {
+    let mut compressor = Compress::new(level, false);
     let mut bytes = Vec::with_capacity(plain.len() / 4 + 256);
     loop {
         compressor.compress_vec(&plain[compressor.total_in() as usize..], &mut bytes, FlushCompress::Sync)?;

@@ -14,7 +14,7 @@ const WIDEST: u32 = 255 * DIGIT;
 /// A short time axis stretches towards the width of a landscape page.
 const SHORT_AXIS: u32 = 900;
 /// One of more steps gives up their titles, and shrinks to a width at which the page can still be read.
-const MOST_TITLED_STEPS: u32 = 120;
+pub const MOST_TITLED_STEPS: u32 = 120;
 const LONG_AXIS: u32 = 1500;
 const NARROWEST_STEP: u32 = 3;
 
@@ -33,15 +33,19 @@ struct Column {
     is_unit: bool,
 }
 
+/// The columns of a table's time axis. A grid has no header and no such axis, and its cells keep their room.
+pub fn axis_steps(table: &Table) -> u32 {
+    let steps = table.columns.iter().filter(|track| matches!(track.width, Width::Unit(_)));
+    if table.header.is_empty() { 0 } else { steps.count() as u32 }
+}
+
 impl Widths {
     /// Tables on one sheet share its columns.
     pub fn add_table(&mut self, table: &Table) {
-        let tracks = &table.columns;
-        let steps = tracks.iter().filter(|track| matches!(track.width, Width::Unit(_))).count() as u32;
+        let (tracks, steps) = (&table.columns, axis_steps(table));
         let step = |comfortable: u32| match steps {
-            // A grid has no header, and its cells need their room.
-            _ if table.header.is_empty() => comfortable,
-            ..=MOST_TITLED_STEPS => (SHORT_AXIS / steps).clamp(comfortable, comfortable * 3 / 2),
+            0 => comfortable,
+            1..=MOST_TITLED_STEPS => (SHORT_AXIS / steps).clamp(comfortable, comfortable * 3 / 2),
             _ => (LONG_AXIS / steps).max(NARROWEST_STEP),
         };
         self.columns.resize(self.columns.len().max(tracks.len()), Column::default());

@@ -56,10 +56,15 @@ pub fn set_height(tag_end: usize, pixels: u32, out: &mut String) {
     out.insert_str(tag_end, &format!(" ht=\"{}\" customHeight=\"1\"", f64::from(pixels) * 0.75));
 }
 
+/// For the cells that the row leaves out.
+pub fn set_row_format(tag_end: usize, format: u32, out: &mut String) {
+    out.insert_str(tag_end, &format!(" s=\"{format}\" customFormat=\"1\""));
+}
+
 /// Leaves the value of the style attribute open.
 #[inline]
-fn open_cell(spot: Spot, format: u32, out: &mut String) {
-    if spot.row < ROWS_WITH_REFERENCES {
+fn open_cell(spot: Spot, follows_gap: bool, format: u32, out: &mut String) {
+    if follows_gap || spot.row < ROWS_WITH_REFERENCES {
         out.push_str("<c r=\"");
         spot.write(out);
         out.push_str("\" s=\"");
@@ -70,14 +75,14 @@ fn open_cell(spot: Spot, format: u32, out: &mut String) {
 }
 
 #[inline]
-pub fn write_blank(spot: Spot, format: u32, out: &mut String) {
-    open_cell(spot, format, out);
+pub fn write_blank(spot: Spot, follows_gap: bool, format: u32, out: &mut String) {
+    open_cell(spot, follows_gap, format, out);
     out.push_str("\"/>");
 }
 
 #[inline]
 pub fn write_cell(spot: Spot, format: u32, content: &Content<'_>, out: &mut String) {
-    open_cell(spot, format, out);
+    open_cell(spot, false, format, out);
     match content.stored {
         Stored::Nothing => out.push_str("\"/>"),
         Stored::Bool(true) => out.push_str("\" t=\"b\"><v>1</v></c>"),
@@ -97,7 +102,7 @@ pub fn write_cell(spot: Spot, format: u32, content: &Content<'_>, out: &mut Stri
 
 /// `runs` is the XML of text in several styles.
 pub fn write_rich_cell(spot: Spot, format: u32, runs: &str, out: &mut String) {
-    open_cell(spot, format, out);
+    open_cell(spot, false, format, out);
     out.extend(["\" t=\"inlineStr\"><is>", runs, "</is></c>"]);
 }
 

@@ -103,3 +103,18 @@ fn a_year_of_days_fits_one_landscape_page_and_loses_no_label() {
     assert!(widths(&book)[1] < 1.0);
     assert_has(&book.last_row()[0].to_string(), &["Hemmed in"]);
 }
+
+#[test]
+fn a_long_axis_costs_its_bars_and_not_its_area() {
+    const LANES: usize = 10_010;
+    let book = Book::of(
+        &series(LANES, "i AS lane, 'bar' || i AS name, '2027-02-01' AS a, '2027-03-31' AS b"),
+        r#"layout = "timeline"
+        group_by = ["lane"]
+        timeline = { start = "a", end = "b", label = "name", unit = "day", from = "2027-01-01", to = "2027-12-31" }"#,
+    );
+    assert!(book.part(SHEET).matches("<c ").count() < 20 * LANES);
+    let values = book.reader().worksheet_range_at(0).unwrap().unwrap();
+    let bars = values.used_cells().filter(|(.., value)| value.to_string().starts_with("bar"));
+    assert_eq!(bars.map(|(_, col, _)| col).collect::<Vec<_>>(), [32; LANES]);
+}
