@@ -17,7 +17,7 @@ const LONGEST_WORD: f32 = 14.0;
 const LONGEST_LINE: f32 = 60.0;
 /// A longer text fills any column.
 const MEASURED_BYTES: usize = 400;
-/// Later numbers, and totals above all, are often longer than the first ones.
+/// Later values, and totals above all, are often longer than the first ones.
 const HEADROOM: f32 = 4.0 * CHARACTER;
 /// The bounds of a picture in a cell, in ems.
 pub const PICTURE: (f32, f32) = (20.0, 8.0);
@@ -112,8 +112,11 @@ impl Ruler<'_> {
             _ if style.role == Role::Header => {
                 Need { least, comfortable: least.max(natural / 2.5).min(WRAPS_BEYOND), natural }
             }
-            // An address or a key reads badly in pieces.
-            _ => Need { least, comfortable: natural.min(WRAPS_BEYOND).max(extent.word.min(22.0)), natural },
+            _ => {
+                // An address or a key reads badly in pieces.
+                let comfortable = natural.min(WRAPS_BEYOND).max(extent.word.min(22.0));
+                Need { least, comfortable, natural: natural + self.headroom * 0.75 }
+            }
         })
     }
 }
