@@ -109,6 +109,8 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
 
 /// Shows that `folder` can be written, or made, and leaves nothing in it.
 pub fn probe_folder(folder: &Path) -> Result<()> {
+    // With a closing slash, a file that is in the way would not exist.
+    let folder = folder.components().as_path();
     let existing = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(folder);
     tempfile::tempfile_in(existing).map(drop).or_fail(|| format!("cannot write in {}", existing.display()))
 }

@@ -137,6 +137,11 @@ pub fn connection_fault(error: &dyn Error) -> Fault {
         if has_unknown_ca { fault.help("if a private CA signed it, name that CA in `ca_file`") } else { fault }
     } else if cause.contains("received corrupt message") {
         Fault::failure(format!("it does not speak TLS on this port: {cause}"))
+    } else if ["Broken pipe", "reset by peer", "connection closed", "close_notify"]
+        .iter()
+        .any(|sign| cause.contains(sign))
+    {
+        Fault::passing(format!("the connection was lost: {cause}"))
     } else {
         Fault::passing(cause)
     }

@@ -29,7 +29,6 @@ pub struct Packing<'a> {
     /// The delivery's position in its report.
     pub index: usize,
     pub config: &'a Config,
-    pub root: &'a Path,
     pub scope: &'a Scope,
     pub title: &'a str,
     pub files: &'a [Finished],

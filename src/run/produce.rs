@@ -71,7 +71,6 @@ impl Job<'_> {
                 delivery,
                 index,
                 config: &workspace.config,
-                root: &workspace.root,
                 scope: &inputs.scope,
                 title: &inputs.title,
                 files: &wanted.iter().flat_map(|edition| files[*edition].clone()).collect::<Vec<_>>(),

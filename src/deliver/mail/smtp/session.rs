@@ -203,7 +203,7 @@ pub fn smtp_fault(error: &Error, secrets: &[String]) -> Fault {
         Some(code) if error.is_permanent() => Fault::failure(format!("{code} {words}")),
         Some(code) => Fault::passing(format!("{code} {words}")),
         None if error.is_client() => Fault::failure(words),
-        None if words == "incomplete response" => Fault::passing("it closed the connection"),
+        None if words == "incomplete response" => Fault::passing("the connection was lost"),
         None if error.is_response() => Fault::passing(format!("its answer is not SMTP: {words}")),
         None => net::connection_fault(error),
     }
