@@ -4,6 +4,8 @@ mod cli;
 mod daemon;
 mod deliver;
 mod fault;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod layout;
 mod ledger;
 mod limits;
