@@ -31,12 +31,20 @@ impl Palette {
     /// The value's position. One that names a colour, as a status "green" does, gets that colour.
     pub fn add(&mut self, value: &str) -> usize {
         self.values.get_index_of(value).unwrap_or_else(|| {
-            let color = named_color(value).unwrap_or_else(|| {
-                self.taken += 1;
-                Color::of_series(self.taken - 1)
-            });
+            let color = named_color(value).unwrap_or_else(|| self.next_color());
             self.values.insert_full(value.to_owned(), color).0
         })
+    }
+
+    /// Passes over the colours that other values have, for as long as there are free ones.
+    fn next_color(&mut self) -> Color {
+        loop {
+            let color = Color::of_series(self.taken);
+            self.taken += 1;
+            if self.taken > LEGEND_ENTRIES || self.values.values().all(|used| *used != color) {
+                return color;
+            }
+        }
     }
 
     /// For the value of a bar that is not shown.

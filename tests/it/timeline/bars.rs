@@ -155,3 +155,14 @@ fn the_servers_own_date_types_are_read() {
         assert_eq!(span(&tables(&project, &[])[0], "Bar"), (text.to_owned(), col, cols));
     }
 }
+
+#[test]
+fn values_get_unused_colours_and_a_long_legend_is_cut_with_a_warning() {
+    let project = Project::new();
+    let sql = series(31, "100 + i AS name, '2027-01-01' AS starts, NULL AS ends");
+    project.report(&sql, &section("[]", "color_by = 'name'\ncolors = { 131 = '#2f6690' }"));
+    assert_has(&project.preview("html", &[])["warnings"].to_string(), &["more than 30 values"]);
+    let page = project.read("preview/r.html");
+    assert_has(&page, &["key0\">131<", "key1\">101<", ".key1{--fill:#e09f3e}"]);
+    assert_eq!(page.matches("<li class=\"key").count(), 30);
+}
