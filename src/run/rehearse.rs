@@ -64,7 +64,8 @@ fn rehearse(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
             }
             _ => Ok(()),
         });
-        faults.extend(fitted.err());
+        let note = "`check` does not run `before`, so what that creates is missing here";
+        faults.extend(fitted.err().map(|fault| if report.before.is_empty() { fault } else { fault.note(note) }));
     }
     Ok(faults)
 }

@@ -8,6 +8,7 @@ mod delivery;
 mod html;
 mod inputs;
 mod layouts;
+mod manual;
 mod pdf;
 mod projects;
 mod runs;
