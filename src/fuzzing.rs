@@ -5,40 +5,17 @@ use std::sync::Arc;
 use jiff::civil::{date, time};
 use jiff::tz::TimeZone;
 
-use crate::fault::{Fault, Place, Result, SourceFile, Warnings};
+use crate::fault::{Fault, Result, SourceFile, Warnings};
 use crate::layout;
-use crate::project::{Clock, Config, DateExpr, Expression, Inputs, Report, dates, keys, numbers, text_file};
-use crate::statement::{Argument, Catalog, Dialect, Statement};
-use crate::value::{Data, DisplayFormat, Field, Fields, Locale, RowBatch, Scalar};
+use crate::project::{Clock, DateExpr, Expression, Inputs, Report, dates, keys, numbers, text_file};
+use crate::statement::fuzz;
+pub use crate::statement::fuzz::{expression as map_expressions, placeholders};
+use crate::value::{DisplayFormat, Field, Fields, Locale, RowBatch, Scalar};
 
-const DIALECTS: [Option<Dialect>; 4] = [None, Some(Dialect::Postgres), Some(Dialect::MySql), Some(Dialect::Sqlite)];
-/// The parameter `text`. Being no identifier, it may reach the database only as a bind.
-const QUOTED: &str = "\u{10ffff}'; é";
-
-/// Inline SQL.
-pub fn placeholders(sql: &str) {
-    let place = Place::new(&SourceFile::new("r.toml", sql), 0..sql.len());
-    for dialect in DIALECTS {
-        if let Some(statement) = accepted(Statement::inline(sql, &place, dialect)) {
-            build(&statement, dialect, sql);
-        }
-    }
-}
-
-/// The OGNL of a mapper, as a condition and as a value.
-pub fn map_expressions(expression: &str) {
-    let escaped = expression.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-    let body = format!(r#"<bind name="x" value="{escaped}"/>SELECT #{{x}} <if test="{escaped}">, 1</if>"#);
-    map_files(format!(r#"<mapper namespace="m"><select id="s">{body}</select></mapper>"#).as_bytes());
-}
-
-/// A map in any encoding. Its statement `s` is built, if it has one.
+/// A map in any encoding.
 pub fn map_files(bytes: &[u8]) {
-    let Some(text) = accepted(text_file::decode(bytes, "m.xml")) else { return };
-    let (catalog, faults) = Catalog::load(&[SourceFile::new("m.xml", &text)], &Config::default());
-    faults.iter().for_each(draw);
-    if let Some(statement) = accepted(catalog.find("s", Some(Dialect::Postgres))) {
-        build(&statement, Some(Dialect::Postgres), &text);
+    if let Some(text) = accepted(text_file::decode(bytes, "m.xml")) {
+        fuzz::map(&text);
     }
 }
 
@@ -134,23 +111,6 @@ fn edge_values() -> Vec<Scalar> {
         Scalar::DateTime(date(9999, 12, 31).at(23, 59, 59, 999_999_999)),
     ];
     [&integers[..], &floats, &decimals, &others].concat()
-}
-
-fn build(statement: &Statement, dialect: Option<Dialect>, source: &str) {
-    let object = |entries: Vec<(&str, Data)>| Data::Map(entries.into_iter().map(|(k, v)| (k.to_owned(), v)).collect());
-    let argument = object(vec![
-        ("text", Data::text(QUOTED)),
-        ("sort", Data::text("a DESC")),
-        ("n", Scalar::Int(i64::MIN).into()),
-        ("day", Scalar::Date(date(2027, 3, 4)).into()),
-        ("none", Data::NULL),
-        ("list", Data::List(vec![Scalar::Decimal("1.50".into()).into(), Data::text("b"), Data::NULL])),
-        ("map", object(vec![("a", Scalar::Bool(true).into())])),
-    ]);
-    statement.check_params(&["text", "n"]).iter().for_each(draw);
-    let Some(sql) = accepted(statement.build(&Argument::from(argument), dialect)) else { return };
-    assert_eq!(sql.pieces.len(), sql.binds.len() + 1);
-    assert!(!sql.to_string().contains(QUOTED) || source.contains("'; é"), "a value became SQL: {sql}");
 }
 
 fn accepted<T>(outcome: Result<T>) -> Option<T> {

@@ -6,16 +6,16 @@
   </resultMap>
   <sql id="columns">${t}.a</sql>
   <select id="s" resultMap="r" timeout="5">
-    <bind name="like" value="'%' + text"/>
+    <bind name="like" value="'%' + a"/>
     SELECT <include refid="columns"><property name="t" value="t"/></include> FROM t
     <where>
-      <choose><when test="n lt 0">AND a LIKE #{like}</when><otherwise>OR é</otherwise></choose>
-      <foreach collection="list" item="x" index="i" open="AND b IN (" separator="," close=")">#{x}</foreach>
+      <choose><when test="b lt 0">AND a LIKE #{like}</when><otherwise>OR é</otherwise></choose>
+      <foreach collection="c" item="x" index="i" open="AND b IN (" separator="," close=")">#{x}</foreach>
     </where>
-    <trim prefix="ORDER BY" suffixOverrides=",|AND ">${sort},</trim>
+    <trim prefix="ORDER BY" suffixOverrides=",|AND ">${b},</trim>
   </select>
   <update id="u" databaseId="mysql">
     <selectKey keyProperty="k" order="BEFORE">SELECT 1</selectKey>
-    UPDATE t <set><if test="day != null">d = #{day},</if></set>
+    UPDATE t <set><if test="f != null">d = #{f},</if></set>
   </update>
 </mapper>

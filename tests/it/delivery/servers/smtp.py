@@ -8,7 +8,6 @@ import os
 import ssl
 import sys
 from dataclasses import dataclass, field
-from typing import Any
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword, Session
 
@@ -45,8 +44,7 @@ class Handler:
         record("sign-ins", user=user, secret=secret)
         return AuthResult(success=secret in self.options.secrets, handled=False)
 
-    def check_password(self, *arguments: Any) -> AuthResult:
-        given: LoginPassword = arguments[-1]
+    def check_password(self, _: SMTP, __: Session, ___: Envelope, mechanism: str, given: LoginPassword) -> AuthResult:
         return self.sign_in(given.login.decode(), given.password.decode())
 
     async def auth_XOAUTH2(self, server: SMTP, arguments: list[str]) -> AuthResult:
