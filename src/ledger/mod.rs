@@ -28,7 +28,7 @@ pub use files::Checkout;
 pub use history::{ReportFigures, RunFilter};
 pub use queue::{Claim, Lease, NewRun};
 pub use record::{Cause, DeliveryRecord, DeliveryStatus, KeptFile, RunRecord, RunStatus, Stage};
-pub use schedules::{DueTime, Timetable};
+pub use schedules::DueTime;
 pub use workers::{Role, Worker};
 
 use self::db::Pool;

@@ -15,8 +15,10 @@ use crate::fault::{Fault, OrFail, Result};
 const IDLE_CONNECTIONS: usize = 8;
 const IDLE_TIME: Duration = Duration::from_secs(30);
 
+type Work = Box<dyn FnOnce(&mut dyn Driver) + Send>;
+
 enum Order {
-    Work(Box<dyn FnOnce(&mut dyn Driver) + Send>),
+    Work(Work),
     /// Close the connection unless more work comes soon.
     Rest,
 }

@@ -11,9 +11,11 @@ use crate::project::{Config, Query};
 /// Faults that are listed for one file. Past these it is not worth reading on.
 const FAULTS_PER_FILE: usize = 50;
 
+type IdAndDialect = (String, Option<Dialect>);
+
 pub struct Catalog {
     library: Library,
-    compiled: Mutex<HashMap<(String, Option<Dialect>), Arc<Statement>>>,
+    compiled: Mutex<HashMap<IdAndDialect, Arc<Statement>>>,
 }
 
 impl Catalog {

@@ -12,6 +12,9 @@ use super::Shared;
 use super::problem::Answer;
 use crate::ledger::{ReportFigures, RunStatus};
 
+/// Values, each with its labels other than the report.
+type Samples = Vec<(String, f64)>;
+
 pub async fn metrics(State(console): Shared) -> Answer {
     let workspace = Arc::clone(&console.engine.definitions().workspace);
     let mut figures = console.engine.ledger().figures().await?;
@@ -19,7 +22,7 @@ pub async fn metrics(State(console): Shared) -> Answer {
         figures.entry(name.clone()).or_default();
     }
     let mut text = String::new();
-    let mut gauge = |name: &str, help: &str, samples: &dyn Fn(&str, &ReportFigures) -> Vec<(String, f64)>| {
+    let mut gauge = |name: &str, help: &str, samples: &dyn Fn(&str, &ReportFigures) -> Samples| {
         // Writing to a `String` cannot fail.
         let _ = write!(text, "# HELP reportd_{name} {help}\n# TYPE reportd_{name} gauge\n");
         for (report, figures) in &figures {

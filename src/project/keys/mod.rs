@@ -7,20 +7,13 @@ mod deserializer;
 mod scalars;
 mod tree;
 
-use std::sync::Arc;
-
 use serde::de::DeserializeOwned;
 
 pub(crate) use scalars::key_from_text;
 pub use scalars::{ByteCount, Color, Interval, LITERAL, Secret, Zone};
 pub use tree::{Content, Entry, Node};
 
-use crate::fault::{Fault, SourceFile};
-
-/// Reads a whole file, or gives every fault in it.
-pub fn parse<T: DeserializeOwned>(file: &Arc<SourceFile>) -> Result<T, Vec<Fault>> {
-    read(Node::parse(file)?)
-}
+use crate::fault::Fault;
 
 /// Serde stops at the first fault, so each faulty key is taken out and the rest is read again.
 pub fn read<T: DeserializeOwned>(mut root: Node) -> Result<T, Vec<Fault>> {
@@ -46,7 +39,7 @@ pub fn read<T: DeserializeOwned>(mut root: Node) -> Result<T, Vec<Fault>> {
 /// Reads keys from text, for tests of any stage.
 #[cfg(test)]
 pub fn from_toml<T: DeserializeOwned>(text: &str) -> T {
-    parse(&SourceFile::new("test.toml", text)).unwrap()
+    Node::parse(&crate::fault::SourceFile::new("test.toml", text)).and_then(read).unwrap()
 }
 
 #[cfg(test)]
@@ -54,7 +47,7 @@ mod tests {
     use serde::Deserialize;
 
     use super::*;
-    use crate::fault::At;
+    use crate::fault::{At, SourceFile};
 
     #[derive(Debug, Deserialize)]
     #[serde(deny_unknown_fields)]
@@ -81,7 +74,12 @@ mod tests {
     }
 
     fn faults(text: &str) -> Vec<String> {
-        parse::<Keys>(&SourceFile::new("t.toml", text)).unwrap_err().iter().map(Fault::to_string).collect()
+        Node::parse(&SourceFile::new("t.toml", text))
+            .and_then(read::<Keys>)
+            .unwrap_err()
+            .iter()
+            .map(Fault::to_string)
+            .collect()
     }
 
     #[test]

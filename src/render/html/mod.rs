@@ -15,7 +15,7 @@ pub(super) mod templates;
 #[cfg(test)]
 mod tests;
 
-pub use fragment::{Fragment, Markup};
+pub use fragment::Fragment;
 pub use page::open;
 pub use spans::MOST_COLUMNS as WIDEST_SPAN;
 pub use templates::{STYLESHEET, TEMPLATES, check_templates};

@@ -6,7 +6,7 @@ const NEW_YEAR: &str = "('A', 'Bar', '2026-12-27', '2027-01-04')";
 #[test]
 fn each_unit_stands_under_merged_years_and_months() {
     // 2027 starts on a Friday, so its first three days are in week 53 of 2026.
-    let cases: [(&str, &[(&str, usize, usize)]); 4] = [
+    let cases: [(&str, &[_]); 4] = [
         ("day", &[("2026", 1, 5), ("2027", 6, 4), ("Dec", 1, 5), ("Jan", 6, 4), ("31", 5, 1), ("Bar", 1, 9)]),
         ("week", &[("2026", 1, 2), ("Dec", 1, 2), ("W52", 1, 1), ("W53", 2, 1), ("W1", 3, 1), ("Bar", 1, 3)]),
         ("month", &[("2026", 1, 1), ("Jan", 2, 1), ("Bar", 1, 2)]),
