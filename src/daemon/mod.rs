@@ -85,10 +85,8 @@ async fn start_engine(workspace: Workspace) -> Result<Arc<Engine>> {
 
 async fn prune_for_ever(engine: &Engine) {
     loop {
+        engine.prune().await;
         let retention = engine.workspace().config.retention;
-        if let Err(fault) = engine.ledger().prune(&retention).await {
-            tracing::warn!("old runs are not removed yet: {fault}");
-        }
         tokio::time::sleep(PRUNE_PAUSE.min(retention.runs.0).min(retention.files.0).max(OPEN_PAUSE)).await;
     }
 }

@@ -18,6 +18,10 @@ pub fn follow(app: &App, workspace: Workspace, begin: impl AsyncFnOnce(&Engine) 
         let mut signals = Signals::listen()?;
         let engine = Engine::start(workspace, Role::Command).await?;
         let ended = async { wait_for_end(app, &engine, begin(&engine).await?, &mut signals).await }.await;
+        // A project that cron drives has no daemon to do this.
+        if ended.as_ref().is_ok_and(|run| run.status == RunStatus::Succeeded) {
+            tokio::select! { () = engine.prune() => {}, () = signals.stop() => {} }
+        }
         engine.stop(async {}).await;
         ended.map(|run| (engine.fault_of(run.id), run))
     });

@@ -173,6 +173,13 @@ impl Engine {
         Ok(is_queued)
     }
 
+    /// Removes the runs and files that are past their retention.
+    pub async fn prune(&self) {
+        if let Err(fault) = self.ledger.prune(&self.workspace().config.retention).await {
+            tracing::warn!("old runs are not removed yet: {fault}");
+        }
+    }
+
     /// Rows read so far, while this process works on the run or on rows of its burst.
     pub fn live_rows(&self, id: i64) -> Option<u64> {
         self.watches_of(id).iter().map(|watch| watch.rows.load(Ordering::Relaxed)).reduce(u64::saturating_add)
