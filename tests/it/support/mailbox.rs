@@ -10,6 +10,7 @@ use std::thread;
 pub struct Mail {
     pub recipients: Vec<String>,
     pub raw: Vec<u8>,
+    pub arrived: jiff::Timestamp,
 }
 
 impl Mail {
@@ -96,7 +97,9 @@ impl Mailbox {
                 "DATA" => {
                     stream.write_all(b"354 go on\r\n")?;
                     let raw = read_message(&mut reader)?;
-                    self.state.lock().unwrap().received.push(Mail { recipients: std::mem::take(&mut recipients), raw });
+                    let mail =
+                        Mail { recipients: std::mem::take(&mut recipients), raw, arrived: jiff::Timestamp::now() };
+                    self.state.lock().unwrap().received.push(mail);
                 }
                 "QUIT" => return stream.write_all(b"221 bye\r\n"),
                 _ => {}
