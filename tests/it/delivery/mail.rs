@@ -105,7 +105,8 @@ fn the_file_transport_writes_a_whole_message() {
     project.deliver();
     let [name] = &project.files_in("sent")[..] else { panic!("one file is written") };
     assert!(name.starts_with("r-1-") && name.ends_with(".eml"), "{name}");
-    let mail = Mail { recipients: Vec::new(), raw: project.bytes(&format!("sent/{name}")) };
+    let mail =
+        Mail { recipients: Vec::new(), raw: project.bytes(&format!("sent/{name}")), arrived: jiff::Timestamp::now() };
     assert_eq!(mail.parsed().from().unwrap().first().unwrap().name(), Some("Zoë"));
     assert_eq!(mail.parsed().bcc().unwrap().first().unwrap().address(), Some("audit@example.com"));
     assert_eq!(mail.parsed().attachment(0).unwrap().contents(), ONE_ROW_CSV.as_bytes());
@@ -126,7 +127,7 @@ fn sendmail_gets_the_envelope_and_another_try_after_a_passing_fault() {
     let project = with_sendmail("[retry]\ndelay = '50ms'\n", script);
     project.deliver();
     assert_eq!(project.read("arguments"), "-i -f reports@example.com -- kim@example.com\n".repeat(2));
-    let mail = Mail { recipients: Vec::new(), raw: project.bytes("mail") };
+    let mail = Mail { recipients: Vec::new(), raw: project.bytes("mail"), arrived: jiff::Timestamp::now() };
     assert_eq!(mail.parsed().attachment(0).unwrap().contents(), ONE_ROW_CSV.as_bytes());
 }
 

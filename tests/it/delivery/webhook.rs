@@ -46,7 +46,11 @@ fn files_follow_the_summary_in_a_form() {
     Project::delivering(ONE_ROW, &webhook(&receiver.url, "filename = '売上.csv'")).deliver();
     let request = receiver.requests().remove(0);
     let head = format!("Content-Type: {}\r\n\r\n", request.headers["content-type"]);
-    let form = Mail { recipients: Vec::new(), raw: [head.as_bytes(), &request.body].concat() };
+    let form = Mail {
+        recipients: Vec::new(),
+        raw: [head.as_bytes(), &request.body].concat(),
+        arrived: jiff::Timestamp::now(),
+    };
     let form = form.parsed();
     let [_, summary, file] = &form.parts[..] else { panic!("the form has two parts") };
     let summary: serde_json::Value = serde_json::from_slice(summary.contents()).unwrap();
