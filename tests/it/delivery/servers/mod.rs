@@ -41,6 +41,7 @@ impl Server {
 
     pub fn mails(&self) -> Vec<Mail> {
         let mail = |event: Value| Mail {
+            arrived: jiff::Timestamp::now(),
             recipients: serde_json::from_value(event["recipients"].clone()).unwrap(),
             raw: event["raw"].as_str().unwrap().into(),
         };
