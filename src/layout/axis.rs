@@ -93,12 +93,16 @@ impl<'a> Axis<'a> {
         self.nodes[node].value.as_value()
     }
 
-    /// A node's value as a title, which is never empty.
-    pub fn title(&self, level: usize, node: usize) -> Value<'_> {
-        match self.levels[level].face.show(self.value(node)) {
-            Value::Null => Value::Text("(none)"),
+    /// A node's value, with a name for a NULL that its column has no text for.
+    pub fn named(&self, level: usize, node: usize) -> Value<'_> {
+        match self.value(node) {
+            Value::Null if !self.levels[level].face.has_null_text() => Value::Text("(none)"),
             value => value,
         }
+    }
+
+    pub fn title(&self, level: usize, node: usize) -> Value<'_> {
+        self.levels[level].face.show(self.named(level, node))
     }
 
     /// Puts the children of every node in ascending order. Until then they are in the order of the rows.

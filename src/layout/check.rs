@@ -106,7 +106,10 @@ impl Check<'_> {
         let may_be_nested =
             section.layout() == LayoutKind::Table && section.group_by.is_empty() && section.statement.is_some();
         if !may_be_nested && !groups.clone().any(|group| is_same_name(group, name)) {
-            let hint = suggest(name, "Add it to `group_by`. The groups are", groups.map(|group| group.as_str()));
+            let hint = match groups.clone().next() {
+                Some(_) => suggest(name, "Add it to `group_by`. The groups are", groups.map(|group| group.as_str())),
+                None => format!("add `group_by = [\"{name}\"]` to the section"),
+            };
             self.refuse(&name.place, format!("\"{name}\" is not a group"), hint);
         }
     }

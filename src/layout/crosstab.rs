@@ -124,18 +124,18 @@ impl Crosstab<'_> {
             heading.push((self.across.title(level, *node).to_scalar(), styles.id(style)));
         }
         if role(&self.across, column) != Role::Data {
+            let caption = self.caption(&self.across, column, |level| self.across.named(level, column.node()));
             heading.pop();
-            heading
-                .push(title(&self.caption(&self.across, column), styles.header(self.face.align.unwrap_or_default())));
+            heading.push(title(&caption, styles.header(self.face.align.unwrap_or_default())));
         }
         heading
     }
 
-    /// What names a subtotal or the total.
-    fn caption(&self, axis: &Axis<'_>, line: &Line) -> String {
+    /// What names a subtotal or the total. `value` gives the group's value from its level.
+    fn caption<'v>(&self, axis: &Axis<'_>, line: &Line, value: impl Fn(usize) -> Value<'v>) -> String {
         let Some(level) = line.path.len().checked_sub(1) else { return "Total".to_owned() };
         let mut caption = String::new();
-        axis.levels[level].face.write_subtotal(axis.value(line.node()), self.context.locale, &mut caption);
+        axis.levels[level].face.write_subtotal(value(level), self.context.locale, &mut caption);
         caption
     }
 
@@ -143,7 +143,8 @@ impl Crosstab<'_> {
     fn labels(&self, rows: &[Line], index: usize, looks: &Looks<'_>, output: &mut Output) {
         let (row, role) = (&rows[index], role(&self.down, &rows[index]));
         if role != Role::Data {
-            let (col, caption) = (row.path.len().saturating_sub(1), self.caption(&self.down, row));
+            let col = row.path.len().saturating_sub(1);
+            let caption = self.caption(&self.down, row, |_| self.down.value(row.node()));
             let cell = Cell::new(col as u32, Value::Text(&caption), looks.captions[usize::from(role == Role::Total)]);
             return output.cell(cell.spanning(1, (self.label_columns() - col) as u32));
         }

@@ -85,6 +85,7 @@ impl<'a> Face<'a> {
     pub fn write_subtotal(&self, value: Value<'_>, locale: &Locale, out: &mut String) {
         let start = out.len();
         self.write(value, locale, out);
+        out.truncate(start + out[start..].trim_end().len());
         out.push_str(if out.len() == start { "Subtotal" } else { " total" });
     }
 }

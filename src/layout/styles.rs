@@ -3,14 +3,18 @@
 use indexmap::IndexSet;
 
 use super::{Role, Style};
-use crate::project::Align;
+use crate::project::{Align, Color};
+use crate::value::{DisplayFormat, Locale, Value};
 
 /// Gives equal styles one id.
 #[derive(Default)]
 pub struct Styles(IndexSet<Style>);
 
 impl Styles {
-    pub fn id(&mut self, style: Style) -> u32 {
+    pub fn id(&mut self, mut style: Style) -> u32 {
+        if let Some(format) = style.fill.filter(|fill| !is_pale(*fill)).and_then(|_| without_colors(&style.format)) {
+            style.format = format;
+        }
         self.0.insert_full(style).0 as u32
     }
 
@@ -26,4 +30,48 @@ impl Styles {
     pub fn into_vec(self) -> Vec<Style> {
         self.0.into_iter().collect()
     }
+}
+
+/// So light that black would still be the better text on a much darker shade of it.
+fn is_pale(fill: Color) -> bool {
+    fill.towards(Color::BLACK, 0.4).readable_text() == Color::BLACK
+}
+
+/// `[Red]` cannot be read on a strong fill. Where only the colour told a negative number, a minus takes its place.
+fn without_colors(format: &DisplayFormat) -> Option<DisplayFormat> {
+    let code = format.code().filter(|code| code.contains('['))?;
+    let plain: DisplayFormat = replace_colors(code, "").parse().ok()?;
+    let [positive, negative] = [1, -1].map(|sign| Value::Int(sign * 123_456_789));
+    let shown = |value| {
+        let mut text = String::new();
+        plain.write(value, &Locale::default(), &mut text);
+        text.trim().to_owned()
+    };
+    let loses_sign = shown(positive) == shown(negative) && format.color(positive) != format.color(negative);
+    if loses_sign { replace_colors(code, "-").parse().ok() } else { Some(plain) }
+}
+
+/// Drops the colours of a code, and starts its second section with `sign`.
+fn replace_colors(code: &str, sign: &str) -> String {
+    let is_color =
+        |tag: &str| format!("{tag}0").parse().is_ok_and(|it: DisplayFormat| it.color(Value::Int(1)).is_some());
+    let (mut out, mut rest, mut section) = (String::new(), code, 0);
+    while let Some(first) = rest.chars().next() {
+        let through = |end: char| rest[1..].find(end).map_or(rest.len(), |at| at + 2);
+        let (token, after) = rest.split_at(match first {
+            '"' => through('"'),
+            '[' => through(']'),
+            '\\' | '_' | '*' => rest.chars().take(2).map(char::len_utf8).sum(),
+            _ => first.len_utf8(),
+        });
+        if first != '[' || !is_color(token) {
+            out.push_str(token);
+        }
+        section += usize::from(first == ';');
+        if first == ';' && section == 1 {
+            out.push_str(sign);
+        }
+        rest = after;
+    }
+    out
 }

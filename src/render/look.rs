@@ -40,6 +40,12 @@ impl Look {
         }
     }
 
+    /// The accent for text and thin lines on white: darkened, if it is too light to be read there.
+    pub fn accent_ink(theme: &Theme) -> Color {
+        let mut shades = (0..20_u8).map(|step| theme.accent().towards(Color::BLACK, f32::from(step) * 0.05));
+        shades.find(|shade| shade.readable_text() == Color::WHITE).unwrap_or(Color::BLACK)
+    }
+
     #[inline]
     pub fn align(&self, value: Value<'_>) -> Align {
         self.align.unwrap_or(if value.kind().is_some_and(Kind::is_number) { Align::Right } else { Align::Left })

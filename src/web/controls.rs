@@ -3,15 +3,14 @@
 use minijinja::context;
 
 use super::address::{Address, TableState};
+use super::filter::{self, Names};
 use super::problem::{Answer, Problem};
 use super::templates;
 use crate::fault::suggest;
 use crate::layout::View;
-use crate::project::dates::parse_date;
-use crate::project::numbers::parse_number;
 use crate::project::{Format, Section};
-use crate::run::feed::{Comparison, Filter, Refine};
-use crate::value::{Field, Fields, Kind, Scalar};
+use crate::run::feed::Refine;
+use crate::value::{Field, Fields, Kind};
 
 /// What a reader may do with one displayed column.
 #[derive(Clone, Default)]
@@ -20,6 +19,7 @@ struct Control {
     field: Option<Field>,
     sortable: bool,
     filterable: bool,
+    names: Names,
 }
 
 #[derive(Clone)]
@@ -38,7 +38,7 @@ impl Controls {
         let named = |name: &str| fields.find(name, "").ok().map(|index| fields.list[index].clone());
         let control = |field: Option<Field>, sortable: bool, filterable: bool| {
             let usable = is_whole && field.as_ref().is_some_and(|field| field.kind != Some(Kind::Bytes));
-            Control { field, sortable: sortable && usable, filterable: filterable && usable }
+            Control { field, sortable: sortable && usable, filterable: filterable && usable, names: Names::default() }
         };
         let hidden = View::of(section, Format::Html).hidden;
         let shown = section.columns.iter().enumerate().filter(|(index, _)| !hidden.contains(index));
@@ -48,7 +48,7 @@ impl Controls {
                 .map(|(_, column)| {
                     let field =
                         column.field.as_ref().filter(|_| column.value.value.is_none()).and_then(|name| named(name));
-                    control(field, column.sortable, column.filterable)
+                    Control { names: Names::of(column), ..control(field, column.sortable, column.filterable) }
                 })
                 .collect(),
         };
@@ -87,8 +87,11 @@ impl Controls {
         for (name, typed) in &state.filters {
             let key = format!("f.{name}");
             let field = find(name, &key, |column| column.filterable)?;
-            let filter = read_filter(typed, field.kind).map_err(|cause| Problem::field(&state.key(&key), cause))?;
-            refine.filters.push((field.name.clone(), filter));
+            let shows_it = |column: &&Control| column.field.as_ref().is_some_and(|shown| shown.name == field.name);
+            let names = self.columns.iter().filter(shows_it).map(|column| &column.names);
+            let filters =
+                filter::read(typed, field.kind, names).map_err(|cause| Problem::field(&state.key(&key), cause))?;
+            refine.filters.extend(filters.into_iter().map(|filter| (field.name.clone(), filter)));
         }
         Ok(refine)
     }
@@ -116,39 +119,4 @@ impl Controls {
         };
         templates::render("header.html", header).unwrap_or_else(|_| title.to_owned())
     }
-}
-
-/// `>= 100` compares. Plain text is looked for anywhere in the value, except that a number must be equal.
-fn read_filter(typed: &str, kind: Option<Kind>) -> Result<Filter, String> {
-    use Comparison::{Eq, Ge, Gt, Le, Lt, Ne};
-    if typed.contains('\0') {
-        return Err("a filter cannot hold a NUL character".to_owned());
-    }
-    let operators = [(">=", Ge), ("<=", Le), ("<>", Ne), ("!=", Ne), (">", Gt), ("<", Lt), ("=", Eq)];
-    let typed = typed.trim();
-    let (comparison, operand) =
-        match operators.into_iter().find_map(|(sign, comparison)| Some((comparison, typed.strip_prefix(sign)?))) {
-            Some((comparison, operand)) => (comparison, operand.trim()),
-            None if kind.is_some_and(|kind| kind.is_number() || kind == Kind::Bool) => (Eq, typed),
-            None => return Ok(Filter::Contains(typed.to_owned())),
-        };
-    let number =
-        || parse_number(operand, None).map(|digits| digits.parse().map_or(Scalar::Decimal(digits), Scalar::Int));
-    let value = match kind {
-        Some(Kind::Int | Kind::Float | Kind::Decimal) => number().map_err(|fault| fault.to_string())?,
-        Some(Kind::Date) => Scalar::Date(parse_date(operand).map_err(|fault| fault.to_string())?),
-        Some(Kind::DateTime | Kind::Instant) => {
-            let moment = operand.parse().or_else(|_| parse_date(operand).map(Into::into));
-            Scalar::DateTime(moment.map_err(|fault| fault.to_string())?)
-        }
-        Some(Kind::Time) => {
-            Scalar::Time(operand.parse().map_err(|_| format!("\"{operand}\" is not a time such as 07:30"))?)
-        }
-        Some(Kind::Bool) => Scalar::Bool(
-            operand.to_lowercase().parse().map_err(|_| format!("\"{operand}\" is neither true nor false"))?,
-        ),
-        Some(Kind::Text | Kind::Bytes) => Scalar::Text(operand.to_owned()),
-        None => number().unwrap_or_else(|_| Scalar::Text(operand.to_owned())),
-    };
-    Ok(Filter::Compare(comparison, value))
 }

@@ -7,6 +7,7 @@ mod api;
 mod controls;
 mod download;
 mod excerpt;
+mod filter;
 mod form;
 mod gate;
 mod guard;

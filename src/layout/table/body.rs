@@ -16,7 +16,7 @@ pub struct Body<'a> {
     context: Context<'a>,
     /// Both have an entry for each column.
     painters: Vec<Painter<'a>>,
-    tallies: Vec<Option<Tally>>,
+    tallies: Vec<Option<Tally<'a>>>,
     /// The rules that style whole rows, each as its column and its place among that column's rules.
     row_rules: Vec<(usize, usize)>,
     boundaries: Boundaries<'a>,

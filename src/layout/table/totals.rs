@@ -2,6 +2,7 @@
 
 use super::column::{Column, Span};
 use crate::fault::Result;
+use crate::layout::face::Face;
 use crate::layout::styles::Styles;
 use crate::layout::{Cell, Context, Role, Style};
 use crate::project::Align;
@@ -12,16 +13,18 @@ use crate::value::{DisplayFormat, Value};
 pub type Extent = Option<usize>;
 
 /// The totals of one column.
-pub struct Tally {
+pub struct Tally<'a> {
     kind: TotalKind,
+    /// The least and the greatest are values of the column, so they take its labels.
+    labelled: Option<Face<'a>>,
     /// Only those that are shown.
     totals: Vec<(Extent, Total)>,
     /// The level of a nested result whose parents own the value. Each parent counts once.
     parent: Option<usize>,
 }
 
-impl Tally {
-    pub fn new(column: &Column<'_>, subtotals: &[usize], context: &Context<'_>) -> Option<Self> {
+impl<'a> Tally<'a> {
+    pub fn new(column: &Column<'a>, subtotals: &[usize], context: &Context<'_>) -> Option<Self> {
         let kind = column.total?;
         let mut levels = subtotals.to_vec();
         if let Span::Per(level) = column.span
@@ -31,7 +34,8 @@ impl Tally {
         }
         let extents = levels.into_iter().map(Some).chain([None]);
         let parent = column.source.level(context.fields.nesting.iter().map(|nest| &nest.fields[..]));
-        Some(Self { kind, totals: extents.map(|extent| (extent, Total::new(kind))).collect(), parent })
+        let labelled = matches!(kind, TotalKind::Min | TotalKind::Max).then(|| column.face.clone());
+        Some(Self { kind, labelled, totals: extents.map(|extent| (extent, Total::new(kind))).collect(), parent })
     }
 
     /// `parents` and `groups` say how many levels of each go on from the row before.
@@ -49,6 +53,11 @@ impl Tally {
 
     pub fn value<'v>(&'v self, extent: Extent, buffer: &'v mut String) -> Value<'v> {
         self.totals.iter().find(|it| it.0 == extent).map_or(Value::Null, |(_, total)| total.value(buffer))
+    }
+
+    fn shown<'v>(&'v self, extent: Extent, buffer: &'v mut String) -> Value<'v> {
+        let value = self.value(extent, buffer);
+        self.labelled.as_ref().filter(|_| !value.is_null()).map_or(value, |face| face.show(value))
     }
 
     pub fn reset(&mut self, level: usize) {
@@ -114,11 +123,17 @@ impl TotalRow {
     }
 
     /// `tallies` has an entry for each column.
-    pub fn write(&self, caption: &str, tallies: &[Option<Tally>], buffer: &mut String, mut put: impl FnMut(Cell<'_>)) {
+    pub fn write(
+        &self,
+        caption: &str,
+        tallies: &[Option<Tally<'_>>],
+        buffer: &mut String,
+        mut put: impl FnMut(Cell<'_>),
+    ) {
         for slot in &self.slots {
             let value = match (slot.content, &tallies[slot.col as usize]) {
                 (Content::Caption, _) => Value::Text(caption),
-                (Content::Figure, Some(tally)) => tally.value(self.extent, buffer),
+                (Content::Figure, Some(tally)) => tally.shown(self.extent, buffer),
                 _ => Value::Null,
             };
             put(Cell::new(slot.col, value, slot.style).spanning(1, slot.cols));

@@ -131,7 +131,8 @@ impl<'a> Reader<'a> {
     pub fn bar(&self, timing: Timing, record: Record<'_>) -> Result<Bar> {
         let Timing { days, is_milestone } = timing;
         let label = self.label(record)?;
-        let lines = [label.clone(), Some(describe(days)), self.category(record), fill(self.tooltip.as_ref(), record)?];
+        let category = self.category(record).filter(|category| Some(category) != label.as_ref());
+        let lines = [label.clone(), Some(describe(days)), category, fill(self.tooltip.as_ref(), record)?];
         let tooltip = Some(lines.into_iter().flatten().collect::<Vec<_>>().join("\n"));
         let extra = Extra { link: fill(self.link.as_ref(), record)?, tooltip, image: None };
         Ok(Bar { days, color: None, extra, label, is_milestone })

@@ -10,6 +10,7 @@ mod tests;
 
 use crate::layout::Chart;
 use crate::project::{Align, ChartKind, Color, Theme};
+use crate::render::Look;
 use crate::value::{Locale, Value};
 
 pub type Point = (f32, f32);
@@ -82,7 +83,11 @@ struct Canvas<'a> {
 
 impl Canvas<'_> {
     fn series_color(&self, index: usize) -> Color {
-        if self.chart.series.len() == 1 { self.theme.accent() } else { Color::of_series(index) }
+        match (self.chart.series.len(), self.chart.kind) {
+            (1, ChartKind::Line) => Look::accent_ink(self.theme),
+            (1, _) => self.theme.accent(),
+            _ => Color::of_series(index),
+        }
     }
 
     fn display(&self, number: f64) -> String {

@@ -12,6 +12,9 @@ use crate::project::Color;
 use crate::render::Document;
 use crate::value::Value;
 
+/// A word of more bytes, such as an address, may break anywhere. Whole, it would squeeze the other columns.
+const LONGEST_WORD: usize = 32;
+
 pub type HeaderHook = dyn Fn(usize, &str) -> String + Send;
 
 pub struct TableWriter {
@@ -138,7 +141,11 @@ impl TableWriter {
     }
 
     #[inline]
-    fn cell(&mut self, cell: Cell<'_>, kind: RowKind, out: &mut String) {
+    fn cell(&mut self, mut cell: Cell<'_>, kind: RowKind, out: &mut String) {
+        if let (Value::Text(_), Some(style)) = (cell.value, self.table.styles.get(cell.style as usize)) {
+            // Text that is shown as a date also sorts as one.
+            cell.value = style.format.read(cell.value);
+        }
         let role = self.display(&cell);
         if spans::fits(&cell) {
             return self.piece(&cell, role, kind, out);
@@ -217,6 +224,7 @@ impl TableWriter {
             _ if role == Role::Block => "b ",
             Value::Int(_) | Value::Float(_) | Value::Decimal(_) => "n ",
             Value::Date(_) | Value::Time(_) | Value::DateTime(_) | Value::Instant(..) => "d ",
+            Value::Text(text) if text.len() > LONGEST_WORD && has_long_word(text) => "u ",
             _ => "",
         };
         let mark = self.marked.iter().find(|col| (cell.col..cell.col + cell.cols).contains(col));
@@ -278,6 +286,10 @@ impl TableWriter {
             out.push_str("</a>");
         }
     }
+}
+
+fn has_long_word(text: &str) -> bool {
+    text.split_ascii_whitespace().any(|word| word.len() > LONGEST_WORD)
 }
 
 fn write_legend(table: &Table, out: &mut String) {

@@ -9,7 +9,7 @@ use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior, Value, co
 use super::markup::font_families;
 use crate::fault::{Fault, Place, Result, SourceFile, suggest};
 use crate::project::{ByteCount, Theme, template, text_file};
-use crate::render::Document;
+use crate::render::{Document, Look};
 
 /// The rules for tables, legends and charts. All apply only inside `.report-table`.
 pub const STYLESHEET: &str = include_str!("../../../templates/table.css");
@@ -120,6 +120,7 @@ fn shared_values(document: &Document) -> Value {
         lang => document.locale.tag(),
         font => Value::from_safe_string(font_families(&document.theme)),
         accent => color(document.theme.accent()),
+        heading => color(Look::accent_ink(&document.theme)),
         ink => color(Theme::INK),
         muted => color(Theme::MUTED),
         rule => color(Theme::RULE),

@@ -101,7 +101,7 @@ impl<'a> Shown<'a> {
         let (mut look, mut text) = (Look::new(style, &document.theme), String::new());
         look.color = style.format.color(value).map_or(look.color, Color);
         style.format.write(value, &document.locale, &mut text);
-        let is_atom = !matches!(value, Value::Text(_) | Value::Null);
+        let is_atom = !matches!(style.format.read(value), Value::Text(_) | Value::Null);
         Self { text, col, cols, rows, role: style.role, look, align: look.align(value), is_atom, extra, outside: None }
     }
 

@@ -8,6 +8,7 @@ use super::text::{Text, Type};
 use crate::fault::Result;
 use crate::layout::{Chart, Table};
 use crate::project::{Align, Color, Theme};
+use crate::render::Look;
 use crate::render::drawing::{self, Shape};
 
 const GAP: f32 = 6.0;
@@ -26,7 +27,7 @@ pub fn paint_title(pages: &mut Pages) -> Result<()> {
     }
     let title = pages.typesetter.text(&document.title, Type::bold(18.0), width);
     let subtitle = pages.typesetter.text(&document.subtitle, Type::regular(9.0), width);
-    flow(pages, &title, width, document.theme.accent())?;
+    flow(pages, &title, width, Look::accent_ink(&document.theme))?;
     flow(pages, &subtitle, width, Theme::MUTED)?;
     pages.advance((logo_bottom - pages.room().top).max(0.0));
     Ok(())

@@ -24,6 +24,42 @@ fn pages_sorts_and_filters(project: Project) {
     assert_eq!(export.lines().map(|line| line.split(',').next().unwrap()).skip(1).collect::<Vec<_>>(), ["4", "2"]);
 }
 
+#[test]
+fn a_filter_takes_labels_and_periods() {
+    let project = Project::new();
+    project.sqlite(
+        "CREATE TABLE t (id INTEGER, name TEXT, paid INTEGER, day DATE, at TIMESTAMP);
+        INSERT INTO t VALUES (1, 'P', 1, '2027-02-28', '2027-03-03 23:59:59'),
+        (2, 'O', 0, '2027-03-01', '2027-03-04 12:00:00'), (3, NULL, 1, '2027-03-31', '2027-03-05 00:00:00')",
+    );
+    let columns =
+        "columns = ['id', { field = 'name', labels = { P = 'Posted', X = 'Void', Y = 'Void' }, null = 'n/a' },
+        { field = 'paid', labels = { true = 'Yes', false = 'No' } }, 'day', 'at']";
+    project.report("SELECT * FROM t ORDER BY id", columns);
+    let console = Console::serve(project, "");
+    for (filter, expected) in [
+        ("name=posted", "1"),
+        ("name=n/a", "3"),
+        ("paid=Yes", "1 3"),
+        ("paid=!%3DYes", "2"),
+        ("day=%3C2027-03", "1"),
+        ("day=%3D2027-03", "2 3"),
+        ("day=%3E2027-02", "2 3"),
+        ("day=%3C%3D2027", "1 2 3"),
+        ("at=%3D2027-03-04", "2"),
+        ("at=%3C%3D2027-03-04", "1 2"),
+        ("at=%3E2027-03-04", "3"),
+        ("at=%3E2027-03-04T11:00", "2 3"),
+    ] {
+        assert_eq!(ids(&console, &format!("t0.f.{filter}"), 0).join(" "), expected, "{filter}");
+    }
+    for (filter, cause) in [("name=Void", "several values (X, Y)"), ("day=!%3D2027", "stretch of time")] {
+        let reply = console.get(&format!("/reports/r?t0.f.{filter}"));
+        assert_eq!(reply.status, 400);
+        assert_has(&reply.body, &[cause]);
+    }
+}
+
 const PEOPLE: &str =
     "CREATE TABLE person (id INTEGER, name VARCHAR(9), team VARCHAR(9), joined DATE, pay DECIMAL(6,2));
     INSERT INTO person VALUES (1, 'Ann', 'b', '2027-03-01', 10), (2, 'Bo', 'a', '2027-03-02', 20),

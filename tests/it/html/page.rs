@@ -68,3 +68,20 @@ fn a_broken_template_is_named_with_its_line() {
     project.write("templates/page.html", "{{ page.tables }}{% include '../config/reportd.toml' %}");
     assert_has(&project.refusal(2, &[]), &["outside templates/"]);
 }
+
+#[test]
+fn text_under_a_date_format_sorts_as_a_date_and_a_long_word_may_break() {
+    let project = Project::new();
+    let sql = format!("SELECT '2027-03-04' AS day, '{}' AS word", "w".repeat(40));
+    project.report(&sql, "columns = [{ field = 'day', format = 'd mmm yyyy' }, 'word']");
+    project.preview("html", &[]);
+    assert_has(&project.read("preview/r.html"), &["<td class=d data-v=\"2027-03-04\">4 Mar 2027", "<td class=u>www"]);
+}
+
+#[test]
+fn a_light_accent_fills_headers_and_is_darkened_for_titles() {
+    let project = Project::new();
+    project.report_with("theme.accent = '#ffff00'", "SELECT 1 AS n", "");
+    project.preview("html", &[]);
+    assert_has(&project.read("preview/r.html"), &["background:#ffff00", "h1, h2 { color: #737300"]);
+}

@@ -104,3 +104,28 @@ fn wrong_columns_are_named_with_their_line() {
     }
     assert_refused(2, "SELECT 1 AS n", "columns = [{ field = 'n', only = ['csv'] }]", &["no column to show"]);
 }
+
+#[test]
+fn a_strong_fill_takes_the_colour_from_a_format_but_never_the_sign() {
+    for (format, fill, shown, is_red) in [
+        ("0;[Red](0)", "red", "(5)", false),
+        ("0;[Red]0", "red", "-5", false),
+        ("0;[Red]-0\" [Red];\"", "navy", "-5 [Red];", false),
+        ("0;[Red]0", "#fff8e0", "5", true),
+    ] {
+        let keys = format!(
+            "columns = [{{ field = 'n', format = '{format}', rules = [{{ when = 'true', fill = '{fill}' }}] }}]"
+        );
+        let project = previewed(&values("n", "(-5)"), &keys);
+        assert_eq!(lines(&project.html(), "n"), [shown]);
+        assert_eq!(project.read("preview/r.html").contains("{color:#ff0000}"), is_red, "{format} on {fill}");
+    }
+}
+
+#[test]
+fn subtotals_keep_labels_and_drop_padding() {
+    let keys = "group_by = ['g']\nsubtotals = ['g']\n\
+                columns = ['g', { field = 's', total = 'max', labels = { 1 = 'Low', 2 = 'High' } }]";
+    let rows = lines(&previewed(&values("g s", "('a   ', 1), (' ', 2)"), keys).html(), "g");
+    assert_eq!([&rows[1], &rows[3], &rows[4]], ["a total|Low", "Subtotal|High", "Total|High"]);
+}

@@ -71,3 +71,9 @@ fn wrong_keys_and_values_are_named() {
     assert_refused(2, &sales(), &keys("", "across = ['yaer']\nvalue = 'n'"), &["did you mean \"year\"", "r.toml:8"]);
     assert_refused(1, &sales(), &keys("", "across = ['year']\nvalue = 'shop'"), &["row 1", "\"b\" is not a number"]);
 }
+
+#[test]
+fn the_subtotal_of_null_is_named_like_its_columns() {
+    let keys = keys("subtotals = ['a']", "across = ['a', 'b']\ntotal = 'count'");
+    assert_eq!(spans(&previewed(&values("a b", "(NULL, 1)"), &keys).html(), "(none) total"), [(2, 1)]);
+}

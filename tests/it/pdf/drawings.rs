@@ -76,3 +76,34 @@ fn charts_are_vectors_with_real_text() {
         pdf.assert_tidy();
     }
 }
+
+#[test]
+#[ignore = "needs poppler and qpdf"]
+fn no_line_crosses_a_merged_header_of_a_grid() {
+    let sql = "SELECT 0 AS row, 0 AS col, '' AS text, 'header' AS kind, 4 AS colspan, '#cc3300' AS color";
+    let pdf = Pdf::of("", sql, "layout = 'grid'\n[section.grid]\nsize = [1, 4]");
+    assert!(pdf.pixels([0xcc, 0x33, 0]) > 1000);
+    let picture = std::fs::read(pdf.project.path("page.ppm")).unwrap();
+    let filled: Vec<bool> = picture.rchunks(3).map(|pixel| pixel == [0xcc, 0x33, 0]).collect();
+    let longest = filled.split(|is_filled| !is_filled).map(<[bool]>::len).max().unwrap();
+    assert!(longest > 480, "{longest} points");
+}
+
+#[test]
+#[ignore = "needs poppler and qpdf"]
+fn thinned_quarters_stay_in_order() {
+    let keys = "layout = 'timeline'\ntimeline = { start = 's', end = 'e', unit = 'quarter' }";
+    for end in ["2020-12-31", "2040-12-31", "2050-12-31"] {
+        let pdf = Pdf::of("", &format!("SELECT '1993-01-01' AS s, '{end}' AS e"), keys);
+        let quarters: String = pdf.pages[0].split('Q').skip(1).map(|rest| &rest[..1]).collect();
+        assert!(!quarters.contains("43") && !quarters.contains("14"), "{quarters}");
+    }
+}
+
+#[test]
+#[ignore = "needs poppler and qpdf"]
+fn the_tables_of_a_split_roadmap_share_an_orientation() {
+    let keys = "layout = 'timeline'\ntimeline = { start = 's', end = 'e', unit = 'week', split = 'quarter' }";
+    let sizes = Pdf::of("", &series(14, "'2026-12-20' AS s, '2027-04-10' AS e"), keys).sizes();
+    assert!(sizes.iter().all(|size| *size == LANDSCAPE), "{sizes:?}");
+}

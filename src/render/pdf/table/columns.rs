@@ -142,6 +142,8 @@ fn type_and_padding(pages: &Pages) -> (f32, f32) {
 pub fn needs_landscape(table: &Table, needs: &[Need], pages: &Pages) -> bool {
     let width = Columns { table, needs }.total(|need| need.comfortable) * type_and_padding(pages).0;
     match pages.document.paper.orientation() {
+        // The parts of a split table differ in width, and would turn the page to and fro.
+        Orientation::Auto if table.caption.is_some() => true,
         Orientation::Auto => width * SHRINK_BEFORE_TURNING > pages.frame.body(false).width(),
         fixed => fixed == Orientation::Landscape,
     }

@@ -5,7 +5,9 @@ use super::breaks::{Break, TOLERANCE};
 use super::piece::{Ground, Piece};
 use super::setter::Setter;
 use crate::fault::Result;
+use crate::layout::Role;
 use crate::project::{Color, Theme};
+use crate::render::Look;
 use crate::render::pdf::canvas::{Area, Layer, share_before};
 use crate::render::pdf::outline::Depth;
 use crate::render::pdf::pages::Pages;
@@ -81,6 +83,11 @@ impl Painter<'_> {
         if let Some(fill) = look.fill {
             canvas.rectangle(Layer::Background, area, fill);
         }
+        let table = &self.setter.table;
+        if table.header.is_empty() && matches!(table.styles[piece.style as usize].role, Role::Header | Role::Label) {
+            // Hides the lines of a grid, which would cross a merged cell and its text.
+            canvas.rectangle(Layer::Marker, area.inset(RULE, RULE), look.fill.unwrap_or(Color::WHITE));
+        }
         if let Some(color) = look.top_rule {
             canvas.rectangle(Layer::Overlay, Area::new(area.left, area.top - RULE, area.width(), STRONG_RULE), color);
         }
@@ -129,7 +136,7 @@ impl Painter<'_> {
     fn ink(&self, piece: &Piece) -> Color {
         let is_link = piece.rare.as_ref().is_some_and(|rare| rare.link.is_some());
         match is_link && piece.color == Theme::INK && self.setter.looks[piece.style as usize].fill.is_none() {
-            true => self.pages.document.theme.accent(),
+            true => Look::accent_ink(&self.pages.document.theme),
             false => piece.color,
         }
     }

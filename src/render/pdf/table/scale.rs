@@ -11,6 +11,8 @@ const SMALLEST_TYPE: f32 = 5.0;
 const PADDING: f32 = 0.8;
 /// At most every third title is shown, or none.
 const WIDEST_STRIDE: usize = 3;
+/// Titles that come round within this many cells are thinned in step with their round.
+const LONGEST_CYCLE: usize = 12;
 /// Closer lines would be a hatching.
 const NARROWEST_STEP: f32 = 9.0;
 
@@ -22,8 +24,11 @@ pub fn add(setter: &mut Setter, row: Row<'_>, rows: &mut Rows, pages: &mut Pages
         let last = &cells[(first + count).min(cells.len()) - 1];
         plan.edge(0, last.col + last.cols) - plan.edge(0, cells[first].col) - 2.0 * PADDING
     };
+    // Every third quarter would read Q1, Q4, Q3, Q2.
+    let cycle = (1..cells.len().min(LONGEST_CYCLE + 1)).find(|at| cells[*at].value == cells[0].value);
+    let mut strides = (1..=WIDEST_STRIDE).filter(|stride| cycle.is_none_or(|cycle| cycle % stride == 0));
     // Cells that the window clips, or that have unusually long titles, do not decide for the row.
-    let choice = (1..=WIDEST_STRIDE).find_map(|stride| {
+    let choice = strides.find_map(|stride| {
         let mut sizes: Vec<f32> = (0..cells.len()).map(|at| room(at, stride, &setter.plan) / ems[at]).collect();
         sizes.sort_by(f32::total_cmp);
         let size = *sizes.get((sizes.len() + 2) / 4)?;
