@@ -83,6 +83,26 @@ impl DateExpr {
         matches!(self.base, Base::Fixed(..))
     }
 
+    /// Like [`Self::evaluate`], but also for 9999-12-31, which stands for "no end" and is past the last [`Timestamp`].
+    pub fn on_the_clock(
+        &self,
+        clock: &Clock,
+        parameter: impl Fn(&str) -> Option<ZonedDateTime>,
+    ) -> Result<(DateTime, Offset)> {
+        let split = |moment: ZonedDateTime| (moment.datetime(), moment.offset());
+        self.evaluate(clock, parameter).map(split).or_else(|fault| {
+            let Base::Fixed(moment, offset) = self.base else { return Err(fault) };
+            // The calendar, and with it a zone's rule, repeats after 400 years.
+            let cycle = Span::new().years(400);
+            let shifted = || {
+                let earlier = Self { base: Base::Fixed(moment.checked_sub(cycle).ok()?, offset), ..self.clone() };
+                let (moment, offset) = split(earlier.evaluate(clock, |_| None).ok()?);
+                Some((moment.checked_add(cycle).ok()?, offset))
+            };
+            shifted().ok_or(fault)
+        })
+    }
+
     /// `parameter` gives the value of a date parameter.
     pub fn evaluate(&self, clock: &Clock, parameter: impl Fn(&str) -> Option<ZonedDateTime>) -> Result<ZonedDateTime> {
         let zone = clock.as_of.time_zone().clone();

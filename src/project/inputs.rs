@@ -97,8 +97,8 @@ impl Inputs {
         if expression.parameter().and_then(value_of).is_some_and(Data::is_null) {
             return Ok(None);
         }
-        let moment = expression.evaluate(&self.clock, |name| moment_of(value_of(name)?, &self.clock));
-        moment.map(|moment| Some(moment.date())).map_err(|fault| fault.at(&expression.place))
+        let moment = expression.on_the_clock(&self.clock, |name| moment_of(value_of(name)?, &self.clock));
+        moment.map(|(moment, _)| Some(moment.date())).map_err(|fault| fault.at(&expression.place))
     }
 }
 
@@ -176,6 +176,11 @@ fn resolve_one(
             limits::LIST_ITEMS
         )));
     }
+    if let Some(text) = typed.iter().find(|text| param.list && may_be_several(param.kind, text, &reading)) {
+        return Err(Fault::definition(format!("\"{text}\" could be one number or several")).help(format!(
+            "give each value by itself, as in -p {name}=1 -p {name}=2, and write a number like 1234.5"
+        )));
+    }
     let mut values =
         typed.iter().map(|text| read_choice(param, text, &reading).map(Data::from)).collect::<Result<Vec<_>>>()?;
     match values.len() {
@@ -185,6 +190,13 @@ fn resolve_one(
             Err(Fault::definition(format!("it takes one value, not {count}")).help("declare it with `list = true`"))
         }
     }
+}
+
+/// In a list, `100,200,300` is more likely three numbers than one in groups of digits.
+fn may_be_several(kind: ParamType, text: &str, reading: &Reading<'_>) -> bool {
+    let decimal_commas = usize::from(kind == ParamType::Decimal && reading.decimal_mark == Some(','));
+    matches!(kind, ParamType::Integer | ParamType::Decimal)
+        && (text.trim().contains(' ') || text.matches(',').count() > decimal_commas)
 }
 
 /// Reads one value. With `choices`, the result is the choice as the report spells it.

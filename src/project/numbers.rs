@@ -2,12 +2,20 @@
 
 use crate::fault::{Fault, Result};
 
+/// Past that of any float.
+const EXPONENT: isize = 400;
+
 /// The exact digits of a typed number, as `-?digits[.digits]`.
 ///
 /// `decimal_mark` is that of a locale which the user has set. It settles `1,234`, which is otherwise refused.
 pub fn parse_number(text: &str, decimal_mark: Option<char>) -> Result<String> {
     let unreadable = || Fault::definition(format!("\"{text}\" is not a number")).help("write it like 1234 or -1234.56");
     let trimmed = text.trim();
+    if let Some((digits, exponent)) = trimmed.split_once(['e', 'E']) {
+        let exponent = exponent.parse().ok().filter(|exponent| (-EXPONENT..=EXPONENT).contains(exponent));
+        let digits = parse_number(digits, decimal_mark).map_err(|_| unreadable())?;
+        return parse_number(&with_point_moved(&digits, exponent.ok_or_else(unreadable)?), None);
+    }
     let unsigned = trimmed.strip_prefix(['-', '−', '+']).unwrap_or(trimmed);
     let sign = if trimmed.starts_with(['-', '−']) { "-" } else { "" };
 
@@ -49,6 +57,17 @@ pub fn parse_number(text: &str, decimal_mark: Option<char>) -> Result<String> {
     let digits = groups.concat();
     let whole = Some(digits.trim_start_matches('0')).filter(|digits| !digits.is_empty()).unwrap_or("0");
     Ok(fraction.map_or_else(|| format!("{sign}{whole}"), |fraction| format!("{sign}{whole}.{fraction}")))
+}
+
+fn with_point_moved(number: &str, places: isize) -> String {
+    let (sign, unsigned) = number.split_at(usize::from(number.starts_with('-')));
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let (before, after) = (places.min(0).unsigned_abs(), places.max(0).unsigned_abs());
+    let digits = format!("{}{whole}{fraction:0<after$}", "0".repeat(before));
+    match digits.split_at(whole.len() + after) {
+        (whole, "") => format!("{sign}{whole}"),
+        (whole, fraction) => format!("{sign}{whole}.{fraction}"),
+    }
 }
 
 #[cfg(test)]

@@ -87,7 +87,7 @@ impl ParamType {
     }
 
     pub fn read(self, text: &str, reading: &Reading<'_>) -> Result<Scalar> {
-        let moment = || text.parse::<DateExpr>()?.evaluate(reading.clock, reading.date_of);
+        let moment = || text.parse::<DateExpr>()?.on_the_clock(reading.clock, reading.date_of);
         Ok(match self {
             Self::Text => Scalar::Text(text.to_owned()),
             Self::Integer => {
@@ -106,8 +106,8 @@ impl ParamType {
                 "false" | "no" | "n" | "off" | "0" => Scalar::Bool(false),
                 _ => return Err(Fault::definition(format!("\"{text}\" is neither true nor false"))),
             },
-            Self::Date => Scalar::Date(moment()?.date()),
-            Self::Timestamp => moment().map(|moment| Scalar::Instant(moment.datetime(), moment.offset()))?,
+            Self::Date => Scalar::Date(moment()?.0.date()),
+            Self::Timestamp => moment().map(|(moment, offset)| Scalar::Instant(moment, offset))?,
         })
     }
 }

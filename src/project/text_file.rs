@@ -61,11 +61,23 @@ fn declared_encoding(bytes: &[u8], name: &str) -> Result<&'static Encoding> {
     let Some(label) = after_key.and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)) else { return Ok(UTF_8) };
     match Encoding::for_label_no_replacement(label.as_bytes()) {
         // The declaration could be read as ASCII, so an editor has since saved a "UTF-16" file as UTF-8.
-        Some(encoding) => Ok(encoding.output_encoding()),
+        Some(encoding) if encoding.output_encoding() == UTF_8 => Ok(UTF_8),
+        Some(encoding) => Ok(if is_saved_as_utf8(bytes, encoding) { UTF_8 } else { encoding }),
         None => {
             Err(Fault::definition(format!("{name}:1: the encoding \"{label}\" is not known")).help("save it as UTF-8"))
         }
     }
+}
+
+/// Whether an editor has converted the file and left its declaration as it was.
+fn is_saved_as_utf8(bytes: &[u8], declared: &'static Encoding) -> bool {
+    let Ok(text) = str::from_utf8(bytes) else { return false };
+    if declared.is_single_byte() {
+        return true;
+    }
+    // A few characters of GBK can be valid UTF-8 by chance, but hardly as two ideographs or kana in a row.
+    let is_east_asian = |letter: char| matches!(letter, '\u{3041}'..='\u{9fff}' | '\u{ac00}'..='\u{d7a3}');
+    text.chars().zip(text.chars().skip(1)).any(|(one, next)| is_east_asian(one) && is_east_asian(next))
 }
 
 #[cfg(test)]

@@ -143,5 +143,11 @@ fn with_sql(fault: Fault, sql: &Sql) -> Fault {
     let text = sql.to_string();
     let text = text.trim();
     let shown = &text[..text.floor_char_boundary(SHOWN_BYTES)];
+    let fault = match sql.false_space().map(u32::from) {
+        Some(code) => {
+            fault.note(format!("the SQL holds U+{code:04X}, which looks like a space but is none to a database"))
+        }
+        None => fault,
+    };
     fault.note(format!("SQL: {shown}{}", if shown.len() < text.len() { " …" } else { "" }))
 }

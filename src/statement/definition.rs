@@ -96,6 +96,9 @@ impl Statement {
             if self.id.is_some() {
                 text = build::without_escapes(text, dialect);
             }
+            if dialect == Some(Dialect::MySql) && !values.is_empty() {
+                text = build::with_strings_joined(&text);
+            }
             let sql = Finish::sql(&text, values, dialect)?;
             Ok(Sql { procedure, timeout: self.timeout, fetch_size: self.fetch_size, ..sql })
         };

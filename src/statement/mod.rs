@@ -17,6 +17,7 @@ mod placeholder;
 mod results;
 mod rewrite;
 mod scan;
+mod script;
 mod sql;
 mod wrapped;
 

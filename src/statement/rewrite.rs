@@ -21,7 +21,7 @@ pub struct Select {
 impl Select {
     /// `None` for what cannot be wrapped: a procedure, several statements, `SHOW`, `FOR UPDATE`.
     pub fn of(sql: &Sql, dialect: Dialect) -> Option<Self> {
-        let mut text = sql.pieces.join(BIND.encode_utf8(&mut [0; 4]));
+        let mut text = sql.marked_text();
         let mut tokens: Vec<Token<'_>> = scan::code(&text, Some(dialect)).collect();
         while tokens.pop_if(|last| last.is(";")).is_some() {}
         let outer = outside_brackets(&tokens)?;
@@ -39,6 +39,9 @@ impl Select {
         let limit = outer.iter().find(|token| token.is_any(&["LIMIT", "OFFSET", "FETCH"])).map(|token| token.start);
         let limit = limit.or((tokens.first()?.is("(") && !has(&["UNION", "EXCEPT", "INTERSECT"])).then_some(0));
         let end = tokens.last()?.end();
+        if scan::tokens(&text[end..], Some(dialect)).any(|token| token.is_run_by(dialect)) {
+            return None;
+        }
         text.truncate(end);
         Some(Self { dialect, text, rest: sql.clone(), order_by, limit })
     }
@@ -47,8 +50,12 @@ impl Select {
         Sql { pieces: self.text.split(BIND).map(str::to_owned).collect(), ..self.rest }
     }
 
-    /// `None` when the statement's own limit stands in the way.
+    /// `None` when the statement's own limit stands in the way, or when rows that are left out count.
     pub fn page(mut self, mut skip: u64, max: Option<u64>) -> Option<Sql> {
+        // MySQL does not compute the rows before an OFFSET, so `@n := @n + 1` would start anew on each page.
+        if skip > 0 && self.dialect == Dialect::MySql && self.text.contains(":=") {
+            return None;
+        }
         let mut max = max.unwrap_or(ALL_ROWS);
         if let Some(start) = self.limit {
             match self.own_limit(start) {

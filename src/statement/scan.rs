@@ -37,6 +37,11 @@ impl Token<'_> {
         words.iter().any(|word| self.is(word))
     }
 
+    /// Whether it is a comment whose text the database runs.
+    pub fn is_run_by(&self, dialect: Dialect) -> bool {
+        dialect == Dialect::MySql && (self.text.starts_with("/*!") || self.text.starts_with("/*M!"))
+    }
+
     pub fn is_code(&self) -> bool {
         !matches!(self.class, Class::Comment | Class::Space)
     }

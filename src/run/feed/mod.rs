@@ -79,6 +79,14 @@ impl Reader {
     pub fn describe(&mut self, request: &FeedRequest<'_>) -> Result<Fields> {
         let (statement, sql) = self.build(request, &request.params.into())?;
         let connection = self.connection(request.datasource)?;
+        let dialect = connection.dialect();
+        // Several statements that end in a query are meant for a section, which the database then refuses.
+        if let parts @ [_, .., last] = &sql.statements(dialect)[..]
+            && (statement.writes || Select::of(last, dialect).is_none())
+        {
+            parts.iter().try_for_each(|part| connection.describe_main(&statement, part).map(drop))?;
+            return Ok(Fields::default());
+        }
         let columns = connection.describe_main(&statement, &sql)?;
         if columns.is_empty() {
             return Ok(Fields::default());

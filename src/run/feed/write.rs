@@ -19,7 +19,8 @@ pub fn run_all(
             select_key(key, &mut transaction, &mut params, dialect)?;
         }
         let sql = statement.build(&(&params).into(), Some(dialect))?;
-        counts.push(transaction.execute(&sql).map_err(|fault| statement.blame(fault))?);
+        let changed: Result<u64> = sql.statements(dialect).iter().map(|sql| transaction.execute(sql)).sum();
+        counts.push(changed.map_err(|fault| statement.blame(fault))?);
         if let Some(key) = statement.key.as_deref().filter(|key| !key.comes_first) {
             select_key(key, &mut transaction, &mut params, dialect)?;
         }

@@ -22,10 +22,11 @@ use super::sql_text;
 use super::watch::Watch;
 use crate::fault::{Fault, Result};
 use crate::project::Secret;
-use crate::statement::Sql;
+use crate::statement::{Dialect, Sql};
 use crate::value::Field;
 
 const READ_ONLY: u16 = 1792;
+const SYNTAX: u16 = 1064;
 const UNKNOWN_ZONE: u16 = 1298;
 /// Undoes the IGNORE_SPACE that sqlx asks for, and has the server wait for a slow reader as long as it can.
 const SET_UP: &str = "\
@@ -154,6 +155,9 @@ fn native(sql: &Sql) -> Cow<'_, Sql> {
 async fn prepare(connection: &mut MySqlConnection, sql: &Sql) -> Result<Option<Vec<Field>>> {
     let statement = match connection.prepare(AssertSqlSafe(binds::write(sql)).into_sql_str()).await {
         Err(error) if number(&error) == Some(READ_ONLY) => return Ok(None),
+        Err(error) if number(&error) == Some(SYNTAX) && sql.statements(Dialect::MySql).len() > 1 => {
+            return Err(sql_text::several_statements());
+        }
         outcome => outcome.map_err(fault)?,
     };
     if statement.parameters().and_then(Either::right) != Some(sql.binds.len()) {

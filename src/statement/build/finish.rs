@@ -25,6 +25,9 @@ pub struct Finish {
 impl Finish {
     pub fn sql(text: &str, values: Vec<Pending<'_>>, dialect: Option<Dialect>) -> Result<Sql> {
         let mut out = Self { dialect, pieces: Vec::new(), piece: String::new(), binds: Vec::new() };
+        if !values.is_empty() {
+            refuse_numbered(text, dialect)?;
+        }
         let mut values = values.into_iter();
         for token in scan::tokens(text.trim(), dialect) {
             if !token.text.contains(BIND) {
@@ -120,6 +123,24 @@ impl Finish {
         self.binds.push(Bind { value: if is_null_value { Scalar::Null } else { value }, kind, output });
         self.pieces.push(std::mem::take(&mut self.piece));
         Ok(())
+    }
+}
+
+/// The database would silently fill its own `$1` or `?1` with the value of another placeholder.
+fn refuse_numbered(text: &str, dialect: Option<Dialect>) -> Result<()> {
+    let mark = match dialect {
+        Some(Dialect::Postgres) => "$",
+        Some(Dialect::Sqlite) => "?",
+        _ => return Ok(()),
+    };
+    let is_numbered =
+        |token: &Token<'_>| token.is(mark) && text[token.end()..].starts_with(|c: char| c.is_ascii_digit());
+    match scan::code(text, dialect).any(|token| is_numbered(&token)) {
+        true => {
+            Err(Fault::definition(format!("the SQL has a numbered placeholder such as {mark}1, which nothing fills"))
+                .help("write a parameter by its name, as the others are"))
+        }
+        false => Ok(()),
     }
 }
 

@@ -3,6 +3,7 @@
 //! Nodes write text in which one character stands for each bound value, so that tags can cut and join it freely.
 //! [`finish`] then reads that text as the database will, and cuts it at those characters.
 
+mod adjacent;
 mod escapes;
 mod finish;
 mod scope;
@@ -11,6 +12,7 @@ mod tags;
 
 use std::borrow::Cow;
 
+pub use adjacent::with_strings_joined;
 pub use escapes::{is_call, without_escapes};
 pub use finish::{Finish, Pending};
 use scope::Variable;

@@ -186,8 +186,11 @@ impl Library {
     }
 
     pub fn missing(&self, sort: Sort, name: &str) -> Fault {
-        let quoted = ['"', '\''].map(|quote| format!("{}{quote}", last_part(name)));
-        let may_hold_it = |file: &SourceFile| quoted.iter().any(|quoted| file.text.contains(quoted));
+        let namespace = name.rsplit_once('.').map(|(namespace, _)| namespace);
+        let may_hold_it = |file: &SourceFile| {
+            let has = |name: &str| has_value_ending_in(&file.text, name);
+            has(name) || (has(last_part(name)) && namespace.is_some_and(has))
+        };
         if let Some((_, fault)) = self.unreadable.iter().find(|(file, _)| may_hold_it(file)) {
             return fault.clone();
         }
@@ -210,6 +213,12 @@ pub fn variant_for(variants: &[Declared], dialect: Option<Dialect>) -> Result<&D
         let (id, database) = (variants.first().map_or("", |first| &first.id), dialect.map_or("", Dialect::database_id));
         Unusable::Unmet(Fault::definition(format!("\"{id}\" is only declared for a databaseId other than {database}")))
     })
+}
+
+/// Whether an attribute seems to be `name`, or a dotted name that ends in it.
+fn has_value_ending_in(xml: &str, name: &str) -> bool {
+    let stands_alone = |at: usize| xml[..at].ends_with(['"', '\'', '.']);
+    ['"', '\''].iter().any(|quote| xml.match_indices(&format!("{name}{quote}")).any(|(at, _)| stands_alone(at)))
 }
 
 pub fn qualify(namespace: &str, id: &str) -> String {

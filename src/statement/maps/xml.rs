@@ -1,5 +1,6 @@
 //! A map file into elements that keep their places.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use roxmltree::{Document, Error, ParsingOptions};
@@ -29,7 +30,8 @@ impl Element {
     pub fn parse(file: &Arc<SourceFile>) -> Result<Self> {
         guard::check(file)?;
         let options = ParsingOptions { allow_dtd: true, nodes_limit: NODES, ..ParsingOptions::default() };
-        let document = Document::parse_with_options(&file.text, options).map_err(|error| malformed(&error, file))?;
+        let text = without_late_declaration(&file.text);
+        let document = Document::parse_with_options(&text, options).map_err(|error| malformed(&error, file))?;
         Ok(Self::copy(document.root_element(), file))
     }
 
@@ -78,6 +80,14 @@ impl Element {
     }
 }
 
+/// XML allows no space before its declaration, but pasting leaves some. Blanks keep every place where it is.
+fn without_late_declaration(text: &str) -> Cow<'_, str> {
+    let is_late = text.starts_with(char::is_whitespace) && text.trim_ascii_start().starts_with("<?xml ");
+    let Some(end) = text.find("?>").filter(|_| is_late).map(|at| at + 2) else { return Cow::Borrowed(text) };
+    let blanks: String = text[..end].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+    Cow::Owned(blanks + &text[end..])
+}
+
 fn malformed(error: &Error, file: &Arc<SourceFile>) -> Fault {
     let position = error.pos();
     let line_start: usize = file.text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
@@ -102,6 +112,11 @@ fn malformed(error: &Error, file: &Arc<SourceFile>) -> Fault {
         | Error::InvalidAttributeValue(_) => {
             fault.help("write < as &lt; and & as &amp;, or put the SQL in <![CDATA[ … ]]>")
         }
+        Error::UnknownEntityReference(..) => {
+            fault.help("XML knows only &lt; &gt; &amp; &apos; and &quot;: write any other character as itself")
+        }
+        Error::UnexpectedDeclaration(_) => fault.help("move <?xml … ?> to the very start of the file"),
+        _ if cause.contains("'--'") => fault.help("an XML comment cannot hold --, even as an SQL comment: write - -"),
         _ => fault,
     }
 }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod faults;
+mod habits;
 mod ibatis;
 mod mybatis;
 mod paging;
