@@ -98,3 +98,10 @@ pub fn font_families(theme: &Theme) -> String {
     }
     families + "'Segoe UI',-apple-system,Roboto,'Noto Sans',Helvetica,Arial,sans-serif"
 }
+
+/// Such a word, as an address often is, may break anywhere. Whole, it would squeeze the other columns.
+#[inline]
+pub fn has_long_word(text: &str) -> bool {
+    const LONGEST_BYTES: usize = 32;
+    text.len() > LONGEST_BYTES && text.split_ascii_whitespace().any(|word| word.len() > LONGEST_BYTES)
+}

@@ -12,6 +12,9 @@ use crate::render::Look;
 
 /// As many columns as a printed page holds at full size.
 const PRINTED_COLUMNS: f32 = 13.0;
+/// In characters. A longer calendar narrows its columns, as far as their titles allow, before it scrolls.
+const WIDE_AXIS: f32 = 130.0;
+const NARROW_UNIT: f32 = 4.5;
 const LABEL_OUTSIDE: &str = "--outside:1;--before-align:right;color:var(--ink)";
 
 pub struct Rules {
@@ -96,12 +99,16 @@ impl Rules {
             put!(&mut css, "#{id} .key{index}{{--fill:{color}}}\n");
         }
         let units = table.columns.iter().filter(|track| matches!(track.width, Width::Unit(_))).count();
+        let put_unit = |index: usize, width: f32, css: &mut String| {
+            put!(css, "#{id} .c{index}{{width:{}%;--unit:{width}ch}}\n", 100.0 / units as f32);
+        };
         for (index, run) in table.columns.chunk_by(|one, next| one.width == next.width).enumerate() {
             match run[0].width {
                 Width::Fit => {}
                 Width::Fixed(width) => put!(&mut css, "#{id} .c{index}{{width:calc({width}ch + 20px)}}\n"),
+                Width::Unit(width) if table.header.is_empty() => put_unit(index, width, &mut css),
                 Width::Unit(width) => {
-                    put!(&mut css, "#{id} .c{index}{{width:{}%;--unit:{width}ch}}\n", 100.0 / units as f32);
+                    put_unit(index, width.min((WIDE_AXIS / units as f32).max(NARROW_UNIT)), &mut css);
                 }
             }
         }

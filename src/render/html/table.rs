@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::blocks::{Outside, Placer};
-use super::markup::{attribute, data_url, escape, escaped, put, span_attributes};
+use super::markup::{attribute, data_url, escape, escaped, has_long_word, put, span_attributes};
 use super::spans::{self, Remainder, Remainders};
 use super::styles::Rules;
 use super::svg;
@@ -11,9 +11,6 @@ use crate::layout::{Cell, CellRows, Role, Row, RowKind, Table, Width};
 use crate::project::Color;
 use crate::render::Document;
 use crate::value::Value;
-
-/// A word of more bytes, such as an address, may break anywhere. Whole, it would squeeze the other columns.
-const LONGEST_WORD: usize = 32;
 
 pub type HeaderHook = dyn Fn(usize, &str) -> String + Send;
 
@@ -224,7 +221,7 @@ impl TableWriter {
             _ if role == Role::Block => "b ",
             Value::Int(_) | Value::Float(_) | Value::Decimal(_) => "n ",
             Value::Date(_) | Value::Time(_) | Value::DateTime(_) | Value::Instant(..) => "d ",
-            Value::Text(text) if text.len() > LONGEST_WORD && has_long_word(text) => "u ",
+            Value::Text(text) if has_long_word(text) => "u ",
             _ => "",
         };
         let mark = self.marked.iter().find(|col| (cell.col..cell.col + cell.cols).contains(col));
@@ -286,10 +283,6 @@ impl TableWriter {
             out.push_str("</a>");
         }
     }
-}
-
-fn has_long_word(text: &str) -> bool {
-    text.split_ascii_whitespace().any(|word| word.len() > LONGEST_WORD)
 }
 
 fn write_legend(table: &Table, out: &mut String) {

@@ -7,7 +7,7 @@ use crate::project::{Align, Density, Theme};
 use crate::render::Document;
 use crate::render::html::WIDEST_SPAN;
 use crate::render::html::blocks::Place;
-use crate::render::html::markup::{align_name, attribute, escaped, font_families, put, span_attributes};
+use crate::render::html::markup::{align_name, attribute, escaped, font_families, has_long_word, put, span_attributes};
 
 pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
     let mut out = String::new();
@@ -97,7 +97,9 @@ impl Piece<'_> {
         if self.percent.is_some() {
             out.push_str(match (self.text.is_empty(), role) {
                 (true, _) => "",
-                (false, Role::Header) if self.align == Align::Center => ";padding:3px 1px;overflow:hidden",
+                (false, Role::Header) if self.align != self.cell.align || self.align == Align::Center => {
+                    ";padding:3px 1px;overflow:hidden"
+                }
                 (false, _) => ";padding:5px 3px;overflow:hidden",
             });
             if let Some(marker) = self.marker {
@@ -114,6 +116,7 @@ impl Piece<'_> {
                 (look.bold, ";font-weight:bold"),
                 (look.italic, ";font-style:italic"),
                 (*is_atom, ";white-space:nowrap"),
+                (has_long_word(self.text), ";min-width:8em;word-break:break-word"),
             ];
             out.extend(flags.into_iter().filter_map(|(set, declaration)| set.then_some(declaration)));
         }

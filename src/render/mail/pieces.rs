@@ -91,17 +91,36 @@ impl<'a> Axis<'a> {
     fn joined(&self, line: &'a Line<'a>) -> Vec<Piece<'a>> {
         let joins = |piece: &Piece<'_>| piece.is_empty() && self.excerpt.is_on_axis(piece.col);
         let mut pieces: Vec<Piece<'a>> = Vec::new();
-        for cell in &line.cells {
-            let mut piece = Piece::of(cell);
-            let is_cramped = cell.cols as f32 * self.unit_characters < cell.text.width().clamp(2, 4) as f32 * 1.2;
-            if line.kind == RowKind::Header && self.excerpt.is_on_axis(cell.col) && is_cramped {
+        for mut piece in self.thinned(line) {
+            let cell = piece.cell;
+            if line.kind == RowKind::Header && self.is_cramped(&piece) {
                 piece.text = "";
             }
             let follows = |last: &Piece<'_>| {
                 (last.cell.role, last.cell.rows, last.col + last.cols) == (cell.role, cell.rows, cell.col)
             };
             match pieces.last_mut() {
-                Some(last) if joins(last) && joins(&piece) && follows(last) => last.cols += cell.cols,
+                Some(last) if joins(last) && joins(&piece) && follows(last) => last.cols += piece.cols,
+                _ => pieces.push(piece),
+            }
+        }
+        pieces
+    }
+
+    fn is_cramped(&self, piece: &Piece<'_>) -> bool {
+        let room = piece.cols as f32 * self.unit_characters;
+        self.excerpt.is_on_axis(piece.col) && room < piece.text.width().clamp(2, 4) as f32 * 1.2
+    }
+
+    /// In the top row a cramped title takes the room of cramped ones after it, so that an axis of decades keeps some years.
+    fn thinned(&self, line: &'a Line<'a>) -> Vec<Piece<'a>> {
+        let is_top = line.kind == RowKind::Header && std::ptr::eq(line, &self.excerpt.lines[0]);
+        let mut pieces: Vec<Piece<'a>> = Vec::new();
+        for piece in line.cells.iter().map(Piece::of) {
+            match pieces.last_mut() {
+                Some(last) if is_top && self.is_cramped(last) && self.is_cramped(&piece) => {
+                    (last.cols, last.align) = (last.cols + piece.cols, Align::Left);
+                }
                 _ => pieces.push(piece),
             }
         }

@@ -58,3 +58,15 @@ fn a_roadmap_keeps_its_bars_and_their_labels() {
     assert_eq!(table.find("Write the manual")[0].col, 6);
     assert_has(&body.text, &["Docs", "Write the manual", "2027-02-01"]);
 }
+
+#[test]
+fn a_roadmap_of_decades_keeps_some_of_its_years() {
+    let project = Project::new();
+    let keys = "layout = 'timeline'\ntimeline = { start = 's', end = 'e', unit = 'quarter' }";
+    project.report("SELECT '1990-01-01' AS s, '2029-12-31' AS e", &format!("{keys}\n{DELIVERY}"));
+    let table = &html_tables(&send(&project).html)[1];
+    let places = ["1990", "1992", "2028"].map(|year| (table.find(year)[0].col, table.find(year)[0].cols));
+    assert_eq!(places, [(0, 8), (8, 8), (152, 8)]);
+    project.preview("html", &[]);
+    assert_has(&project.read("preview/r.html"), &["--unit:4.5ch"]);
+}
