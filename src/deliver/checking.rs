@@ -66,6 +66,7 @@ impl<'a> Checking<'a> {
         }
         if let Some(naming) = delivery.naming() {
             self.template(naming, &names::FILE_NAMES);
+            self.require(check_name_fits(delivery).map_err(|fault| fault.at(&naming.place)));
             self.require(check_extension(delivery, naming, &formats).map_err(|fault| fault.at(&naming.place)));
         }
         self.password(delivery, &formats);
@@ -93,8 +94,23 @@ impl<'a> Checking<'a> {
     }
 }
 
+/// Refuses a name that promises other bytes than it would hold.
+fn check_name_fits(delivery: &Delivery) -> Result<()> {
+    if let Some(named) = delivery.named_compression().filter(|named| delivery.compression() != Some(*named)) {
+        let fault = Fault::definition(format!("the name ends in {}, and `compress` says otherwise", named.ending()));
+        return Err(fault.help("remove `compress`, or that ending"));
+    }
+    match delivery.named_extension() {
+        Some(extension) if delivery.files().formats.is_none() && delivery.named_format().is_none() => {
+            Err(Fault::definition(format!("the name ends in .{extension}, which is not a format of reportd"))
+                .help("end it in .xlsx, .pdf, .html or .csv, or say what it holds, as in `formats = [\"csv\"]`"))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn check_extension(delivery: &Delivery, naming: &Template, formats: &[Format]) -> Result<()> {
-    let is_archive = delivery.files().compress == Some(Compression::Zip);
+    let is_archive = delivery.compression() == Some(Compression::Zip);
     let varies = naming.source().ends_with('/') || naming.variables().iter().any(|name| name == "ext");
     let problem = match (formats, delivery.named_format()) {
         _ if naming.source().trim().is_empty() => "the file has no name".to_owned(),

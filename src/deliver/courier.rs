@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::idle::Idle;
 use super::{Parcel, keep, mail};
 use crate::fault::{Fault, Result};
-use crate::project::{Config, Delivery, Report};
+use crate::project::{Config, Report};
 
 pub struct Courier {
     pub(super) config: Arc<Config>,
@@ -30,22 +30,6 @@ pub struct Dispatch<'a> {
     pub run_id: i64,
     pub rows: u64,
     pub scheduled_for: &'a str,
-}
-
-impl<'a> Dispatch<'a> {
-    /// Today's keys for a parcel's destination. Files never go anywhere but where their run addressed them.
-    pub(super) fn keys<K>(&self, destination: &str, find: impl Fn(&'a Delivery) -> Option<K>) -> Result<K> {
-        let name = self.report_name;
-        let Some(report) = self.report else {
-            return Err(Fault::passing(format!(
-                "the credentials for {destination} are in report \"{name}\", which is missing or broken"
-            )));
-        };
-        report.deliveries.iter().find_map(|delivery| find(delivery)).ok_or_else(|| {
-            Fault::failure(format!("report \"{name}\" no longer delivers to {destination}"))
-                .help("put that [[deliver]] back, or run the report again for its new one")
-        })
-    }
 }
 
 impl Courier {

@@ -24,6 +24,10 @@ impl Destination for Disk {
     type Keys = DiskKeys;
 
     fn check(keys: &DiskKeys, checking: &mut Checking<'_>) {
+        if keys.path.source().starts_with("~/") {
+            let fault = Fault::definition("`path` would make a folder named ~ in the project").at(&keys.path.place);
+            checking.add(fault.help("write ${HOME} for the home folder"));
+        }
         let varying = keys.path.source().strip_prefix(names::fixed_folder(&keys.path)).unwrap_or_default();
         if keys.keep.is_some() && varying.split('/').any(|segment| segment == "..") {
             checking.add(Fault::definition("with `keep`, no `..` may follow a value").at(&keys.path.place));
@@ -88,12 +92,16 @@ pub fn write_whole(path: &Path, id: &str, write: impl FnOnce(&mut File) -> io::R
         sync_folder(folder)
     };
     attempt().map_err(|error: io::Error| {
+        if let Some(file) = path.ancestors().skip(1).find(|ancestor| ancestor.is_file()) {
+            return Fault::failure(format!("cannot write {}: {} is not a folder", path.display(), file.display()));
+        }
         let message = format!("cannot write {}: {error}", path.display());
         match error.kind() {
             ErrorKind::StaleNetworkFileHandle | ErrorKind::TimedOut | ErrorKind::ResourceBusy => {
                 Fault::passing(message)
             }
             ErrorKind::HostUnreachable | ErrorKind::NetworkDown | ErrorKind::NotConnected => Fault::passing(message),
+            ErrorKind::IsADirectory => Fault::failure(message).help("to write into a folder, end `path` in /"),
             _ => Fault::failure(message),
         }
     })

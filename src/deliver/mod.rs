@@ -9,6 +9,7 @@ mod compress;
 mod content;
 mod courier;
 mod disk;
+mod entry;
 mod idle;
 mod keep;
 mod mail;

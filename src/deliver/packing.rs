@@ -57,17 +57,16 @@ impl Item {
 
 impl Packing<'_> {
     pub(super) fn items(&self) -> Result<Vec<Item>> {
-        let compression = self.delivery.files().compress;
+        let compression = self.delivery.compression();
         let mut namer = self.namer()?;
         let mut items = Vec::new();
         for format in self.delivery.formats() {
             for file in self.files.iter().filter(|file| file.format == format) {
                 let path = namer.fill(format.extension(), file.part.as_deref())?;
+                let (bare, _) = Compression::split(&path);
                 let path = match compression {
-                    Some(Compression::Zip) => {
-                        ending_in(names::file_name(&path).trim_end_matches(".zip"), format.extension())
-                    }
-                    Some(Compression::Gzip) => path.trim_end_matches(".gz").to_owned(),
+                    Some(Compression::Zip) => ending_in(names::file_name(bare), format.extension()),
+                    Some(Compression::Gzip) => bare.to_owned(),
                     None => path,
                 };
                 items.push(Item {
@@ -116,7 +115,9 @@ impl Packing<'_> {
     fn gzip(&self, item: Item) -> Result<Item> {
         let source = self.folder.join(&item.kept);
         let kept = self.add_file(&format!("{}.gz", item.kept), |file| compress::gzip(&source, file))?;
-        Ok(Item { kept, name: format!("{}.gz", item.name), media_type: "application/gzip".to_owned() })
+        let written = self.delivery.naming().map_or("", |naming| naming.source());
+        let ending = if written.ends_with(".GZ") { ".GZ" } else { ".gz" };
+        Ok(Item { kept, name: item.name + ending, media_type: "application/gzip".to_owned() })
     }
 }
 

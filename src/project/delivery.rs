@@ -42,7 +42,7 @@ macro_rules! destination_keys {
             pub password: Option<At<Secret>>,
             /// A file that holds that password as plain text.
             pub password_file: Option<At<PathBuf>>,
-            /// One zip archive of all the files, or gzip for each.
+            /// One zip archive of all the files, or gzip for each. The default follows a name that ends in .zip or .gz.
             pub compress: Option<Compression>,
             $($keys)*
         }
@@ -187,10 +187,24 @@ impl Delivery {
         }
     }
 
-    /// The format whose extension `path` or `filename` spells out.
+    /// The extension that `path` or `filename` spells out, before any `.gz` or `.zip`.
+    pub fn named_extension(&self) -> Option<&str> {
+        let (name, _) = Compression::split(self.naming()?.source());
+        let (_, extension) = name.rsplit_once('.')?;
+        let is_word = (2..=4).contains(&extension.len()) && extension.bytes().all(|byte| byte.is_ascii_alphabetic());
+        is_word.then_some(extension)
+    }
+
     pub fn named_format(&self) -> Option<Format> {
-        let name = self.naming()?.source().trim_end_matches(".gz").trim_end_matches(".zip");
-        name.rsplit_once('.')?.1.parse().ok()
+        self.named_extension()?.parse().ok()
+    }
+
+    pub fn named_compression(&self) -> Option<Compression> {
+        Compression::split(self.naming()?.source()).1
+    }
+
+    pub fn compression(&self) -> Option<Compression> {
+        self.files().compress.or(self.named_compression())
     }
 
     /// Each format once, in the order written.
@@ -250,6 +264,22 @@ pub enum Compression {
     Zip,
     /// Each file on its own.
     Gzip,
+}
+
+impl Compression {
+    pub fn ending(self) -> &'static str {
+        match self {
+            Self::Zip => ".zip",
+            Self::Gzip => ".gz",
+        }
+    }
+
+    /// A name without its `.zip` or `.gz`, and what that stood for.
+    pub fn split(name: &str) -> (&str, Option<Self>) {
+        let (stem, ending) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+        let named = [Self::Zip, Self::Gzip].into_iter().find(|kind| ending.eq_ignore_ascii_case(kind.ending()));
+        (if named.is_some() { stem } else { name }, named)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]

@@ -26,7 +26,7 @@ pub(super) enum Fallback {
 impl Fallback {
     pub fn pack(oversize: Oversize, message: Option<&str>, packing: &Packing<'_>) -> Result<Option<Self>> {
         Ok(match oversize {
-            Oversize::Zip if packing.delivery.files().compress.is_none() => {
+            Oversize::Zip if packing.delivery.compression().is_none() => {
                 let name = packing.archive_name()?.replace('/', "_");
                 Some(Self::Zip { body: KeptBody::compose(packing, message, std::slice::from_ref(&name))?, name })
             }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 pub use store::Store;
 
+use super::entry::Entry;
 use super::packing::Item;
 use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals, names, net};
 use crate::fault::{At, Fault, Result};
@@ -20,9 +21,11 @@ const LINK_LIFE: Duration = Duration::from_secs(7 * 86_400);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct S3 {
-    /// These two find the credentials in the definition of the day.
+    /// These three find the credentials in the definition of the day.
     bucket: String,
     endpoint: Option<String>,
+    #[serde(flatten)]
+    entry: Entry,
     file: Item,
 }
 
@@ -119,7 +122,12 @@ impl Destination for S3 {
     }
 
     fn pack(keys: &S3Keys, packing: &Packing<'_>) -> Result<Vec<Self>> {
-        let parcel = |file| Self { bucket: keys.bucket.value.clone(), endpoint: endpoint(keys), file };
+        let parcel = |file| Self {
+            bucket: keys.bucket.value.clone(),
+            endpoint: endpoint(keys),
+            entry: Entry::of(packing),
+            file,
+        };
         Ok(packing.items()?.into_iter().map(parcel).collect())
     }
 
@@ -137,7 +145,7 @@ impl Destination for S3 {
     }
 
     async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
-        let keys = dispatch.keys(&format!("the bucket {}", self.bucket), |delivery| match delivery {
+        let keys = self.entry.keys(dispatch, &format!("the bucket {}", self.bucket), |delivery| match delivery {
             Delivery::S3(keys) if keys.bucket.value == self.bucket && endpoint(keys) == self.endpoint => Some(&**keys),
             _ => None,
         })?;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 pub use session::Session;
 
+use super::entry::Entry;
 use super::packing::{Item, unique_id};
 use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals, names};
 use crate::fault::{Fault, Result};
@@ -16,8 +17,10 @@ use crate::project::{Delivery, Secret, SftpKeys};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Sftp {
     id: String,
-    /// Finds the credentials in the definition of the day.
+    /// These two find the credentials in the definition of the day.
     account: String,
+    #[serde(flatten)]
+    entry: Entry,
     file: Item,
 }
 
@@ -64,7 +67,8 @@ impl Destination for Sftp {
     }
 
     fn pack(keys: &SftpKeys, packing: &Packing<'_>) -> Result<Vec<Self>> {
-        packing.items()?.into_iter().map(|file| Ok(Self { id: unique_id()?, account: account(keys), file })).collect()
+        let parcel = |file| Ok(Self { id: unique_id()?, account: account(keys), entry: Entry::of(packing), file });
+        packing.items()?.into_iter().map(parcel).collect()
     }
 
     fn via(&self) -> &'static str {
@@ -81,17 +85,14 @@ impl Destination for Sftp {
     }
 
     async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
-        let keys = dispatch.keys(&self.account, |delivery| match delivery {
+        let keys = self.entry.keys(dispatch, &self.account, |delivery| match delivery {
             Delivery::Sftp(keys) if account(keys) == self.account => Some(keys),
             _ => None,
         })?;
-        let sent = async {
-            let session = connect(keys, courier).await?;
-            session.upload(&dispatch.folder.join(&self.file.kept), &self.file.name, &self.id).await?;
-            courier.sftp.put(&connection_settings(keys), session);
-            Ok(Refusals::new())
-        };
-        sent.await.map_err(|fault: Fault| fault.context(&self.account))
+        let session = connect(keys, courier).await?;
+        session.upload(&dispatch.folder.join(&self.file.kept), &self.file.name, &self.id).await?;
+        courier.sftp.put(&connection_settings(keys), session);
+        Ok(Refusals::new())
     }
 }
 

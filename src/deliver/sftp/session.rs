@@ -79,9 +79,10 @@ impl Session {
     }
 
     async fn make_folder(&self, folder: &str) -> Result<()> {
-        if folder.is_empty() || self.attributes(folder).await?.is_some() {
+        if folder.is_empty() || self.attributes(folder).await?.is_some_and(|found| !found.is_regular()) {
             return Ok(());
         }
+        self.find_folder(folder).await?;
         for step in folders_down_to(folder) {
             // It may be there already, perhaps made by another run this moment.
             if let Err(fault) = self.step(self.sftp.mkdir(step, FileAttributes::empty())).await

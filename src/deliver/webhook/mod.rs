@@ -12,6 +12,7 @@ use serde_json::{Map, Value, json};
 
 use super::content::file_size;
 use super::courier::blocking;
+use super::entry::Entry;
 use super::net::{self, Patience};
 use super::packing::{Item, digest, unique_id};
 use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals};
@@ -29,7 +30,8 @@ pub struct Webhook {
     origin: String,
     /// These two find the keys in the definition of the day.
     url_digest: String,
-    position: usize,
+    #[serde(flatten)]
+    entry: Entry,
     title: String,
     values: Map<String, Value>,
     files: Vec<Item>,
@@ -43,7 +45,10 @@ impl Destination for Webhook {
             checking.template(&url, &[]);
             checking.require(templates::origin(&url));
         }
-        keys.body.iter().for_each(|body| checking.template(body, &RUN_NAMES));
+        if let Some(body) = &keys.body {
+            checking.template(body, &RUN_NAMES);
+            checking.require(templates::check_json(body));
+        }
         checking.require(request::headers(keys));
         checking.require(request::signing_key(keys));
         checking.ca_file(keys.ca_file.as_ref());
@@ -65,7 +70,7 @@ impl Destination for Webhook {
             id: unique_id()?,
             origin: templates::fill_url(&url, packing.scope)?.origin().ascii_serialization(),
             url_digest: digest(url.source()),
-            position: packing.index,
+            entry: Entry::of(packing),
             title: packing.title.to_owned(),
             values: templates::values_for(keys.body.iter().chain([&url]), packing.scope),
             files: packing.items()?.into_iter().map(Item::without_folder).collect(),
@@ -85,10 +90,9 @@ impl Destination for Webhook {
     }
 
     async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
-        let doing = format!("the webhook at {}", self.origin);
-        let in_place = dispatch.report.and_then(|report| self.own_keys(report.deliveries.get(self.position)?));
-        let keys = in_place.map_or_else(|| dispatch.keys(&doing, |delivery| self.own_keys(delivery)), Ok)?;
-        self.post(keys, courier, dispatch).await.map(|()| Refusals::new()).map_err(|fault| fault.context(doing))
+        let destination = format!("that URL at {}", self.origin);
+        let keys = self.entry.keys(dispatch, &destination, |delivery| self.own_keys(delivery))?;
+        self.post(keys, courier, dispatch).await.map(|()| Refusals::new())
     }
 }
 

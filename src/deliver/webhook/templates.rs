@@ -38,8 +38,30 @@ pub fn fill_url(url: &At<Template>, scope: &Scope) -> Result<Url> {
 
 /// Inside a string a value is escaped. Outside, it is a JSON value: itself if it is one, as from `tojson`, or else text.
 pub fn fill_json(body: &At<Template>, scope: &Scope) -> Result<String> {
-    let mark = |value: &str| format!("{VALUE_MARK}{}{VALUE_MARK}", value.replace(VALUE_MARK, " "));
-    let marked = body.render_escaped(scope, mark).map_err(|fault| fault.at(&body.place))?;
+    let json = body.render_escaped(scope, mark).and_then(|marked| into_json(&marked));
+    json.map_err(|fault| fault.at(&body.place))
+}
+
+/// Refuses a body that no values could make JSON. One with statements or filters that need real values waits for a run.
+pub fn check_json(body: &At<Template>) -> Result<()> {
+    if body.source().contains("{%") {
+        return Ok(());
+    }
+    let scope = body.variables().iter().fold(Scope::default(), |scope, name| scope.with_text(name, "1"));
+    // `{ {{ key }}: 1 }` needs text, and `{{ n }}.5` a number.
+    let stand_ins: [fn(&str) -> String; 2] = [|_| mark("1"), |_| mark("text")];
+    let [as_number, as_text] = stand_ins.map(|stand_in| {
+        let marked = body.render_escaped(&scope, stand_in);
+        marked.map_or(Ok(()), |marked| into_json(&marked).map(drop))
+    });
+    as_number.or(as_text).map_err(|fault| fault.at(&body.place))
+}
+
+fn mark(value: &str) -> String {
+    format!("{VALUE_MARK}{}{VALUE_MARK}", value.replace(VALUE_MARK, " "))
+}
+
+fn into_json(marked: &str) -> Result<String> {
     let (mut json, mut in_string) = (String::new(), false);
     for (index, piece) in marked.split(VALUE_MARK).enumerate() {
         if index % 2 == 0 {
@@ -61,7 +83,7 @@ pub fn fill_json(body: &At<Template>, scope: &Scope) -> Result<String> {
     }
     match serde_json::from_str::<Value>(&json) {
         Ok(_) => Ok(json),
-        Err(error) => Err(Fault::definition(format!("`body` does not come out as JSON: {error}")).at(&body.place)),
+        Err(error) => Err(Fault::definition(format!("`body` does not come out as JSON: {error}"))),
     }
 }
 

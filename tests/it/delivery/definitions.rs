@@ -29,6 +29,10 @@ fn of_a_delivery_to_disk() {
         ("path = 'r'\nformats = ['pdf', 'csv']", "the same file name"),
         ("path = 'r.csv'\nkeep = 0", "above zero"),
         ("path = 'r.csv'\ncompress = 'rar'", "gzip"),
+        ("path = 'r.csv.gz'\ncompress = 'zip'", "`compress` says otherwise"),
+        ("path = 'r.txt'", ".txt, which is not a format"),
+        ("path = 'r.xls.gz'", ".xls, which is not a format"),
+        ("path = '~/r.csv'", "${HOME}"),
         ("path = 'r.html'\npassword = 'x'", "cannot encrypt html"),
         ("path = 'r.pdf'\npassword = ''", "`password` is empty"),
         ("path = 'r.pdf'\npassword_file = 'absent'", "absent"),
@@ -54,6 +58,7 @@ fn of_a_webhook() {
         ("url = '127.0.0.1/hook'", "http or https"),
         ("url = 'http://127.0.0.1/'\nheaders = { Host = 'x' }", "sets itself"),
         ("url = 'http://127.0.0.1/'\nbody = '{{ rowz }}'", "rows"),
+        ("url = 'http://127.0.0.1/'\nbody = '{text: {{ rows }} }'", "does not come out as JSON"),
         ("url = 'http://127.0.0.1/'\nca_file = 'reports/r.toml'", "holds no certificate"),
     ];
     assert_refused("via = 'webhook'\n", &cases);

@@ -58,7 +58,7 @@ fn a_write_that_fails_halfway_replaces_nothing_and_can_be_retried() {
     let project = Project::delivering(&noise(6_000), &disk("path = 'out/r.csv'"));
     project.write("out", "not a folder");
     assert_has(&project.failed_connect(), &["cannot write in", "out"]);
-    assert_has(&project.failed_delivery(), &["cannot write", "out/r.csv"]);
+    assert_has(&project.failed_delivery(), &["cannot write", "out/r.csv", "out is not a folder"]);
 
     fs::remove_file(project.path("out")).unwrap();
     project.write("out/r.csv", "good");
@@ -84,6 +84,19 @@ fn gzip_wraps_each_file_and_zip_holds_all() {
     assert_eq!(archive.len(), 2);
     assert_eq!(read_to_string(archive.by_name("r.csv").unwrap()).unwrap(), ONE_ROW_CSV);
     assert_eq!(read_to_string(archive.by_name("r.html").unwrap().take(9)).unwrap().to_lowercase(), "<!doctype");
+}
+
+#[test]
+fn a_name_that_ends_in_gz_or_zip_is_compressed() {
+    let paths = ["a.csv.gz", "B.CSV.GZ", "c.csv.zip"].map(|name| disk(&format!("path = 'out/{name}'")));
+    let project = Project::delivering(ONE_ROW, &paths.concat());
+    project.deliver();
+    assert_eq!(project.files_in("out"), ["B.CSV.GZ", "a.csv.gz", "c.csv.zip"]);
+    for name in ["out/a.csv.gz", "out/B.CSV.GZ"] {
+        assert_eq!(finish(Command::new("gzip").arg("-dc").arg(project.path(name)), 0).stdout, ONE_ROW_CSV);
+    }
+    let mut archive = zip::ZipArchive::new(Cursor::new(project.bytes("out/c.csv.zip"))).unwrap();
+    assert_eq!(read_to_string(archive.by_name("c.csv").unwrap()).unwrap(), ONE_ROW_CSV);
 }
 
 #[test]

@@ -163,3 +163,18 @@ fn an_upload_that_is_cut_or_stalls_leaves_no_object_and_no_parts() {
         assert_eq!(bucket.request("/in/r.csv", &[]).lines().count(), 6_001);
     }
 }
+
+#[test]
+fn two_deliveries_to_one_bucket_use_their_own_credentials() {
+    let receiver = Receiver::start(&[STORED]);
+    let to = |team: &str| {
+        let credentials = format!("access_key_id = '{team}'\nsecret_access_key = 'secret'\n");
+        upload(&(location("shared", receiver.port) + &credentials)).replace("in/r", &format!("{team}/r"))
+    };
+    Project::delivering(ONE_ROW, &(to("north") + &to("south"))).deliver();
+    let requests = receiver.requests();
+    for team in ["north", "south"] {
+        let request = requests.iter().find(|request| request.line == format!("PUT /shared/{team}/r.csv")).unwrap();
+        assert_has(&request.headers["authorization"], &[&format!("Credential={team}/")]);
+    }
+}

@@ -166,5 +166,20 @@ fn a_file_in_the_place_of_the_folder_is_named() {
     let project = uploading(ONE_ROW, sshd_port(), &right_keys());
     project.write("remote", "not a folder");
     assert_has(&project.failed_connect(), &["remote is not a folder"]);
-    assert_has(&project.failed_delivery(), &["cannot make the folder", "remote"]);
+    assert_has(&project.failed_delivery(), &["cannot upload", "remote is not a folder"]);
+}
+
+#[test]
+#[ignore = "needs sshd"]
+fn two_deliveries_to_one_account_use_their_own_keys() {
+    let project = Project::delivering(ONE_ROW, "");
+    let to = |name: &str, keys: &str| sftp(sshd_port(), project.path(name).to_str().unwrap(), keys);
+    let wrong_host = key_file("id_ed25519") + &fingerprint("id_rsa");
+    project.report(ONE_ROW, &(to("remote/a.csv", &right_keys()) + &to("remote/b.csv", &wrong_host)));
+    assert_has(&project.failed_delivery(), &["b.csv", "does not match `fingerprint`"]);
+    assert_eq!(project.files_in("remote"), ["a.csv"]);
+
+    project.report(ONE_ROW, &(to("remote/b.csv", &right_keys()) + &to("remote/c.csv", &wrong_host)));
+    project.run(&["retry", "1"]);
+    assert_eq!(project.files_in("remote"), ["a.csv", "b.csv"]);
 }

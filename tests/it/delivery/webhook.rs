@@ -118,7 +118,18 @@ fn a_request_that_is_cut_or_stalls_fails() {
         let receiver = Receiver::start(&[OK]);
         let relay = Relay::start(receiver.port, mishap);
         let keys = webhook(&format!("http://127.0.0.1:{}", relay.port), "formats = ['csv']\ntimeout = '3s'");
-        assert_has(&Project::delivering(&noise(2_000), &keys).failed_delivery(), &["the webhook at", cause]);
+        assert_has(&Project::delivering(&noise(2_000), &keys).failed_delivery(), &["webhook to", cause]);
         assert!(receiver.requests().is_empty());
     }
+}
+
+#[test]
+fn a_retry_finds_its_own_entry_after_another_is_put_before_it() {
+    let receiver = Receiver::start(&[("403 Forbidden", ""), OK]);
+    let entry = |text: &str| webhook(&receiver.url, &format!("body = '{{\"text\": \"{text}\"}}'"));
+    let project = Project::delivering(ONE_ROW, &entry("own"));
+    project.failed_delivery();
+    project.report(ONE_ROW, &(entry("new") + &entry("own")));
+    project.run(&["retry", "1"]);
+    assert_eq!(receiver.requests()[1].json(), json!({ "text": "own" }));
 }
