@@ -32,8 +32,7 @@ pub struct Config {
     #[serde(default)]
     pub datasources: IndexMap<String, At<Datasource>>,
     pub mail: Option<At<MailSettings>>,
-    #[serde(default)]
-    pub retry: Retry,
+    pub retry: Option<Retry>,
     pub http: Option<At<HttpSettings>>,
     #[serde(default)]
     pub daemon: DaemonSettings,

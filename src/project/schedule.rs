@@ -18,6 +18,23 @@ use crate::fault::{Fault, Result};
 
 key_from_text!(Schedule, Holiday);
 
+struct Field {
+    name: &'static str,
+    takes: &'static str,
+    /// How many values it has, which no step can go beyond.
+    span: u32,
+}
+
+/// From the last, since the first is optional.
+const FIELDS_BACKWARDS: [Field; 6] = [
+    Field { name: "weekday", takes: "0 to 7, SUN to SAT, FRI#2 or 5L", span: 7 },
+    Field { name: "month", takes: "1 to 12, or JAN to DEC", span: 12 },
+    Field { name: "day", takes: "1 to 31, L, LW or 15W", span: 31 },
+    Field { name: "hour", takes: "0 to 23", span: 24 },
+    Field { name: "minute", takes: "0 to 59", span: 60 },
+    Field { name: "second", takes: "0 to 59", span: 60 },
+];
+
 /// A cron expression with crontab's meaning.
 #[derive(Clone, Debug)]
 pub struct Schedule {
@@ -44,11 +61,29 @@ impl FromStr for Schedule {
         let parser = CronParser::builder()
             .fixed_time_rule(FixedTimeRule::NoWildcard)
             .sloppy_ranges(true)
-            .dom_and_dow(needs_both_days);
+            .dom_and_dow(needs_both_days)
+            .build();
         let text = fields.join(" ");
-        let cron = parser.build().parse(&text).map_err(|error| refuse(&error))?;
+        let cron = parser.parse(&text).map_err(|error| match wrong_field(&parser, &fields) {
+            Some(cause) => refuse(&cause),
+            None => refuse(&error),
+        })?;
         Ok(Self { text, cron: Box::new(cron) })
     }
+}
+
+/// The parser's errors name no field, so each is tried alone.
+fn wrong_field(parser: &CronParser, fields: &[&str]) -> Option<String> {
+    if fields.len() == 1 {
+        return None;
+    }
+    let (index, field) = (0..fields.len()).rev().zip(&FIELDS_BACKWARDS).find(|(index, _)| {
+        let mut alone = vec!["*"; fields.len()];
+        alone[*index] = fields[*index];
+        parser.parse(&alone.join(" ")).is_err()
+    })?;
+    let ranges = if fields[index].contains('-') { ", and a range runs upwards" } else { "" };
+    Some(format!("the {} is \"{}\", but it takes {}{ranges}", field.name, fields[index], field.takes))
 }
 
 impl fmt::Display for Schedule {
@@ -71,13 +106,17 @@ impl Schedule {
 
     /// What is likely not meant.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        let pattern = &self.cron.pattern;
         if self.next_after(&Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC)).is_none() {
             return vec![format!("the schedule \"{self}\" never fires")];
         }
-        let by_day_alone = pattern.is_dow_wildcard() && !pattern.days.has_modifiers();
-        if let Some(day) = pattern.days.values().into_iter().max().filter(|_| by_day_alone) {
+        let mut warnings: Vec<String> = self.overlong_steps().collect();
+        let pattern = &self.cron.pattern;
+        let days = self.text.rsplit(' ').nth(2).unwrap_or_default();
+        let last_day = match days.strip_suffix(['W', 'w']) {
+            Some(nearest) => nearest.parse().ok(),
+            None => pattern.days.values().into_iter().max().filter(|_| !pattern.days.has_modifiers()),
+        };
+        if let Some(day) = last_day.filter(|_| pattern.is_dow_wildcard()) {
             let is_short = |month: &u16| i8::try_from(*month).is_ok_and(|month| shortest_length(month) < day);
             // A step or a range that runs to the month's end names no day in particular.
             let names_the_day = pattern.days.values().len() <= 4;
@@ -88,6 +127,18 @@ impl Schedule {
             }
         }
         warnings
+    }
+
+    /// `*/90` looks like every 90 minutes, but a step starts again with each hour.
+    fn overlong_steps(&self) -> impl Iterator<Item = String> {
+        self.text.rsplit(' ').zip(&FIELDS_BACKWARDS).filter_map(move |(text, Field { name, span, .. })| {
+            let steps = text.split(',').filter_map(|part| part.split_once('/')?.1.parse::<u32>().ok());
+            let step = steps.max().filter(|step| step > span)?;
+            Some(format!(
+                "the schedule \"{self}\" does not run every {step} {name}s, since a step ends with its field: it means \"{}\"",
+                self.describe()
+            ))
+        })
     }
 }
 
@@ -173,7 +224,7 @@ impl Report {
         None
     }
 
-    /// For `check`: a schedule that never fires or skips short months, and keys that need a schedule.
+    /// For `check`: a schedule that never fires or is likely not meant, and keys that do not go with it.
     pub fn schedule_warnings(&self) -> Vec<Fault> {
         let Some(schedule) = &self.schedule else {
             let idle =
@@ -183,6 +234,13 @@ impl Report {
         let (mut warnings, now) = (schedule.warnings(), Timestamp::now());
         if self.next_due(now).is_some() && self.next_run(now).is_none() {
             warnings.push(format!("the schedule \"{schedule}\" never fires: `except` lists all of its days"));
+        }
+        // A burst's columns may fill any parameter.
+        for (name, param) in self.params.iter().filter(|_| self.burst.is_none()) {
+            if param.required && param.default.is_none() {
+                warnings
+                    .push(format!("every scheduled run will fail, since the parameter \"{name}\" has no `default`"));
+            }
         }
         warnings.into_iter().map(|warning| Fault::definition(warning).at(&schedule.place)).collect()
     }

@@ -64,8 +64,11 @@ impl Attempt {
     }
 
     async fn fail(&self, fault: Fault) -> Result<()> {
+        let gives_up = fault.kind() == FaultKind::Passing && self.is_impatient();
+        let fault =
+            if gives_up { fault.help("add [retry] to the config, and a command waits and tries again") } else { fault };
         let (engine, Claim { lease, report, tries, .. }, error) = (&self.engine, &self.claim, fault.to_string());
-        if let Some(wait) = self.wait_after(&fault, *tries) {
+        if let Some(wait) = self.wait_after(&fault, *tries).filter(|_| !gives_up) {
             tracing::warn!(run = lease.run, report, "{}; trying again in {}", fault.message(), Interval(wait));
             let error = (self.claim.stage != Stage::Alert).then_some(error.as_str());
             return engine.insist(|| engine.ledger.postpone(*lease, wait, error)).await;
@@ -79,13 +82,20 @@ impl Attempt {
         self.finish(RunStatus::Failed, Some(&error)).await
     }
 
+    /// Before the files are made nothing can be lost, so a command waits only if the config asks for it.
+    fn is_impatient(&self) -> bool {
+        self.engine.worker.role == Role::Command
+            && self.claim.stage <= Stage::Produce
+            && self.definitions.workspace.config.retry.is_none()
+    }
+
     /// The wait before the next try, if there is to be one.
     pub(super) fn wait_after(&self, fault: &Fault, earlier_tries: u64) -> Option<Duration> {
         let tries = u32::try_from(earlier_tries.saturating_add(1)).unwrap_or(u32::MAX);
         // Whoever typed a command can make room and type it again. A due time comes only once.
         let may_pass =
             fault.kind() == FaultKind::Passing || (self.engine.worker.role == Role::Daemon && is_full_disk(fault));
-        self.definitions.workspace.config.retry.wait_after(tries).filter(|_| may_pass)
+        self.definitions.workspace.config.retry.unwrap_or_default().wait_after(tries).filter(|_| may_pass)
     }
 
     pub(super) async fn finish(&self, status: RunStatus, error: Option<&str>) -> Result<()> {

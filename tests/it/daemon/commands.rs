@@ -170,3 +170,35 @@ fn ctrl_c_and_timeout_stop_the_query_on_the_server() {
     wait_for_sleepers(0);
     assert_eq!([project.files_in("out"), project.files_in("preview")].concat(), [""; 0]);
 }
+
+#[test]
+fn check_warns_of_a_schedule_that_will_not_do_what_it_seems_to() {
+    let project = Project::new();
+    let warnings = |keys: &str| {
+        project.report_with(keys, ONE_ROW, TO_DISK);
+        project.run(&["check"]).stderr
+    };
+    assert_has(&warnings("schedule = '*/90 * * * *'"), &["does not run every 90 minutes"]);
+    assert_has(&warnings("schedule = '0 0 */36 * * *'"), &["does not run every 36 hours"]);
+    assert_has(&warnings("schedule = '0 9 31W * *'"), &["skips day 31"]);
+    assert_has(&warnings("schedule = '@daily'\nparams.n = { type = 'integer' }"), &["will fail", "\"n\""]);
+    for sound in
+        ["'*/60 * * * *'", "'0 9 15W * *'", "'0 9 LW * *'", "'@daily'\nparams.n = { type = 'text', required = false }"]
+    {
+        assert_eq!(warnings(&format!("schedule = {sound}")), "", "{sound}");
+    }
+}
+
+#[test]
+fn a_wrong_schedule_names_its_field() {
+    let project = Project::new();
+    for (schedule, cause) in [
+        ("0 24 * * *", "the hour is \"24\", but it takes 0 to 23"),
+        ("60 0 9 * * *", "the second is \"60\""),
+        ("0 9 L-2 * *", "the day is \"L-2\""),
+        ("0 9 * * FRI-MON", "a range runs upwards"),
+    ] {
+        project.report_with(&format!("schedule = '{schedule}'"), ONE_ROW, TO_DISK);
+        assert_has(&project.exits(2, &["check"]).stderr, &[cause]);
+    }
+}

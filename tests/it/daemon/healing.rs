@@ -94,3 +94,16 @@ fn a_run_outlasts_a_database_outage() {
     assert_eq!(command.wait().code(), Some(0));
     assert_eq!(column(&history(&project), "status"), ["succeeded"]);
 }
+
+#[test]
+fn a_command_waits_for_its_database_only_if_the_config_has_retry() {
+    let (project, url) = (Project::new(), format!("postgres://me@127.0.0.1:{}/shop", crate::support::free_port()));
+    project.report(ONE_ROW, TO_DISK);
+    project.configure_url(&url, "");
+    let told = project.exits(1, &["run-now", "r"]).stderr;
+    assert!(told.contains("refused") && told.contains("add [retry]") && !told.contains("trying again"), "{told}");
+    project.configure_url(&url, "[retry]\nattempts = 2\ndelay = '50ms'");
+    let told = project.exits(1, &["run-now", "r"]).stderr;
+    assert!(told.contains("trying again") && !told.contains("add [retry]"), "{told}");
+    assert_eq!(column(&history(&project), "status"), ["failed", "failed"]);
+}
