@@ -177,7 +177,7 @@ mod tests {
     use super::*;
     use crate::fault::SourceFile;
     use crate::project::Section;
-    use crate::project::keys::{from_toml, parse};
+    use crate::project::keys::{Node, from_toml, read};
 
     #[test]
     fn a_bare_name_is_a_column() {
@@ -190,7 +190,9 @@ mod tests {
 
     #[test]
     fn a_misspelt_key_keeps_its_place() {
-        let faults = parse::<Section>(&SourceFile::new("t.toml", "[[columns]]\nfield = 'a'\ntitel = 'A'")).unwrap_err();
+        let faults = Node::parse(&SourceFile::new("t.toml", "[[columns]]\nfield = 'a'\ntitel = 'A'"))
+            .and_then(read::<Section>)
+            .unwrap_err();
         assert!(faults[0].to_string().starts_with("t.toml:3: unknown key `titel`\nhelp: did you mean \"title\""));
     }
 

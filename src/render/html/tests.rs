@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::fragment::Markup;
 use super::*;
 use crate::layout::{Cell, CellRows, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::project::Color;
