@@ -5,11 +5,12 @@ use rust_xlsxwriter::{
     ChartMarker, ChartMarkerType, ChartSeries, ChartSolidFill, ChartType, XlsxError,
 };
 
-use super::formats::color;
+use super::formats::{Formats, color};
 use super::sheet::{Placed, Sheet};
 use super::xml;
 use crate::layout::Chart;
 use crate::project::{ChartKind, Color, Theme};
+use crate::render::Look;
 
 /// In pixels.
 pub const WIDTH: u32 = 760;
@@ -19,7 +20,8 @@ const MOST_SERIES: usize = 255;
 const MOST_MARKERS: usize = 40;
 
 /// Draws the chart in `row`, once its table is on the sheet.
-pub fn insert(chart: &Chart, row: u32, placed: Placed, font: &str, sheet: &mut Sheet) -> Result<(), XlsxError> {
+pub fn insert(chart: &Chart, row: u32, placed: Placed, formats: &Formats, sheet: &mut Sheet) -> Result<(), XlsxError> {
+    let font = formats.font();
     let count = (chart.categories.len() as u32).min(sheet.next_row - placed.body);
     if count == 0 || chart.series.is_empty() {
         return Ok(());
@@ -49,7 +51,12 @@ pub fn insert(chart: &Chart, row: u32, placed: Placed, font: &str, sheet: &mut S
         sheet.frame.write_string(header, col, xml::one_line(xml::cut(&series.name, 255)))?;
         let added = native.add_series().set_name((name, header, col));
         added.set_categories((name, first, 0, last, 0)).set_values((name, first, col, last, col));
-        paint(added, chart, usize::from(col) - 1, font);
+        let ink = match (chart.series.len(), chart.kind) {
+            (1, ChartKind::Line) => Look::accent_ink(formats.theme()),
+            (1, _) => formats.theme().accent(),
+            _ => Color::of_series(usize::from(col) - 1),
+        };
+        paint(added, chart, ink, font);
     }
     dress(&mut native, chart, font);
     sheet.frame.insert_chart_with_offset(row, 0, &native, 0, 4).map(drop)
@@ -67,8 +74,7 @@ fn lettering(font: &str, ink: Color) -> ChartFont {
     lettering
 }
 
-fn paint(series: &mut ChartSeries, chart: &Chart, index: usize, font: &str) {
-    let ink = Color::of_series(index);
+fn paint(series: &mut ChartSeries, chart: &Chart, ink: Color, font: &str) {
     match chart.kind {
         ChartKind::Bar | ChartKind::Stacked => {
             series.set_format(&mut solid(ink)).set_gap(60);

@@ -71,6 +71,10 @@ impl Formats {
         formats
     }
 
+    pub fn theme(&self) -> &Theme {
+        &self.theme
+    }
+
     pub fn font(&self) -> &str {
         self.font.as_deref().unwrap_or("Calibri")
     }
@@ -109,7 +113,7 @@ impl Formats {
     fn build(&mut self, style: &Style, variant: Variant) -> Format {
         let look = Look::new(style, &self.theme);
         let is_plain_link = variant.is_link && look.fill.is_none() && style.color.is_none();
-        let ink = if is_plain_link { self.theme.accent() } else { look.color };
+        let ink = if is_plain_link { Look::accent_ink(&self.theme) } else { look.color };
         let at_top = variant.is_tall && !matches!(style.role, Role::Header | Role::Block);
         let mut format = self
             .plain()
@@ -161,7 +165,7 @@ impl Formats {
             format = format.set_border_top(FormatBorder::Medium).set_border_top_color(color(rule));
         }
         let (weight, left) = match role {
-            _ if variant.is_marked && role != Role::Header => (FormatBorder::Medium, self.theme.accent()),
+            _ if variant.is_marked && role != Role::Header => (FormatBorder::Medium, Look::accent_ink(&self.theme)),
             _ if variant.is_sliver => return format,
             Role::Header => (FormatBorder::Thin, look.rule),
             Role::Blank if variant.on_axis => (FormatBorder::Thin, look.rule.towards(Color::WHITE, 0.5)),

@@ -8,7 +8,7 @@ use super::sheet::Sheet;
 use super::xml::{self, Spot};
 use super::{LONGEST_TEXT, measure};
 use crate::project::{Color, Theme};
-use crate::render::Document;
+use crate::render::{Document, Look};
 
 pub const TITLE_HEIGHT: u32 = 36;
 const GAP_HEIGHT: u32 = 8;
@@ -26,7 +26,7 @@ impl Heading<'_> {
         let Document { title, subtitle, theme, .. } = self.document;
         self.sheet.title_width =
             (measure::widest_line(title, true) / 11 * 16).max(measure::widest_line(subtitle, false));
-        self.line(title, self.font(16, theme.accent()).set_bold(), TITLE_HEIGHT)?;
+        self.line(title, self.font(16, Look::accent_ink(theme)).set_bold(), TITLE_HEIGHT)?;
         if !subtitle.is_empty() {
             self.line(subtitle, self.font(10, Theme::MUTED), measure::LINE)?;
         }
@@ -38,7 +38,7 @@ impl Heading<'_> {
     }
 
     pub fn caption(&mut self, caption: &str) -> Result<(), XlsxError> {
-        self.line(caption, self.font(12, self.document.theme.accent()).set_bold(), 26)
+        self.line(caption, self.font(12, Look::accent_ink(&self.document.theme)).set_bold(), 26)
     }
 
     pub fn remark(&mut self, remark: &str) -> Result<(), XlsxError> {

@@ -235,7 +235,7 @@ impl OpenTable {
     fn draw_chart(&mut self, book: &Book) -> Result<(), XlsxError> {
         match (&self.writer.table.chart, self.chart_row.take(), self.sheet.tables.last()) {
             (Some(chart), Some(row), Some(placed)) => {
-                chart::insert(chart, row, *placed, book.formats.font(), &mut self.sheet)
+                chart::insert(chart, row, *placed, &book.formats, &mut self.sheet)
             }
             _ => Ok(()),
         }

@@ -73,9 +73,10 @@ impl Widths {
         self.columns(span).map(|column| column.pixels).sum()
     }
 
-    /// The room that text may claim.
+    /// The room that text may claim. Over several columns it wraps as soon as it would in one.
     pub fn most_room(&self, span: Range<usize>) -> u32 {
-        self.columns(span).map(|column| column.limit.max(column.pixels)).sum()
+        let limit = self.columns(span.clone()).map(|column| column.limit).sum::<u32>();
+        limit.min(WIDEST_FIT).max(self.room(span))
     }
 
     pub fn claim(&mut self, span: Range<usize>, pixels: u32) {

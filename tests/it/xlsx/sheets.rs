@@ -31,6 +31,15 @@ fn a_late_long_number_widens_its_column_and_long_text_wraps() {
 }
 
 #[test]
+fn a_long_subtotal_caption_wraps_and_widens_no_neighbour() {
+    let book = Book::of(
+        "SELECT replace(hex(zeroblob(40)), '00', 'word ') AS g, 'x' AS h, 1 AS n",
+        "group_by = ['g', 'h']\nsubtotals = ['g']\ncolumns = ['g', 'h', { field = 'n', total = 'sum' }]",
+    );
+    assert!(widths(&book)[1] < 10.0, "{:?}", widths(&book));
+}
+
+#[test]
 fn printing_repeats_the_header_and_fits_the_page() {
     let book = Book::with("[paper]\nsize = 'letter'\nheader = 'R&D {{ page }}'", "SELECT 1 AS n", "");
     assert_eq!(book.attributes(SHEET, "pageSetup", "paperSize"), ["1"]);
