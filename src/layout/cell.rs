@@ -211,7 +211,7 @@ impl CellRows {
     const FULL_BYTES: usize = 384 << 10;
 
     /// Adds a cell to the open row.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, cell: Cell<'_>) {
         let extra = cell.extra.map_or(u32::MAX, |extra| self.store_extra(extra));
         let Cell { col, cols, rows, style, .. } = cell;

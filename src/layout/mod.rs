@@ -87,7 +87,7 @@ impl<'a> Record<'a> {
         (0..batch.len()).map(move |index| Self { batch, index })
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(self, field: usize) -> Value<'a> {
         self.batch.get(self.index, field)
     }

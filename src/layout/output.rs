@@ -21,7 +21,7 @@ impl Output {
         Ok(Self { rows: CellRows::default(), columns, note_style })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cell(&mut self, cell: Cell<'_>) {
         self.rows.push(cell);
     }

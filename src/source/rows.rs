@@ -59,7 +59,7 @@ impl Outlet {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, value: Value<'_>) -> Result<()> {
         let size = match value {
             Value::Text(text) => text.len(),

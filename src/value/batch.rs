@@ -20,7 +20,7 @@ pub struct Arena {
 }
 
 impl Arena {
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, value: Value<'_>) -> Slot {
         let span = |start: usize, length: usize| Span { start: start as u32, end: (start + length) as u32 };
         value.map(
@@ -35,7 +35,7 @@ impl Arena {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, slot: &Slot) -> Value<'_> {
         slot.map(
             |span| &self.text[span.start as usize..span.end as usize],
@@ -67,7 +67,7 @@ impl RowBatch {
     }
 
     /// Appends the next value. A row is complete after `width` of them.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, value: Value<'_>) {
         let slot = self.arena.store(value);
         self.slots.push(slot);
@@ -104,7 +104,7 @@ impl RowBatch {
         std::mem::replace(self, next)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: usize, field: usize) -> Value<'_> {
         debug_assert!(field < self.width);
         self.arena.get(&self.slots[row * self.width + field])

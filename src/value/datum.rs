@@ -54,7 +54,7 @@ impl Kind {
 
 impl<T, B> Datum<T, B> {
     /// The same value with its text or bytes held in another way.
-    #[inline]
+    #[inline(always)]
     pub fn map<'a, U, C>(&'a self, text: impl FnOnce(&'a T) -> U, bytes: impl FnOnce(&'a B) -> C) -> Datum<U, C> {
         match self {
             Self::Null => Datum::Null,

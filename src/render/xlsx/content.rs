@@ -97,7 +97,7 @@ impl Converter {
         Self { locale: locale.clone(), is_plotted, stored: String::new(), shown: String::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn convert<'a>(&'a mut self, value: Value<'a>, format: &DisplayFormat) -> Content<'a> {
         self.stored.clear();
         self.shown.clear();
@@ -134,7 +134,7 @@ impl Converter {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn by_default<'a>(&'a mut self, value: Value<'a>) -> Content<'a> {
         const INT_LIMIT: u64 = 10_u64.pow(Digits::EXCEL_PRECISION as u32);
         let code = match value {

@@ -29,7 +29,10 @@ pub fn width(text: &str, bold: bool) -> u32 {
         Some(pixels) => u64::from(*pixels),
         None => [0, 8, 15][character.width().unwrap_or(1).min(2)],
     };
-    let pixels = text.chars().map(of_character).sum::<u64>() * if bold { 37 } else { 35 } / 32;
+    let of_byte = |byte: u8| u64::from(ascii[usize::from(byte & 0x7f)]);
+    let plain: u64 =
+        if text.is_ascii() { text.bytes().map(of_byte).sum() } else { text.chars().map(of_character).sum() };
+    let pixels = plain * if bold { 37 } else { 35 } / 32;
     pixels.min(u64::from(u32::MAX / 2)) as u32
 }
 

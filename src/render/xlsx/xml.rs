@@ -62,7 +62,7 @@ pub fn set_row_format(tag_end: usize, format: u32, out: &mut String) {
 }
 
 /// Leaves the value of the style attribute open.
-#[inline]
+#[inline(always)]
 fn open_cell(spot: Spot, follows_gap: bool, format: u32, out: &mut String) {
     if follows_gap || spot.row < ROWS_WITH_REFERENCES {
         out.push_str("<c r=\"");
@@ -80,7 +80,7 @@ pub fn write_blank(spot: Spot, follows_gap: bool, format: u32, out: &mut String)
     out.push_str("\"/>");
 }
 
-#[inline]
+#[inline(always)]
 pub fn write_cell(spot: Spot, format: u32, content: &Content<'_>, out: &mut String) {
     open_cell(spot, false, format, out);
     match content.stored {

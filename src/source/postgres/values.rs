@@ -130,7 +130,7 @@ pub fn columns(columns: &[PgColumn]) -> (Vec<Field>, Vec<Reading>) {
 }
 
 /// `None` for NULL.
-#[inline]
+#[inline(always)]
 pub fn raw(row: &PgRow, index: usize) -> Option<&[u8]> {
     row.try_get_raw(index).ok()?.as_bytes().ok()
 }
@@ -155,7 +155,7 @@ impl Decoder {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn binary_value(&mut self, reading: Reading, bytes: Option<&[u8]>, outlet: &mut Outlet) -> Result<()> {
         let value = bytes.map_or(Some(Value::Null), |bytes| binary(reading, bytes, &self.zone, &mut self.scratch));
         outlet.push(value.ok_or_else(|| outlet.bad_value("is not in the form of its type"))?)
@@ -175,7 +175,7 @@ impl Decoder {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn binary<'a>(reading: Reading, bytes: &'a [u8], zone: &TimeZone, scratch: &'a mut String) -> Option<Value<'a>> {
     Some(match reading {
         Reading::Text => decode::text(bytes),
