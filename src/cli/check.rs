@@ -9,6 +9,7 @@ use serde_json::json;
 use super::app::{App, Outcome, Status};
 use crate::deliver::Courier;
 use crate::fault::{Fault, FaultKind, Result};
+use crate::ledger::Ledger;
 use crate::project::{Config, Listing, Report, load_report};
 use crate::render;
 use crate::run::{self, Watch, Workspace};
@@ -23,7 +24,7 @@ Examples:
 pub struct Args {
     /// Check only this report, with the config and the maps
     name: Option<String>,
-    /// Also prepare the SQL, match fields to columns, and log in to mail and other destinations
+    /// Also prepare the SQL, match fields to columns, and log in to the ledger, mail and other destinations
     #[arg(long)]
     connect: bool,
 }
@@ -79,8 +80,14 @@ fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> 
         let of_reports: Vec<Fault> =
             sound.iter().flat_map(|report| run::check_connections(workspace, report)).filter(is_new).collect();
         faults.extend(unreachable.into_iter().chain(of_reports));
-        let courier = || Courier::new(Arc::clone(&workspace.config), &workspace.root);
-        faults.extend(app.runtime()?.block_on(async { courier().check_connect(&sound).await }));
+        app.runtime()?.block_on(async {
+            match Ledger::open_existing(&workspace.config, &workspace.root).await {
+                Ok(Some(ledger)) => ledger.close().await,
+                Ok(None) => {}
+                Err(fault) => faults.push(fault),
+            }
+            faults.extend(Courier::new(Arc::clone(&workspace.config), &workspace.root).check_connect(&sound).await);
+        });
     }
     Ok(Findings { reports: workspace.reports.len(), faults, warnings })
 }

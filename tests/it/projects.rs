@@ -54,6 +54,14 @@ fn check_connect_matches_fields_to_columns() {
 }
 
 #[test]
+fn check_connect_opens_the_ledger() {
+    let project = Project::new();
+    project.configure(&format!("state = 'postgres://me@127.0.0.1:{}/ledger'", free_port()));
+    project.run(&["check"]);
+    assert_has(&project.exits(1, &["check", "--connect"]).stderr, &["ledger"]);
+}
+
+#[test]
 fn check_warns_of_a_schedule_that_never_fires() {
     let project = Project::new();
     project.report_with("schedule = '0 7 30 2 *'", "SELECT 1", "");
