@@ -157,6 +157,7 @@ pub fn suggest<S: AsRef<str>>(typed: &str, listing: &str, names: impl IntoIterat
     let names: Vec<&str> = owned.iter().map(AsRef::as_ref).collect();
     let guess = closest(typed, names.iter().copied()).map(|name| format!("did you mean \"{name}\"? "));
     let list = match names.len() {
+        0 if listing.ends_with(" are") => return "There are none.".to_owned(),
         0 => "none".to_owned(),
         1..=LISTED => names.join(", "),
         count => format!("{} and {} more", names[..LISTED].join(", "), count - LISTED),

@@ -82,9 +82,13 @@ impl FromStr for ByteCount {
     }
 }
 
+/// In decimal units, unless it is a whole number of MiB.
 impl fmt::Display for ByteCount {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        bytesize::ByteSize(self.0).display().si().fmt(out)
+        match (self.0 / bytesize::MIB, self.0 % bytesize::MIB) {
+            (whole @ 1.., 0) => write!(out, "{whole} MiB"),
+            _ => bytesize::ByteSize(self.0).display().si().fmt(out),
+        }
     }
 }
 
