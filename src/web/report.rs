@@ -52,7 +52,12 @@ pub async fn page(
             let css = tables.iter().map(|table| table.css.as_str()).collect();
             (Some(inputs), context! { tables => Serde(tables), ..values }, css, StatusCode::OK)
         }
-        Err(problem) => (None, context! { problem => Serde(problem.clone()) }, String::new(), problem.status),
+        Err(problem) => {
+            // The box of a mistyped filter goes with its table, so the reader needs another way to take it back.
+            let culprit = problem.field.as_deref().filter(|key| address.get(key).is_some());
+            let undo = culprit.map(|culprit| address.without(|key| key == culprit).query());
+            (None, context! { undo, problem => Serde(problem.clone()) }, String::new(), problem.status)
+        }
     };
     // New parameters bring other rows, so they keep a table's order and filters but not its page.
     let kept = address.without(|key| key.starts_with("p.") || key.ends_with(".page") || !status.is_success());

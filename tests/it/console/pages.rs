@@ -27,6 +27,13 @@ fn a_table_pages_sorts_filters_and_is_remembered_and_exported() {
     await_first_id(&browser, 2);
     browser.type_into("#t0-c0-filter", &format!(">= 200{ENTER}"));
     await_first_id(&browser, 200);
+    browser.type_into("#t0-c0-filter", &format!("many{ENTER}"));
+    browser.wait_for("document.querySelector('#undo')");
+    assert_has(&browser.errors().concat(), &["400"]);
+    browser.click("#undo");
+    await_first_id(&browser, 2);
+    browser.type_into("#t0-c0-filter", &format!(">= 200{ENTER}"));
+    await_first_id(&browser, 200);
     browser.click("#t0-size option:first-child");
     browser.wait_for("document.querySelectorAll('#t0 tbody tr').length == 10");
     assert_eq!(browser.texts("#t0 [role=status]"), ["Rows 1–10 of 31"]);
