@@ -14,11 +14,10 @@ PAGES = 1000
 
 def skip(bench: Bench) -> Iterator[Target]:
     """The last 100 rows by `skip`, done by the database and by reading past the others."""
-    keys, sql = f"skip = {bench.rows - 100}\nmax = 100", bench.select(bench.rows)
+    keys, sql = f"skip = {bench.rows - 100}\nmax = 100", f"SELECT * FROM {bench.table} ORDER BY id"
     paged = bench.export("skipping in the database", bench.project(section(sql, keys)), "csv", 100)
-    # A procedure's SQL is never rewritten, so the same rows arrive in the same form and are passed over.
-    procedure = f'<procedure id="all"><![CDATA[{sql}]]></procedure>'
-    project = bench.project(f'[[section]]\nstatement = "Ledger.all"\n{keys}', statements=procedure)
+    # Only a SELECT is rewritten, so with TABLE the same rows arrive in the same form and are passed over.
+    project = bench.project(section(f"TABLE {bench.table} ORDER BY id", keys))
     yield time_ratio(paged, "reading past", bench.export("reading past", project, "csv", 100), 1 / 5)
 
 
