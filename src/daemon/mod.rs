@@ -1,6 +1,7 @@
 //! The daemon: turns due times into runs, and keeps an engine working on them until it is told to stop.
 
 mod log;
+mod memory;
 mod plan;
 mod scheduler;
 mod signals;
@@ -50,6 +51,7 @@ pub async fn serve(workspace: Workspace, stamp: u64) -> Result<()> {
         outcome = console(&config, &engine, &stop_console) => outcome,
         fault = engine.failure() => Err(fault),
         () = prune_for_ever(&engine) => Ok(()),
+        () = memory::release_after_work(&engine) => Ok(()),
         () = reload_on_hangup => Ok(()),
         () = signals.stop() => Ok(()),
     };
