@@ -1,15 +1,13 @@
-//! Gives the memory of finished runs back to the system.
+//! Gives freed memory back to the system.
 
 use std::time::Duration;
 
-use crate::run::lifecycle::Engine;
+const PAUSE: Duration = Duration::from_secs(10);
 
-const QUIET: Duration = Duration::from_secs(3);
-
-pub async fn release_after_work(engine: &Engine) {
+/// By the clock, since idle threads and connections let go of theirs long after the work.
+pub async fn release_for_ever() {
     loop {
-        engine.progressed().await;
-        while tokio::time::timeout(QUIET, engine.progressed()).await.is_ok() {}
+        tokio::time::sleep(PAUSE).await;
         release_free_pages();
     }
 }

@@ -51,7 +51,7 @@ pub async fn serve(workspace: Workspace, stamp: u64) -> Result<()> {
         outcome = console(&config, &engine, &stop_console) => outcome,
         fault = engine.failure() => Err(fault),
         () = prune_for_ever(&engine) => Ok(()),
-        () = memory::release_after_work(&engine) => Ok(()),
+        () = memory::release_for_ever() => Ok(()),
         () = reload_on_hangup => Ok(()),
         () = signals.stop() => Ok(()),
     };
