@@ -1,7 +1,6 @@
 //! `/metrics`, in Prometheus's text format.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::header;
@@ -16,7 +15,7 @@ use crate::ledger::{ReportFigures, RunStatus};
 type Samples = Vec<(String, f64)>;
 
 pub async fn metrics(State(console): Shared) -> Answer {
-    let workspace = Arc::clone(&console.engine.definitions().workspace);
+    let workspace = console.engine.workspace();
     let mut figures = console.engine.ledger().figures().await?;
     for name in workspace.reports.keys() {
         figures.entry(name.clone()).or_default();

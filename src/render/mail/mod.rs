@@ -144,9 +144,6 @@ fn more(count: u64, noun: &str) -> String {
 }
 
 fn counted(count: u64, noun: &str) -> String {
-    let mut digits = count.to_string();
-    for at in (1..digits.len()).rev().skip(2).step_by(3) {
-        digits.insert(at, ',');
-    }
+    let digits = indicatif::HumanCount(count);
     format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
 }
