@@ -63,7 +63,7 @@ impl layout::Sink for Discard {
         Ok(())
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_table(&mut self) -> Result<()> {
         Ok(())
     }
 }

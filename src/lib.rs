@@ -3,6 +3,7 @@
 mod cli;
 mod daemon;
 mod deliver;
+mod document;
 mod fault;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -14,6 +15,8 @@ mod render;
 mod run;
 mod source;
 mod statement;
+#[cfg(test)]
+mod testing;
 mod value;
 mod web;
 

@@ -1,4 +1,4 @@
-//! Every limit on input, each well above real use. `docs/limits.md` lists them for users.
+//! Every limit on input, each well above real use. `docs/inputs.md` lists them for users.
 
 /// Bytes in one config, report, map, template or password file.
 pub const FILE_BYTES: u64 = 8 << 20;
@@ -18,6 +18,8 @@ pub const CELL_BYTES: usize = 16 << 20;
 pub const HELD_CELLS: u64 = 10_000_000;
 /// Rows times columns of a crosstab, and the cells placed on a grid. Each is held in memory.
 pub const STORED_CELLS: usize = 2_000_000;
+/// Rows of a section that stands beside another. A longer one goes beneath it.
+pub const SIDE_BY_SIDE_ROWS: usize = 40;
 /// Rows of one burst.
 pub const BURST_ROWS: usize = 100_000;
 /// Instructions for one rendering of a template.

@@ -6,7 +6,8 @@ use super::face::Face;
 use super::grid::{self, Area, Coalesce, Edge, Grid, Kind, Side};
 use super::output::Output;
 use super::styles::Styles;
-use super::{Cell, Context, Extra, Layout, Record, Role, RowKind, Sink, Style, Table, Track, Width, link};
+use super::{Context, Layout, Record, link};
+use crate::document::{Cell, Extra, Link, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::fault::{At, Fault, Result, suggest};
 use crate::limits;
 use crate::project::{Align, Color, GridKeys};
@@ -144,9 +145,9 @@ impl Boxes<'_> {
         let (area, kind) = (area(row, col, rows, cols).map_err(named)?, kind_of(kind).map_err(named)?);
         let style = self.style(kind, color).map_err(named)?;
         let extra = Extra {
-            link: link.and_then(|link| link::checked(&link.to_string(), self.context.warnings)),
+            link: link.and_then(|link| link::checked(&link.to_string(), self.context.warnings)).map(Link::Web),
             tooltip: tooltip.map(|tooltip| tooltip.to_string()).filter(|tooltip| !tooltip.is_empty()),
-            image: None,
+            ..Extra::default()
         };
         let extra = (extra != Extra::default()).then(|| Box::new(extra));
         let content = Content { text: self.face.show(text).to_scalar(), style, extra, row: self.row };

@@ -9,7 +9,8 @@ use super::header::{header_rows, title};
 use super::heat::finite;
 use super::output::Output;
 use super::styles::Styles;
-use super::{Cell, Chart, Context, Layout, Record, Role, RowKind, Series, Sink, Style, Table};
+use super::{Context, Layout, Record};
+use crate::document::{Cell, Chart, Role, RowKind, Series, Sink, Style, Table};
 use crate::fault::{At, Fault, Result};
 use crate::project::{Align, ChartKeys, ChartKind};
 use crate::value::total::{Number, Total, TotalKind};
@@ -147,10 +148,13 @@ impl<'a> ChartLayout<'a> {
                 .iter()
                 .map(|category| finite(self.value(*category, column, &mut String::new())))
                 .collect(),
+            format: column.face.format.clone(),
+            on_second_axis: false,
         };
         let chart = Chart {
             kind: self.keys.kind,
             categories: categories.iter().map(|category| self.displayed(&self.categories, *category)).collect(),
+            positions: Vec::new(),
             series: columns.iter().map(series).collect(),
             format: self.measures[0].1.format.clone(),
         };

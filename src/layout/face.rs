@@ -2,7 +2,8 @@
 
 use indexmap::IndexMap;
 
-use super::{Context, Role, Style, Track, Width};
+use super::Context;
+use crate::document::{Role, Style, Track, Width};
 use crate::fault::Result;
 use crate::project::{Align, Column};
 use crate::value::total::Number;

@@ -1,6 +1,6 @@
 //! Header rows with spanning titles.
 
-use super::{Cell, CellRows, RowKind};
+use crate::document::{Cell, CellRows, RowKind};
 use crate::value::total::is_same;
 use crate::value::{Scalar, Value};
 

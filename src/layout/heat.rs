@@ -1,7 +1,7 @@
 //! Colour scales.
 
-use super::Style;
 use super::styles::Styles;
+use crate::document::Style;
 use crate::project::{Color, Heat, Theme};
 use crate::value::Value;
 use crate::value::total::Number;

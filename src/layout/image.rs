@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use base64::Engine;
 
-use super::{Image, ImageEncoding};
+use crate::document::{Image, ImageEncoding};
 use crate::fault::{Fault, Result};
 use crate::limits;
 use crate::project::ByteCount;

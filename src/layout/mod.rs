@@ -4,7 +4,6 @@
 
 mod axis;
 mod boxes;
-mod cell;
 mod chart;
 mod check;
 mod crosstab;
@@ -22,11 +21,12 @@ mod table;
 mod timeline;
 
 use std::path::Path;
+use std::sync::Arc;
 
-pub use cell::*;
 pub use check::check;
 pub use image::load_image;
 
+use crate::document::{self, Sink, Table};
 use crate::fault::{At, Fault, Result, Warnings};
 use crate::project::{Format, Inputs, LayoutKind, Section, Theme};
 use crate::value::{Fields, Locale, RowBatch, Value};
@@ -71,7 +71,10 @@ impl Context<'_> {
 
     /// A table of this section that has no columns yet.
     fn table(&self) -> Table {
-        Table { section: self.index, section_title: self.title.clone(), ..Table::default() }
+        Table {
+            section: Arc::new(document::Section { index: self.index, title: self.title.clone(), ..Default::default() }),
+            ..Table::default()
+        }
     }
 }
 

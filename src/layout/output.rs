@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::styles::Styles;
-use super::{Cell, CellRows, Role, RowKind, Sink, Table};
+use crate::document::{Cell, CellRows, Role, RowKind, Sink, Table};
 use crate::fault::Result;
 use crate::value::Value;
 
@@ -17,7 +17,7 @@ pub struct Output {
 impl Output {
     pub fn begin(table: Table, mut styles: Styles, sink: &mut dyn Sink) -> Result<Self> {
         let (columns, note_style) = (table.columns.len() as u32, styles.plain(Role::Note));
-        sink.begin(&Arc::new(Table { styles: styles.into_vec(), ..table }))?;
+        sink.begin_table(&Arc::new(Table { styles: styles.into_vec(), ..table }))?;
         Ok(Self { rows: CellRows::default(), columns, note_style })
     }
 
@@ -43,6 +43,6 @@ impl Output {
         if !self.rows.is_empty() {
             sink.rows(&Arc::new(self.rows))?;
         }
-        sink.end()
+        sink.end_table()
     }
 }

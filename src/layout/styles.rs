@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::{Role, Style};
+use crate::document::{Role, Style};
 use crate::project::{Align, Color};
 use crate::value::{DisplayFormat, Locale, Value};
 

@@ -5,12 +5,12 @@ use std::num::NonZeroU32;
 use indexmap::IndexMap;
 use jiff::tz::TimeZone;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::keys::key_from_text;
 use super::{
-    ChartKeys, Column, CrosstabKeys, CsvOptions, Delivery, GridKeys, Holiday, Interval, Missed, Paper, Param, Schedule,
-    Template, Theme, TimelineKeys, Zone,
+    ChartKeys, Column, CrosstabKeys, CsvOptions, Delivery, GridKeys, Holiday, Interval, Missed, Paper, Param,
+    PdfOptions, Schedule, Template, Theme, TimelineKeys, XlsxOptions, Zone,
 };
 use crate::fault::{At, Fault, Result};
 use crate::value::Locale;
@@ -44,6 +44,9 @@ pub struct Report {
     pub timeout: Option<Interval>,
     /// `always`, `rows`, or a query whose first value must be true.
     pub when: Option<At<When>>,
+    /// Statements that run on each reading connection before its snapshot, such as settings and temporary tables.
+    #[serde(default)]
+    pub setup: Vec<At<Query>>,
     /// Write statements that run in one transaction before the sections are read.
     #[serde(default)]
     pub before: Vec<At<Query>>,
@@ -61,6 +64,10 @@ pub struct Report {
     pub deliveries: Vec<At<Delivery>>,
     #[serde(default)]
     pub csv: CsvOptions,
+    #[serde(default)]
+    pub xlsx: XlsxOptions,
+    #[serde(default)]
+    pub pdf: PdfOptions,
     #[serde(default)]
     pub paper: Paper,
     #[serde(default)]
@@ -207,55 +214,4 @@ pub enum LayoutKind {
     Crosstab,
     Grid,
     Chart,
-}
-
-/// An output format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Format {
-    /// An Excel workbook.
-    Xlsx,
-    /// A PDF document.
-    Pdf,
-    /// One self-contained page.
-    Html,
-    /// Detail rows as data.
-    Csv,
-}
-
-impl Format {
-    pub(crate) const ALL: [Self; 4] = [Self::Xlsx, Self::Pdf, Self::Html, Self::Csv];
-
-    /// The file name extension, without a dot.
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Xlsx => "xlsx",
-            Self::Pdf => "pdf",
-            Self::Html => "html",
-            Self::Csv => "csv",
-        }
-    }
-
-    pub(crate) fn media_type(self) -> &'static str {
-        match self {
-            Self::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-            Self::Pdf => "application/pdf",
-            Self::Html => "text/html",
-            Self::Csv => "text/csv",
-        }
-    }
-}
-
-impl std::str::FromStr for Format {
-    type Err = Fault;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|format| format.extension().eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
-            Fault::definition(format!("\"{text}\" is not a format")).help(crate::fault::suggest(
-                text,
-                "The formats are",
-                Self::ALL.map(Self::extension),
-            ))
-        })
-    }
 }

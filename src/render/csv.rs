@@ -6,9 +6,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Document, RenderedFile, Renderer};
+use super::{RenderedFile, Renderer};
+use crate::document::{CellRows, Document, Row, Sink, Table};
 use crate::fault::{Fault, OrFail, Result};
-use crate::layout::{CellRows, Row, Sink, Table};
 use crate::project::{CsvEncoding, CsvOptions, LineEnding, Quoting};
 use crate::value::Value;
 
@@ -38,8 +38,8 @@ impl Csv {
         if self.document.section_count <= 1 {
             return RenderedFile { path: self.folder.join(format!("{}.csv", self.stem)), part: None };
         }
-        let number = table.section + 1;
-        let title = table.section_title.as_deref().map(str::trim).filter(|title| !title.is_empty());
+        let number = table.section.index + 1;
+        let title = table.section.title.as_deref().map(str::trim).filter(|title| !title.is_empty());
         let mut part = title
             .map_or_else(|| number.to_string(), |title| title[..title.floor_char_boundary(LONGEST_PART)].to_owned());
         // Titles that differ only in case or punctuation may end up as one file name.
@@ -53,8 +53,8 @@ impl Csv {
 }
 
 impl Sink for Csv {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
-        if self.open.as_ref().is_some_and(|file| file.section == table.section) {
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
+        if self.open.as_ref().is_some_and(|file| file.section == table.section.index) {
             return Ok(());
         }
         let named = self.name_file(table);
@@ -67,7 +67,7 @@ impl Sink for Csv {
         self.open.as_mut().map_or(Ok(()), |file| file.write(rows))
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_table(&mut self) -> Result<()> {
         Ok(())
     }
 }
@@ -91,7 +91,7 @@ struct SectionFile {
 impl SectionFile {
     fn create(path: &Path, table: &Table, options: &CsvOptions) -> Result<Self> {
         let mut created = Self {
-            section: table.section,
+            section: table.section.index,
             path: path.to_owned(),
             file: File::create(path).or_fail(|| format!("cannot create {}", path.display()))?,
             syntax: Syntax::new(options),
@@ -257,7 +257,7 @@ pub fn is_formula(text: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::layout::{Cell, RowKind};
+    use crate::document::{Cell, RowKind};
     use crate::project::keys::from_toml;
 
     fn render(options: &str, rows: &[&[Value<'_>]]) -> Result<Vec<u8>> {
@@ -269,7 +269,7 @@ mod tests {
             batch.end_row(RowKind::Detail);
         }
         let mut csv = open(&document, folder.path(), "r")?;
-        csv.begin(&Arc::default())?;
+        csv.begin_table(&Arc::default())?;
         csv.rows(&batch.take())?;
         Ok(std::fs::read(&csv.finish()?[0].path).unwrap())
     }
@@ -314,8 +314,15 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut csv = open(&Arc::new(Document { section_count: 3, ..Document::sample() }), folder.path(), "r").unwrap();
         for (section, title) in [(0, Some("A/B")), (1, Some("a:b")), (2, None)] {
-            csv.begin(&Arc::new(Table { section, section_title: title.map(str::to_owned), ..Table::default() }))
-                .unwrap();
+            csv.begin_table(&Arc::new(Table {
+                section: Arc::new(crate::document::Section {
+                    index: section,
+                    title: title.map(str::to_owned),
+                    ..Default::default()
+                }),
+                ..Table::default()
+            }))
+            .unwrap();
         }
         let parts: Vec<_> = csv.finish().unwrap().into_iter().filter_map(|file| file.part).collect();
         assert_eq!(parts, ["A/B", "a:b-2", "3"]);

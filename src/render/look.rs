@@ -1,6 +1,6 @@
 //! A style under a theme, decided once so that every format looks the same.
 
-use crate::layout::{Role, Style};
+use crate::document::{Role, Style};
 use crate::project::{Align, Color, Theme};
 use crate::value::{Kind, Value};
 
@@ -27,12 +27,13 @@ impl Look {
             Role::Total => (Theme::INK, tint(0.13)),
             Role::Block => (Theme::INK, tint(0.25)),
             Role::Note => (Theme::MUTED, None),
+            Role::Heading => (Self::accent_ink(theme), None),
             Role::Data | Role::Label | Role::Blank => (Theme::INK, None),
         };
         Self {
             color: style.color.or(style.fill.map(Color::readable_text)).unwrap_or(color),
             fill: style.fill.or(fill),
-            bold: style.bold || matches!(style.role, Role::Header | Role::Subtotal | Role::Total),
+            bold: style.bold || matches!(style.role, Role::Header | Role::Heading | Role::Subtotal | Role::Total),
             italic: style.italic || style.role == Role::Note,
             rule: if style.role == Role::Header { accent.towards(Color::WHITE, 0.3) } else { Theme::RULE },
             top_rule: (style.role == Role::Total).then_some(accent),

@@ -1,7 +1,6 @@
 //! Rows of cells into bytes. Does not know which layout made them.
 
 pub mod csv;
-mod document;
 pub mod drawing;
 pub mod html;
 mod look;
@@ -11,11 +10,10 @@ pub mod xlsx;
 
 use std::path::PathBuf;
 
-pub use document::Document;
 pub use look::Look;
 
+use crate::document::Sink;
 use crate::fault::Result;
-use crate::layout::Sink;
 
 /// A sink that writes files. Dropping it unfinished abandons them; the caller removes their folder.
 pub trait Renderer: Sink {

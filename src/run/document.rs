@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Job;
+use crate::document::Document;
 use crate::fault::Result;
 use crate::layout;
-use crate::render::Document;
 use crate::value::{Data, DisplayFormat, Locale, Scalar};
 
 impl Job<'_> {
@@ -29,6 +29,9 @@ impl Job<'_> {
             logo: logo.transpose()?,
             paper: report.paper.clone(),
             csv: report.csv.clone(),
+            xlsx: report.xlsx.clone(),
+            pdf: report.pdf.clone(),
+            words: Arc::default(),
             scope: inputs.scope.clone(),
             warnings: watch.warnings.clone(),
         }))

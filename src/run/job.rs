@@ -8,10 +8,11 @@ use super::feed::{FeedRequest, Reader, Refine};
 use super::headings::headings_only;
 use super::lanes::{Fanout, Lane, with_lanes};
 use super::{Watch, Workspace};
+use crate::document::{Document, Sink};
 use crate::fault::{At, Result};
-use crate::layout::{self, Context, Layout, Sink, View};
+use crate::layout::{self, Context, Layout, View};
 use crate::project::{Format, Inputs, Report, Secret, Section};
-use crate::render::{self, Document, Renderer};
+use crate::render::{self, Renderer};
 use crate::value::{Fields, Locale};
 
 /// A report with the inputs of one run.
@@ -55,7 +56,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn reader(&self) -> Reader {
-        self.workspace.reader(self.report.zone(), &self.watch.cancel)
+        self.workspace.reader(self.report, self.watch)
     }
 
     /// Calls `ask` with the request for a slice of a section.

@@ -5,22 +5,15 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 
 use super::Watch;
+use crate::document::{CellRows, Event, Sink, Table};
 use crate::fault::{Fault, Result};
-use crate::layout::{CellRows, Sink, Table};
 
 /// Batches that may wait for one sink. A slow sink then holds up the query rather than fill memory.
 const DEPTH: usize = 4;
 
-#[derive(Clone)]
-enum Message {
-    Begin(Arc<Table>),
-    Rows(Arc<CellRows>),
-    End,
-}
-
 /// The way to one sink.
 #[derive(Clone)]
-pub struct Lane(SyncSender<Message>);
+pub struct Lane(SyncSender<Event>);
 
 /// Calls `feed` with one lane for each sink, and returns once all have taken what they were sent.
 pub fn with_lanes<T>(sinks: Vec<&mut dyn Sink>, feed: impl FnOnce(&[Lane]) -> Result<T>) -> Result<T> {
@@ -28,8 +21,8 @@ pub fn with_lanes<T>(sinks: Vec<&mut dyn Sink>, feed: impl FnOnce(&[Lane]) -> Re
         let (lanes, threads): (Vec<_>, Vec<_>) = sinks
             .into_iter()
             .map(|sink| {
-                let (sender, messages) = mpsc::sync_channel(DEPTH);
-                (Lane(sender), scope.spawn(move || drain(&messages, sink)))
+                let (sender, events) = mpsc::sync_channel(DEPTH);
+                (Lane(sender), scope.spawn(move || drain(&events, sink)))
             })
             .unzip();
         let fed = feed(&lanes);
@@ -43,12 +36,8 @@ pub fn with_lanes<T>(sinks: Vec<&mut dyn Sink>, feed: impl FnOnce(&[Lane]) -> Re
     })
 }
 
-fn drain(messages: &Receiver<Message>, sink: &mut dyn Sink) -> Result<()> {
-    messages.iter().try_for_each(|message| match message {
-        Message::Begin(table) => sink.begin(&table),
-        Message::Rows(rows) => sink.rows(&rows),
-        Message::End => sink.end(),
-    })
+fn drain(events: &Receiver<Event>, sink: &mut dyn Sink) -> Result<()> {
+    events.iter().try_for_each(|event| event.send_to(sink))
 }
 
 /// The sink of one layout: every lane that shows its view.
@@ -58,24 +47,24 @@ pub struct Fanout<'a> {
 }
 
 impl Fanout<'_> {
-    fn send(&self, message: &Message) -> Result<()> {
+    fn send(&self, event: &Event) -> Result<()> {
         self.watch.ensure_running()?;
         self.lanes
             .iter()
-            .try_for_each(|lane| lane.0.send(message.clone()).map_err(|_| Fault::failure("a renderer has stopped")))
+            .try_for_each(|lane| lane.0.send(event.clone()).map_err(|_| Fault::failure("a renderer has stopped")))
     }
 }
 
 impl Sink for Fanout<'_> {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
-        self.send(&Message::Begin(Arc::clone(table)))
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
+        self.send(&Event::BeginTable(Arc::clone(table)))
     }
 
     fn rows(&mut self, rows: &Arc<CellRows>) -> Result<()> {
-        self.send(&Message::Rows(Arc::clone(rows)))
+        self.send(&Event::Rows(Arc::clone(rows)))
     }
 
-    fn end(&mut self) -> Result<()> {
-        self.send(&Message::End)
+    fn end_table(&mut self) -> Result<()> {
+        self.send(&Event::EndTable)
     }
 }

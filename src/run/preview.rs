@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::job::open_renderer;
 use super::{Job, Slice, Watch, Workspace};
+use crate::document::Sink;
 use crate::fault::{OrFail, Result};
-use crate::layout::Sink;
 use crate::project::{Format, Inputs, Report};
 
 /// What a preview wrote.

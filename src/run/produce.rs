@@ -6,10 +6,9 @@ use std::sync::Arc;
 use super::job::open_renderer;
 use super::{Job, Watch, Workspace};
 use crate::deliver::{self, Finished, Packing, Parcel};
+use crate::document::{Document, Sink};
 use crate::fault::Result;
-use crate::layout::Sink;
 use crate::project::{Format, Inputs, Report, Secret};
-use crate::render::Document;
 use crate::render::mail::{self, Preview};
 
 pub struct Produced {

@@ -36,7 +36,7 @@ fn rehearse(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
     let mut uses = queries(report).into_iter().collect::<Result<Vec<_>>>()?;
     // A database that refuses one statement may refuse the rest of its transaction, so each gets its own.
     let describe = |used: &Use<'_>, inputs: &Inputs| {
-        describe(&mut workspace.reader(report.zone(), &watch.cancel), workspace, report, used, inputs)
+        describe(&mut workspace.reader(report, &watch), workspace, report, used, inputs)
     };
 
     if report.burst.is_some() {
@@ -123,6 +123,8 @@ fn sample_value(kind: Option<Kind>, clock: &Clock) -> Scalar {
         Some(Kind::Time) => Scalar::Time(Time::midnight()),
         Some(Kind::DateTime) => Scalar::DateTime(now.datetime()),
         Some(Kind::Instant) => Scalar::Instant(now.datetime(), now.offset()),
+        Some(Kind::Duration) => Scalar::Duration("01:00:00".to_owned()),
+        Some(Kind::Money) => Scalar::Money("1".to_owned(), 0),
         Some(Kind::Text) | None => Scalar::Text("1".to_owned()),
     }
 }

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use jiff::tz::TimeZone;
-use tokio_util::sync::CancellationToken;
 
+use super::Watch;
 use super::check::check_report;
-use super::feed::Reader;
+use super::feed::{ReadOptions, Reader};
 use crate::fault::{At, Fault, Result, suggest};
 use crate::project::text_file::read_text;
 use crate::project::{Config, Listing, Report, load_config, load_report};
@@ -90,8 +89,18 @@ impl Workspace {
         }
     }
 
-    pub fn reader(&self, zone: TimeZone, cancel: &CancellationToken) -> Reader {
-        Reader::new(Arc::clone(&self.sources), Arc::clone(&self.catalog), zone, cancel.clone())
+    pub fn reader(&self, report: &Report, watch: &Watch) -> Reader {
+        let datasource = self.datasource(report, None).ok().filter(|_| !report.setup.is_empty());
+        self.reader_with(ReadOptions {
+            zone: report.zone(),
+            cancel: watch.cancel.clone(),
+            warnings: watch.warnings.clone(),
+            setup: datasource.map(|name| (name.to_owned(), report.setup.clone())),
+        })
+    }
+
+    pub fn reader_with(&self, options: ReadOptions) -> Reader {
+        Reader::new(Arc::clone(&self.sources), Arc::clone(&self.catalog), options)
     }
 }
 

@@ -31,7 +31,7 @@ pub fn convert(text: &str, kind: Kind) -> Option<Scalar> {
         trimmed.replace('/', "-").parse::<DateTime>().ok().or_else(midnight)
     };
     match kind {
-        Kind::Text | Kind::Bytes => Some(Scalar::Text(text.to_owned())),
+        Kind::Text | Kind::Bytes | Kind::Duration | Kind::Money => Some(Scalar::Text(text.to_owned())),
         Kind::Bool => match trimmed.to_lowercase().as_str() {
             "true" | "1" => Some(Scalar::Bool(true)),
             "false" | "0" => Some(Scalar::Bool(false)),

@@ -84,6 +84,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+
         #[test]
         fn any_sql_keeps_a_bind_for_each_placeholder(
             text in soup("#{¦${¦}¦#{a}¦#{c}¦#{e}¦#{f}¦${b}¦ IN ¦ NOT¦(¦)¦ LIMIT ¦ ORDER BY ¦1¦,¦'¦--¦/*¦*/¦\n¦é¦;"),

@@ -148,6 +148,8 @@ mod tests {
     }
 
     proptest::proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+
         #[test]
         fn tokens_cover_any_text(sql in r#"['"`$#{}eé\\/*\[\] \n1-]{0,24}"#) {
             for dialect in [Dialect::Postgres, Dialect::MySql, Dialect::Sqlite] {

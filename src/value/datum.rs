@@ -24,6 +24,10 @@ pub enum Datum<T, B> {
     DateTime(DateTime),
     /// A point in time, as the clock in the report's zone shows it.
     Instant(DateTime, Offset),
+    /// A length of time as the database spells it: `1 year 2 mons -3 days +04:05:06.7`, or `-100:00:00`.
+    Duration(T),
+    /// An amount as the database spells it, such as `-$1,000.00`, and how many of its digits follow the point.
+    Money(T, u8),
 }
 
 /// A value borrowed from a batch or a [`Scalar`].
@@ -44,11 +48,13 @@ pub enum Kind {
     Time,
     DateTime,
     Instant,
+    Duration,
+    Money,
 }
 
 impl Kind {
     pub fn is_number(self) -> bool {
-        matches!(self, Self::Int | Self::Float | Self::Decimal)
+        matches!(self, Self::Int | Self::Float | Self::Decimal | Self::Money)
     }
 }
 
@@ -68,6 +74,8 @@ impl<T, B> Datum<T, B> {
             Self::Time(value) => Datum::Time(*value),
             Self::DateTime(value) => Datum::DateTime(*value),
             Self::Instant(value, offset) => Datum::Instant(*value, *offset),
+            Self::Duration(value) => Datum::Duration(text(value)),
+            Self::Money(value, scale) => Datum::Money(text(value), *scale),
         }
     }
 
@@ -89,6 +97,8 @@ impl<T, B> Datum<T, B> {
             Self::Time(_) => Kind::Time,
             Self::DateTime(_) => Kind::DateTime,
             Self::Instant(..) => Kind::Instant,
+            Self::Duration(_) => Kind::Duration,
+            Self::Money(..) => Kind::Money,
         })
     }
 }
@@ -112,7 +122,7 @@ impl Value<'_> {
             Self::Bool(value) => out.push_str(if value { "true" } else { "false" }),
             Self::Int(value) => out.push_str(itoa::Buffer::new().format(value)),
             Self::Float(value) => write_float(value, out),
-            Self::Decimal(text) | Self::Text(text) => out.push_str(text),
+            Self::Decimal(text) | Self::Text(text) | Self::Duration(text) | Self::Money(text, _) => out.push_str(text),
             Self::Bytes(bytes) => {
                 out.push_str("\\x");
                 bytes.iter().for_each(|byte| append(out, format_args!("{byte:02x}")));

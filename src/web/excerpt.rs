@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::document::{CellRows, RowKind, Sink, Table};
 use crate::fault::Result;
-use crate::layout::{CellRows, RowKind, Sink, Table};
 
 /// A bound on memory where cells are large.
 const MOST_BYTES: usize = 32 << 20;
@@ -26,8 +26,8 @@ impl<S> Excerpt<S> {
 }
 
 impl<S: Sink> Sink for Excerpt<S> {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
-        self.inner.begin(table)
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
+        self.inner.begin_table(table)
     }
 
     fn rows(&mut self, rows: &Arc<CellRows>) -> Result<()> {
@@ -47,7 +47,7 @@ impl<S: Sink> Sink for Excerpt<S> {
         if kept.is_empty() { Ok(()) } else { self.inner.rows(&Arc::new(kept)) }
     }
 
-    fn end(&mut self) -> Result<()> {
-        self.inner.end()
+    fn end_table(&mut self) -> Result<()> {
+        self.inner.end_table()
     }
 }

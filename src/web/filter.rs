@@ -107,7 +107,7 @@ fn value(text: &str, kind: Option<Kind>) -> Result<Scalar, String> {
         Some(Kind::Bool) => {
             Scalar::Bool(text.to_lowercase().parse().map_err(|_| format!("\"{text}\" is neither true nor false"))?)
         }
-        Some(Kind::Text | Kind::Bytes) => Scalar::Text(text.to_owned()),
+        Some(Kind::Text | Kind::Bytes | Kind::Duration | Kind::Money) => Scalar::Text(text.to_owned()),
         None => number().unwrap_or_else(|_| Scalar::Text(text.to_owned())),
     })
 }

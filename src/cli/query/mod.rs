@@ -6,13 +6,12 @@ mod rows;
 use std::io::{self, BufWriter, Write};
 
 use jiff::tz::TimeZone;
-use tokio_util::sync::CancellationToken;
 
 use super::app::{App, Outcome, Status};
 use super::statement::StatementArgs;
 use crate::fault::Fault;
 use crate::project::Params;
-use crate::run::feed::{FeedRequest, Refine};
+use crate::run::feed::{FeedRequest, ReadOptions, Refine};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -71,7 +70,7 @@ pub fn run(Args { statement: args, skip, max, format }: Args, app: &App) -> Outc
     args.find(&workspace, workspace.sources.get(datasource).map(|source| source.dialect()))?;
 
     let zone = workspace.config.timezone.as_ref().map_or(TimeZone::UTC, |zone| zone.0.clone());
-    let mut reader = workspace.reader(zone, &CancellationToken::new());
+    let mut reader = workspace.reader_with(ReadOptions::in_zone(zone));
     let (query, params, refine) = (&args.query()?, &Params::default(), &Refine::default());
     let request = FeedRequest { datasource, query, params, skip, max, keyset: None, refine };
     let mut feed = reader.open_with(&request, &argument)?;

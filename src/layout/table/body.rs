@@ -6,10 +6,11 @@ use super::levels::{Boundaries, Keys, assign};
 use super::paint::Painter;
 use super::totals::{Tally, TotalRow};
 use super::{Plan, Subtotal};
+use crate::document::{Cell, Role, RowKind, Sink};
 use crate::fault::{Fault, Result};
 use crate::layout::output::Output;
 use crate::layout::styles::Styles;
-use crate::layout::{Cell, Context, Record, Role, RowKind, Sink};
+use crate::layout::{Context, Record};
 use crate::value::{RowBatch, Scalar, Value};
 
 pub struct Body<'a> {

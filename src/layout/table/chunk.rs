@@ -23,6 +23,8 @@ const DATE: u8 = 7;
 const TIME: u8 = 8;
 const DATE_TIME: u8 = 9;
 const INSTANT: u8 = 10;
+const DURATION: u8 = 11;
+const MONEY: u8 = 12;
 
 impl Chunk {
     pub fn size(&self) -> usize {
@@ -53,6 +55,11 @@ impl Chunk {
             Value::Float(number) => self.tag(FLOAT).code.extend(number.to_le_bytes()),
             Value::Decimal(digits) => self.tag(DECIMAL).text(digits),
             Value::Text(text) => self.tag(TEXT).text(text),
+            Value::Duration(text) => self.tag(DURATION).text(text),
+            Value::Money(text, scale) => {
+                self.tag(MONEY).text(text);
+                self.code.push(scale);
+            }
             Value::Bytes(bytes) => {
                 self.tag(BYTES).number(bytes.len() as u64);
                 self.code.extend_from_slice(bytes);
@@ -142,6 +149,8 @@ impl<'a> Reader<'a> {
             [FLOAT] => Value::Float(f64::from_le_bytes(self.array())),
             [DECIMAL] => Value::Decimal(self.text()),
             [TEXT] => Value::Text(self.text()),
+            [DURATION] => Value::Duration(self.text()),
+            [MONEY] => Value::Money(self.text(), u8::from_le_bytes(self.array())),
             [BYTES] => {
                 let length = self.number() as usize;
                 Value::Bytes(self.bytes(length))

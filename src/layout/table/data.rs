@@ -2,11 +2,12 @@
 
 use super::column::{Column, columns, every_field};
 use super::levels::{Boundaries, levels};
+use crate::document::{Cell, Role, RowKind, Sink, Table, Track};
 use crate::fault::Result;
 use crate::layout::header::{header_rows, title};
 use crate::layout::output::Output;
 use crate::layout::styles::Styles;
-use crate::layout::{Cell, Context, Layout, Record, Role, RowKind, Sink, Table, Track};
+use crate::layout::{Context, Layout, Record};
 use crate::project::LayoutKind;
 use crate::value::RowBatch;
 

@@ -10,9 +10,9 @@ use super::chunk::Chunk;
 use super::column::Span;
 use super::paint::Painter;
 use super::spool::Spool;
+use crate::document::{Cell, RowKind, Sink};
 use crate::fault::Result;
 use crate::layout::output::Output;
-use crate::layout::{Cell, RowKind, Sink};
 
 /// Bytes of rows that wait in memory before the rest go to a file.
 const ROW_BYTES: usize = 4 << 20;

@@ -5,12 +5,13 @@
 
 use super::chunk::{Chunk, Reader};
 use super::column::{Column, Span};
+use crate::document::{Cell, Extra, Link, Role, Style};
 use crate::fault::{Result, Warnings};
 use crate::layout::heat::Scale;
 use crate::layout::image::{Pictures, is_data_uri};
 use crate::layout::output::Output;
 use crate::layout::styles::Styles;
-use crate::layout::{Cell, Context, Extra, Record, Role, Style, link};
+use crate::layout::{Context, Record, link};
 use crate::project::Rule;
 use crate::value::Value;
 
@@ -119,12 +120,12 @@ impl<'a> Painter<'a> {
 
     pub fn paint(&mut self, draft: Draft<'_>, rows: u32, output: &mut Output) {
         let Draft { mut value, mut style, link, tooltip } = draft;
-        let mut extra = Extra { link, tooltip, image: None };
+        let mut extra = Extra { link: link.map(Link::Web), tooltip, ..Extra::default() };
         if style == self.style {
             style = self.heat.as_ref().and_then(|heat| heat.style(value)).unwrap_or(style);
         }
         if let (true, None, Value::Text(text)) = (self.autolink, &extra.link, value) {
-            extra.link = link::find(text);
+            extra.link = link::find(text).map(Link::Web);
         }
         if let Some(pictures) = self.pictures.as_mut().filter(|_| !matches!(value, Value::Null | Value::Text(""))) {
             let title = &self.column.face.title;

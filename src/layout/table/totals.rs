@@ -1,10 +1,11 @@
 //! The running totals of a table's columns, and the rows that show them.
 
 use super::column::{Column, Span};
+use crate::document::{Cell, Role, Style};
 use crate::fault::Result;
+use crate::layout::Context;
 use crate::layout::face::Face;
 use crate::layout::styles::Styles;
-use crate::layout::{Cell, Context, Role, Style};
 use crate::project::Align;
 use crate::value::total::{Total, TotalKind};
 use crate::value::{DisplayFormat, Value};

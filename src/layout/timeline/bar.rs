@@ -5,9 +5,11 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 
 use super::window::{Days, Window};
+use crate::document::Extra;
+use crate::document::Link;
 use crate::fault::{At, Fault, Result};
 use crate::layout::row_text::RowText;
-use crate::layout::{Context, Extra, Record};
+use crate::layout::{Context, Record};
 use crate::project::dates::parse_date;
 use crate::project::{Template, TimelineKeys};
 use crate::value::Value;
@@ -134,7 +136,7 @@ impl<'a> Reader<'a> {
         let category = self.category(record).filter(|category| Some(category) != label.as_ref());
         let lines = [label.clone(), Some(describe(days)), category, fill(self.tooltip.as_ref(), record)?];
         let tooltip = Some(lines.into_iter().flatten().collect::<Vec<_>>().join("\n"));
-        let extra = Extra { link: fill(self.link.as_ref(), record)?, tooltip, image: None };
+        let extra = Extra { link: fill(self.link.as_ref(), record)?.map(Link::Web), tooltip, ..Extra::default() };
         Ok(Bar { days, color: None, extra, label, is_milestone })
     }
 }

@@ -6,11 +6,11 @@ use super::calendar::Calendar;
 use super::lanes::Path;
 use super::stack::Stack;
 use super::window::Window;
+use crate::document::{Cell, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::fault::{OrFail, Result};
 use crate::layout::grid::{self, Area, Coalesce, Grid};
 use crate::layout::output::Output;
 use crate::layout::styles::Styles;
-use crate::layout::{Cell, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::project::{Align, TimeUnit};
 use crate::value::Value;
 
@@ -107,7 +107,8 @@ impl<'a> Board<'a> {
             TimeUnit::Month => 7.0,
             TimeUnit::Quarter => 11.0,
         });
-        let units = (self.labels..self.bounds().cols).map(|col| Track { width, marked: marked == Some(col) });
+        let units =
+            (self.labels..self.bounds().cols).map(|col| Track { width, marked: marked == Some(col), data_bar: None });
         self.timeline.lanes.levels.iter().map(|level| level.face.track()).chain(units).collect()
     }
 

@@ -4,8 +4,9 @@ use jiff::civil::{Date, Weekday};
 
 use super::lanes::Level;
 use super::window::{Window, quarter_of};
+use crate::document::{Cell, CellRows, Extra, Role, RowKind, Style};
+use crate::layout::Context;
 use crate::layout::styles::Styles;
-use crate::layout::{Cell, CellRows, Context, Extra, Role, RowKind, Style};
 use crate::project::{Align, Color, TimeUnit};
 use crate::value::{Locale, Scalar, Value};
 

@@ -17,7 +17,8 @@ use lanes::Lanes;
 use palette::Palette;
 use window::{Days, Window};
 
-use super::{Context, Layout, Record, Sink};
+use super::{Context, Layout, Record};
+use crate::document::Sink;
 use crate::fault::{At, Fault, Result};
 use crate::project::{Inputs, Section, TimelineKeys};
 use crate::value::RowBatch;

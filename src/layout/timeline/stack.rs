@@ -35,6 +35,8 @@ mod tests {
     use super::*;
 
     proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+
         #[test]
         fn bars_never_meet_and_take_the_fewest_rows(mut bars in prop::collection::vec((0..40u32, 0..15u32), 1..60)) {
             bars.sort_by_key(|(first, _)| *first);

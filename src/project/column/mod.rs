@@ -172,6 +172,15 @@ pub enum Align {
     Right,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum VerticalAlign {
+    Top,
+    #[serde(alias = "center", alias = "centre")]
+    Middle,
+    Bottom,
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use super::axes::{self, Plot};
 use super::scale::Scale;
 use super::{Canvas, Rect, Shape, arc, labels, on_circle};
-use crate::layout::{Chart, Series};
+use crate::document::{Chart, Series};
 use crate::project::{Align, ChartKind, Theme};
 
 /// The share of a category's width that its bars take.

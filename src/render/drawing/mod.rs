@@ -8,7 +8,7 @@ mod scale;
 #[cfg(test)]
 mod tests;
 
-use crate::layout::Chart;
+use crate::document::Chart;
 use crate::project::{Align, ChartKind, Color, Theme};
 use crate::render::Look;
 use crate::value::{Locale, Value};

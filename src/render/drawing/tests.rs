@@ -1,5 +1,5 @@
 use super::*;
-use crate::layout::Series;
+use crate::document::Series;
 
 const SIZE: (f32, f32) = (500.0, 240.0);
 
@@ -7,7 +7,11 @@ fn drawn(kind: ChartKind, series: &[&[Option<f64>]]) -> Vec<Shape> {
     let chart = Chart {
         kind,
         categories: (0..series[0].len()).map(|at| format!("Category {at}")).collect(),
-        series: series.iter().map(|values| Series { name: "Sales".into(), values: values.to_vec() }).collect(),
+        series: series
+            .iter()
+            .map(|values| Series { name: "Sales".into(), values: values.to_vec(), ..Series::default() })
+            .collect(),
+        positions: Vec::new(),
         format: Default::default(),
     };
     draw(&chart, SIZE, &Theme::default(), &Locale::default()).shapes

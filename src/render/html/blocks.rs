@@ -5,7 +5,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::layout::{Cell, Role, Table, Width};
+use crate::document::{Cell, Role, Table, Width};
 use crate::value::Locale;
 
 /// About as many characters as a printed page or a mail has for an axis.

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::table::{HeaderHook, TableWriter};
+use crate::document::{CellRows, Document, Sink, Table};
 use crate::fault::Result;
-use crate::layout::{CellRows, Sink, Table};
-use crate::render::Document;
 
 /// Renders tables with their captions, legends and charts, but no section headings.
 pub struct Fragment {
@@ -42,7 +41,7 @@ impl Fragment {
 }
 
 impl Sink for Fragment {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
         self.tables += 1;
         let mut writer = TableWriter::new(&self.document, table, format!("{}-{}", self.id_prefix, self.tables));
         self.markup.css.push_str(&writer.opening_rules());
@@ -58,7 +57,7 @@ impl Sink for Fragment {
         Ok(())
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_table(&mut self) -> Result<()> {
         if let Some(table) = self.table.take() {
             self.markup.css.push_str(&table.end(&mut self.markup.html));
         }

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use crate::layout::{Image, ImageEncoding};
+use crate::document::{Image, ImageEncoding};
 use crate::project::{Align, Theme};
 
 /// Appends formatted text to a `String`, which cannot fail.

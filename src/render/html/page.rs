@@ -10,9 +10,9 @@ use minijinja::{Value, context};
 use super::markup::{data_url, escaped, put};
 use super::table::TableWriter;
 use super::templates::{TABLES_MARK, Templates};
+use crate::document::{CellRows, Document, Sink, Table};
 use crate::fault::{OrFail, Result};
-use crate::layout::{CellRows, Sink, Table};
-use crate::render::{Document, RenderedFile, Renderer};
+use crate::render::{RenderedFile, Renderer};
 
 /// A table with more columns is printed on its side.
 const PORTRAIT_COLUMNS: usize = 8;
@@ -67,11 +67,11 @@ impl Page {
 }
 
 impl Sink for Page {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
-        if self.section.replace(table.section) != Some(table.section)
-            && let Some(title) = table.section_title.as_ref().filter(|title| **title != self.document.title)
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
+        if self.section.replace(table.section.index) != Some(table.section.index)
+            && let Some(title) = table.section.title.as_ref().filter(|title| **title != self.document.title)
         {
-            put!(&mut self.out, "<h2 id=\"section-{}\">{}</h2>\n", table.section + 1, escaped(title));
+            put!(&mut self.out, "<h2 id=\"section-{}\">{}</h2>\n", table.section.index + 1, escaped(title));
         }
         self.tables += 1;
         let mut writer = TableWriter::new(&self.document, table, format!("table-{}", self.tables));
@@ -89,7 +89,7 @@ impl Sink for Page {
         self.flush()
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_table(&mut self) -> Result<()> {
         let rules = self.table.take().map(|table| table.end(&mut self.out));
         if let Some(rules) = rules.filter(|rules| !rules.is_empty()) {
             put!(&mut self.out, "<style>{rules}</style>\n");

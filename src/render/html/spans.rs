@@ -1,6 +1,6 @@
 //! Browsers cap spans, so a larger cell is cut into pieces that each repeat its content.
 
-use crate::layout::{Cell, Extra};
+use crate::document::{Cell, Extra};
 use crate::value::Scalar;
 
 pub const MOST_ROWS: u32 = 65_534;

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::blocks::{Outside, Place};
 use super::markup::{align_name, font_families, put};
-use crate::layout::{Role, Style, Table, Width};
+use crate::document::{Role, Style, Table, Width};
 use crate::project::{Color, Density, Theme};
 use crate::render::Look;
 

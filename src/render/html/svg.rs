@@ -1,9 +1,8 @@
 //! A chart as inline SVG.
 
 use super::markup::{escaped, put};
-use crate::layout::Chart;
+use crate::document::{Chart, Document};
 use crate::project::{Align, ChartKind};
-use crate::render::Document;
 use crate::render::drawing::{Point, Shape, Step, draw};
 
 /// A drawing cannot reflow, so there is one for wide windows and one for phones; the stylesheet shows one.

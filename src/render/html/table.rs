@@ -7,9 +7,8 @@ use super::markup::{attribute, data_url, escape, escaped, has_long_word, put, sp
 use super::spans::{self, Remainder, Remainders};
 use super::styles::Rules;
 use super::svg;
-use crate::layout::{Cell, CellRows, Role, Row, RowKind, Table, Width};
+use crate::document::{Cell, CellRows, Document, Link, Role, Row, RowKind, Table, Width};
 use crate::project::Color;
-use crate::render::Document;
 use crate::value::Value;
 
 pub type HeaderHook = dyn Fn(usize, &str) -> String + Send;
@@ -55,7 +54,7 @@ impl TableWriter {
     /// Writes all that comes before the first row of the body.
     pub fn begin(&mut self, hook: Option<&HeaderHook>, out: &mut String) {
         let table = Arc::clone(&self.table);
-        let name = table.section_title.as_ref().unwrap_or(&self.document.title);
+        let name = table.section.title.as_ref().unwrap_or(&self.document.title);
         let name = table.caption.as_ref().map_or_else(|| name.clone(), |caption| format!("{name}, {caption}"));
         put!(out, "<div class=\"report-table\" id=\"{}\">\n", escaped(self.rules.id()));
         if let Some(caption) = &table.caption {
@@ -108,7 +107,8 @@ impl TableWriter {
             out.push_str(match row.kind {
                 RowKind::Detail => "<tr>",
                 RowKind::Header => "<tr class=\"header\">",
-                RowKind::Subtotal => "<tr class=\"subtotal\">",
+                RowKind::Heading => "<tr class=\"heading\">",
+                RowKind::Subtotal | RowKind::Summary => "<tr class=\"subtotal\">",
                 RowKind::Total => "<tr class=\"total\">",
                 RowKind::Note => "<tr class=\"note\">",
             });
@@ -268,7 +268,8 @@ impl TableWriter {
     #[inline]
     fn content(&self, cell: &Cell<'_>, out: &mut String) {
         let Some(extra) = cell.extra else { return escape(&self.text, out) };
-        if let Some(link) = &extra.link {
+        let link = extra.link.as_ref().and_then(Link::web);
+        if let Some(link) = link {
             put!(out, "<a href=\"{}\">", escaped(link));
         }
         match &extra.image {
@@ -279,7 +280,7 @@ impl TableWriter {
             }
             None => escape(&self.text, out),
         }
-        if extra.link.is_some() {
+        if link.is_some() {
             out.push_str("</a>");
         }
     }

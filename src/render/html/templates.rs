@@ -7,9 +7,10 @@ use std::sync::Arc;
 use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior, Value, context};
 
 use super::markup::font_families;
+use crate::document::Document;
 use crate::fault::{Fault, Place, Result, SourceFile, suggest};
 use crate::project::{ByteCount, Theme, template, text_file};
-use crate::render::{Document, Look};
+use crate::render::Look;
 
 /// The rules for tables, legends and charts. All apply only inside `.report-table`.
 pub const STYLESHEET: &str = include_str!("../../../templates/table.css");

@@ -2,9 +2,8 @@ use std::sync::Arc;
 
 use super::fragment::Markup;
 use super::*;
-use crate::layout::{Cell, CellRows, Role, RowKind, Sink, Style, Table, Track, Width};
+use crate::document::{Cell, CellRows, Document, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::project::Color;
-use crate::render::Document;
 use crate::value::Value;
 
 const DATA: u32 = 0;
@@ -14,7 +13,7 @@ const BLANK: u32 = 3;
 
 fn table(columns: usize, width: Width) -> Table {
     let styles = [Role::Data, Role::Header, Role::Block, Role::Blank].map(|role| Style { role, ..Style::default() });
-    Table { columns: vec![Track { width, marked: false }; columns], styles: styles.to_vec(), ..Table::default() }
+    Table { columns: vec![Track { width, ..Track::default() }; columns], styles: styles.to_vec(), ..Table::default() }
 }
 
 fn rows(kind: RowKind, lines: &[&[Cell<'_>]]) -> CellRows {
@@ -27,9 +26,9 @@ fn rows(kind: RowKind, lines: &[&[Cell<'_>]]) -> CellRows {
 }
 
 fn render(mut fragment: Fragment, table: Table, body: &[&[Cell<'_>]]) -> Markup {
-    fragment.begin(&Arc::new(table)).unwrap();
+    fragment.begin_table(&Arc::new(table)).unwrap();
     fragment.rows(&Arc::new(rows(RowKind::Detail, body))).unwrap();
-    fragment.end().unwrap();
+    fragment.end_table().unwrap();
     fragment.finish()
 }
 

@@ -1,10 +1,10 @@
 //! The part of a table that a mail shows, with spans cut to it and values as text.
 
 use super::preview::Kept;
-use crate::layout::{Cell, CellRows, Extra, Role, RowKind, Style, Table, Width};
+use crate::document::{Cell, CellRows, Document, Extra, Role, RowKind, Style, Table, Width};
 use crate::project::{Align, Color};
+use crate::render::Look;
 use crate::render::html::blocks::{Place, Placer};
-use crate::render::{Document, Look};
 use crate::value::Value;
 
 pub struct Excerpt<'a> {

@@ -2,9 +2,8 @@
 
 use super::excerpt::{Excerpt, Shown};
 use super::pieces::{Axis, Piece};
-use crate::layout::{Role, RowKind, Table};
+use crate::document::{Document, Role, RowKind, Table};
 use crate::project::{Align, Density, Theme};
-use crate::render::Document;
 use crate::render::html::WIDEST_SPAN;
 use crate::render::html::blocks::Place;
 use crate::render::html::markup::{align_name, attribute, escaped, font_families, has_long_word, put, span_attributes};
@@ -75,7 +74,7 @@ impl Piece<'_> {
             }
             self.write_style(out);
             let text = escaped(self.text).replace('\n', "<br>");
-            match self.extra.and_then(|extra| extra.link.as_ref()).filter(|_| !text.is_empty()) {
+            match self.extra.and_then(|extra| extra.link.as_ref()?.web()).filter(|_| !text.is_empty()) {
                 Some(link) => {
                     put!(out, "><a href=\"{}\" style=\"color:{}\">{text}</a>", escaped(link), self.cell.look.color)
                 }

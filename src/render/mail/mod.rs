@@ -12,8 +12,8 @@ use minijinja::{Value, context};
 
 use self::excerpt::Excerpt;
 pub use self::preview::Preview;
-use super::Document;
 use super::html::templates::Templates;
+use crate::document::Document;
 use crate::fault::{Fault, Result};
 use crate::project::ByteCount;
 
@@ -105,9 +105,9 @@ impl Letter<'_> {
         let mut section = None;
         let tables = shown.iter().map(|kept| {
             let (excerpt, table) = (Excerpt::new(kept, amount.rows, self.document), &kept.table);
-            let is_first = section.replace(table.section) != Some(table.section);
+            let is_first = section.replace(table.section.index) != Some(table.section.index);
             context! {
-                title => table.section_title.as_deref().filter(|title| is_first && *title != self.document.title),
+                title => table.section.title.as_deref().filter(|title| is_first && *title != self.document.title),
                 caption => table.caption.as_deref(),
                 html => Value::from_safe_string(html::table(&excerpt, self.document)),
                 text => text::table(&excerpt),

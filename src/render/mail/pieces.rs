@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::excerpt::{Excerpt, Line, Shown};
-use crate::layout::{Extra, Role, RowKind};
+use crate::document::{Extra, Role, RowKind};
 use crate::project::{Align, Color};
 use crate::render::html::blocks::{AXIS_CHARACTERS, Place};
 

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::document::{Cell, CellRows, Extra, Row, RowKind, Sink, Table, Width};
 use crate::fault::Result;
-use crate::layout::{Cell, CellRows, Extra, Row, RowKind, Sink, Table, Width};
 use crate::value::Value;
 
 /// The most that a mail shows of one table.
@@ -47,7 +47,7 @@ impl Preview {
 }
 
 impl Sink for Preview {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
         if self.tables.len() == TABLES {
             self.more.0 += 1;
             return Ok(());
@@ -77,7 +77,7 @@ impl Sink for Preview {
         Ok(())
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_table(&mut self) -> Result<()> {
         Ok(())
     }
 }
@@ -91,9 +91,14 @@ fn copy(row: Row<'_>, columns: u32, to: &mut CellRows) {
             _ => None,
         };
         let extra = cell.extra.map(|extra| Extra {
-            link: extra.link.as_ref().filter(|link| link.len() <= LINK_BYTES).cloned(),
+            link: extra
+                .link
+                .as_ref()
+                .filter(|link| link.web().is_some_and(|address| address.len() <= LINK_BYTES))
+                .cloned(),
             tooltip: extra.tooltip.as_ref().map(|tooltip| shortened(tooltip, TEXT_BYTES).into_owned()),
-            image: None,
+            bar: extra.bar,
+            ..Extra::default()
         });
         to.push(Cell { value: text.as_deref().map_or(cell.value, Value::Text), extra: extra.as_ref(), ..cell });
     }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::layout::{Cell, CellRows, RowKind, Sink, Style, Table, Track};
+use crate::document::{Cell, CellRows, RowKind, Sink, Style, Table, Track};
 use crate::value::Value;
 
 fn preview(tables: usize, rows: i64, text: &str) -> Preview {
@@ -14,9 +14,9 @@ fn preview(tables: usize, rows: i64, text: &str) -> Preview {
     let table = Table { columns: vec![Track::default(); 2], styles: vec![Style::default()], ..Table::default() };
     let (table, batch, mut preview) = (Arc::new(table), Arc::new(batch), Preview::default());
     for _ in 0..tables {
-        preview.begin(&table).unwrap();
+        preview.begin_table(&table).unwrap();
         preview.rows(&batch).unwrap();
-        preview.end().unwrap();
+        preview.end_table().unwrap();
     }
     preview
 }

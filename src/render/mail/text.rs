@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::excerpt::Excerpt;
-use crate::layout::RowKind;
+use crate::document::RowKind;
 use crate::project::Align;
 
 /// A longer text pushes its row's other cells aside, and does not widen the column.

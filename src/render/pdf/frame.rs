@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::canvas::{Area, Canvas};
 use super::text::{Text, Type, Typesetter};
+use crate::document::Document;
 use crate::fault::{At, Fault, Result};
 use crate::project::{Align, Margins, Orientation, RunningText, Scope, Theme};
-use crate::render::Document;
 use crate::value::Scalar;
 
 const FONT: Type = Type::regular(7.5);

@@ -5,8 +5,8 @@ use super::image;
 use super::outline::Depth;
 use super::pages::Pages;
 use super::text::{Text, Type};
+use crate::document::{Chart, Table};
 use crate::fault::Result;
-use crate::layout::{Chart, Table};
 use crate::project::{Align, Color, Theme};
 use crate::render::Look;
 use crate::render::drawing::{self, Shape};
@@ -50,7 +50,7 @@ pub fn introduce(pages: &mut Pages, table: &Table, opens_section: bool, follows_
     let (body, document) = (pages.body(), pages.document.clone());
     // A section that is named like its report would only repeat the title.
     let repeats_title = |title: &&str| follows_title && *title == document.title;
-    let section = table.section_title.as_deref().filter(|title| opens_section && !repeats_title(title));
+    let section = table.section.title.as_deref().filter(|title| opens_section && !repeats_title(title));
     let headings: Vec<_> = [(section, Depth::Section, 12.0), (table.caption.as_deref(), Depth::Caption, 10.0)]
         .into_iter()
         .filter_map(|(title, depth, size)| Some((title?, depth, size)))
@@ -66,7 +66,7 @@ pub fn introduce(pages: &mut Pages, table: &Table, opens_section: bool, follows_
     if !follows_title {
         pages.make_room(headings.iter().map(|(.., text)| text.height() + GAP).sum::<f32>() + first)?;
     }
-    if let Some(title) = table.section_title.as_deref().filter(repeats_title) {
+    if let Some(title) = table.section.title.as_deref().filter(repeats_title) {
         pages.bookmark(Depth::Section, title, body.top);
     }
     for (title, depth, text) in &headings {

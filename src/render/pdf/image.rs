@@ -7,8 +7,8 @@ use pdf_writer::{Dict, Filter, Name, Ref};
 use sha2::{Digest, Sha256};
 
 use super::file::PdfFile;
+use crate::document::{Image, ImageEncoding};
 use crate::fault::{Fault, OrFail, Result};
-use crate::layout::{Image, ImageEncoding};
 
 /// A PNG is decoded whole.
 const MOST_PIXELS: u64 = 25_000_000;

@@ -25,9 +25,9 @@ use pages::Pages;
 use table::Flow;
 use text::Typesetter;
 
-use super::{Document, RenderedFile, Renderer};
+use super::{RenderedFile, Renderer};
+use crate::document::{CellRows, Document, Sink, Table};
 use crate::fault::{Fault, Result};
-use crate::layout::{CellRows, Sink, Table};
 use crate::project::{Orientation, Secret};
 
 /// Columns are chosen once this many rows, or bytes of them, have come.
@@ -85,15 +85,15 @@ impl Pdf {
         }
         let pages = &mut self.pages;
         let mut flow = Flow::new(table, sample, is_whole, pages)?;
-        pages.section = table.section_title.as_deref().unwrap_or_default().into();
-        let previous = self.section.replace(table.section);
+        pages.section = table.section.title.as_deref().unwrap_or_default().into();
+        let previous = self.section.replace(table.section.index);
         if previous.is_none() {
             heading::paint_title(pages)?;
         }
         let mut rows = sample.iter().flat_map(|batch| batch.iter());
         rows.by_ref().take(table::OPENING_ROWS).try_for_each(|row| flow.add(row, pages))?;
         let start = flow.opening_height();
-        heading::introduce(pages, table, previous != Some(table.section), previous.is_none(), start)?;
+        heading::introduce(pages, table, previous != Some(table.section.index), previous.is_none(), start)?;
         flow.fill_pages(pages)?;
         rows.try_for_each(|row| flow.push(row, pages))?;
         Ok(Box::new(flow))
@@ -115,7 +115,7 @@ impl Pdf {
 }
 
 impl Sink for Pdf {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
         self.stage = Stage::Sampling(table.clone(), Vec::new());
         Ok(())
     }
@@ -136,7 +136,7 @@ impl Sink for Pdf {
         }
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_table(&mut self) -> Result<()> {
         match std::mem::replace(&mut self.stage, Stage::Between) {
             Stage::Between => Ok(()),
             Stage::Sampling(table, sample) if self.joins_opening(&table, &sample) => {

@@ -17,9 +17,8 @@ use super::frame::{Folio, Frame};
 use super::image::Images;
 use super::outline::{Depth, Outline};
 use super::text::Typesetter;
+use crate::document::{Document, Image};
 use crate::fault::Result;
-use crate::layout::Image;
-use crate::render::Document;
 
 /// Pages under one node of the page tree.
 const BRANCHING: usize = 128;

@@ -2,7 +2,7 @@
 
 use super::measure;
 use super::widths::Widths;
-use crate::layout::{Cell, Role, Row, Style};
+use crate::document::{Cell, Role, Row, Style};
 use crate::project::Align;
 use crate::value::Locale;
 

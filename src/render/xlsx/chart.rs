@@ -8,7 +8,7 @@ use rust_xlsxwriter::{
 use super::formats::{Formats, color};
 use super::sheet::{Placed, Sheet};
 use super::xml;
-use crate::layout::Chart;
+use crate::document::Chart;
 use crate::project::{ChartKind, Color, Theme};
 use crate::render::Look;
 

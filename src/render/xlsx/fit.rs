@@ -4,7 +4,7 @@ use super::content::{Code, Content, Stored};
 use super::formats::{Fit, Variant};
 use super::sheet::Sheet;
 use super::{LONGEST_TEXT, measure, xml};
-use crate::layout::{Cell, Role};
+use crate::document::{Cell, Role};
 use crate::project::Align;
 
 pub struct Fitting<'a> {

@@ -5,10 +5,10 @@ use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbo
 
 use super::content::Code;
 use super::{measure, xml};
+use crate::document::{Document, Role, Style};
 use crate::fault::Warnings;
-use crate::layout::{Role, Style};
 use crate::project::{Align, Color, Density, Theme};
-use crate::render::{Document, Look};
+use crate::render::Look;
 
 /// Excel opens no workbook with more than 65,490. The rest is kept for cells that lose their colours.
 const MOST_COLORED: usize = 60_000;

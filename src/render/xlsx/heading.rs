@@ -7,8 +7,9 @@ use super::formats::{Formats, color};
 use super::sheet::Sheet;
 use super::xml::{self, Spot};
 use super::{LONGEST_TEXT, measure};
+use crate::document::Document;
 use crate::project::{Color, Theme};
-use crate::render::{Document, Look};
+use crate::render::Look;
 
 pub const TITLE_HEIGHT: u32 = 36;
 const GAP_HEIGHT: u32 = 8;

@@ -40,9 +40,9 @@ use self::pictures::Pictures;
 use self::rows::{RowWriter, Target};
 use self::sheet::{Placed, Sheet, Streamed};
 use self::spool::Spool;
-use super::{Document, RenderedFile, Renderer};
+use super::{RenderedFile, Renderer};
+use crate::document::{CellRows, Document, Row, Sink, Table, Width};
 use crate::fault::{Fault, OrFail, Result};
-use crate::layout::{CellRows, Row, Sink, Table, Width};
 use crate::limits;
 use crate::project::Secret;
 
@@ -102,12 +102,13 @@ impl Xlsx {
         Ok(Self { path: folder.join(format!("{stem}.xlsx")), password: password.cloned(), book, open: None })
     }
 
-    fn begin_table(&mut self, table: &Arc<Table>) -> Result<(), XlsxError> {
+    fn start_table(&mut self, table: &Arc<Table>) -> Result<(), XlsxError> {
         let room = table.header.len() as u32 + LEGEND_LINES + 10;
         let writer = RowWriter::new(table, &self.book.document, &mut self.book.formats);
         let sheet = match self.open.take() {
             Some(last)
-                if last.writer.table.section == table.section && last.sheet.next_row + room < self.book.row_limit =>
+                if last.writer.table.section.index == table.section.index
+                    && last.sheet.next_row + room < self.book.row_limit =>
             {
                 last.sheet
             }
@@ -146,22 +147,22 @@ impl Xlsx {
 impl Book {
     fn new_sheet(&mut self, table: &Table) -> Result<Sheet, XlsxError> {
         let document = &*self.document;
-        let name = match &table.section_title {
+        let name = match &table.section.title {
             Some(title) => self.names.take(title),
-            None if document.section_count > 1 => self.names.take(&format!("Section {}", table.section + 1)),
+            None if document.section_count > 1 => self.names.take(&format!("Section {}", table.section.index + 1)),
             None => self.names.take(&document.title),
         };
         let mut sheet = Sheet::new(name, &self.formats, &document.warnings);
         let mut heading = Heading { sheet: &mut sheet, formats: &mut self.formats, document };
         heading.title()?;
-        if let Some(title) = table.section_title.as_ref().filter(|title| **title != document.title) {
+        if let Some(title) = table.section.title.as_ref().filter(|title| **title != document.title) {
             heading.section_title(title)?;
         }
         Ok(sheet)
     }
 
     fn close_sheet(&mut self, mut sheet: Sheet, table: &Table) -> Result<(), XlsxError> {
-        let width = setup::complete(&mut sheet, table.section_title.as_deref().unwrap_or_default(), &self.document)?;
+        let width = setup::complete(&mut sheet, table.section.title.as_deref().unwrap_or_default(), &self.document)?;
         self.full_sheets.push(sheet.close(width, &mut self.spool)?);
         Ok(())
     }
@@ -247,13 +248,13 @@ fn cannot_write(path: &Path) -> impl FnOnce() -> String {
 }
 
 impl Sink for Xlsx {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()> {
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
         if table.columns.len() > limits::COLUMNS {
-            let (section, count) = (table.section + 1, table.columns.len());
+            let (section, count) = (table.section.index + 1, table.columns.len());
             return Err(Fault::failure(format!("section {section} has {count} columns, and Excel takes 16,384"))
                 .help("select fewer columns, or split the table"));
         }
-        self.begin_table(table).or_fail(cannot_write(&self.path))
+        self.start_table(table).or_fail(cannot_write(&self.path))
     }
 
     fn rows(&mut self, rows: &Arc<CellRows>) -> Result<()> {
@@ -261,7 +262,7 @@ impl Sink for Xlsx {
         written.or_fail(cannot_write(&self.path))
     }
 
-    fn end(&mut self) -> Result<()> {
+    fn end_table(&mut self) -> Result<()> {
         self.open.as_mut().map_or(Ok(()), |open| open.end(&mut self.book)).or_fail(cannot_write(&self.path))
     }
 }

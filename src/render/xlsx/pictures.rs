@@ -5,7 +5,7 @@ use rust_xlsxwriter::{Image as Picture, ObjectMovement, XlsxError};
 use super::heading::TITLE_HEIGHT;
 use super::sheet::Sheet;
 use super::{measure, xml};
-use crate::layout::{Cell, Image};
+use crate::document::{Cell, Image};
 
 /// rust_xlsxwriter holds a copy of each picture until the workbook is written.
 const MOST_PICTURES: u32 = 10_000;

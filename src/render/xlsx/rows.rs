@@ -13,9 +13,9 @@ use super::sheet::Sheet;
 use super::widths::{MOST_TITLED_STEPS, axis_steps};
 use super::xml::{self, Spot};
 use super::{LONGEST_TEXT, measure};
-use crate::layout::{Cell, CellRows, Extra, Role, Row, RowKind, Style, Table, Width};
+use crate::document::{Cell, CellRows, Document, Extra, Link, Role, Row, RowKind, Style, Table, Width};
 use crate::project::{Align, Color};
-use crate::render::{Document, Look};
+use crate::render::Look;
 use crate::value::Locale;
 
 /// In pixels.
@@ -238,7 +238,7 @@ impl Pen {
 /// Says whether the cell became a link.
 fn write_link_and_tooltip(extra: &Extra, spot: Spot, sheet: &mut Sheet) -> bool {
     let tooltip = extra.tooltip.as_deref().filter(|tooltip| !tooltip.is_empty());
-    let linked = extra.link.as_ref().map(|link| sheet.annex.link(spot, link, tooltip));
+    let linked = extra.link.as_ref().and_then(Link::web).map(|link| sheet.annex.link(spot, link, tooltip));
     // A click on a link follows it, so its tooltip shows on hovering instead.
     let tipped = tooltip.filter(|_| linked != Some(Ok(()))).map(|tooltip| sheet.annex.tooltip(spot, tooltip));
     [linked, tipped].into_iter().flatten().filter_map(Result::err).for_each(|warning| sheet.warn(warning));

@@ -5,9 +5,9 @@ use rust_xlsxwriter::{IgnoreError, XlsxError};
 use super::formats::color;
 use super::sheet::{Placed, Sheet};
 use super::{chart, pictures, xml};
+use crate::document::Document;
 use crate::fault::Result;
 use crate::project::{Orientation, PaperSize, RunningText, Template};
-use crate::render::Document;
 
 /// More frozen rows, or more pixels of frozen columns, would leave a small screen nothing to scroll.
 const MOST_FROZEN_ROWS: u32 = 12;

@@ -11,7 +11,7 @@ use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbo
 
 use super::formats::{color, shade};
 use super::*;
-use crate::layout::{Cell, Extra, Role, RowKind, Style, Track};
+use crate::document::{Cell, Extra, Link, Role, RowKind, Style, Track};
 use crate::project::Theme;
 use crate::value::Value;
 
@@ -33,9 +33,9 @@ fn batch<'a, R: IntoIterator<Item = Cell<'a>>>(rows: impl IntoIterator<Item = R>
 }
 
 fn pour(mut xlsx: Xlsx, table: Table, mut rows: CellRows) -> Result<PathBuf> {
-    xlsx.begin(&Arc::new(table))?;
+    xlsx.begin_table(&Arc::new(table))?;
     xlsx.rows(&rows.take())?;
-    xlsx.end()?;
+    xlsx.end_table()?;
     Ok(Box::new(xlsx).finish()?.remove(0).path)
 }
 
@@ -193,7 +193,7 @@ fn merges_equal_the_reference_across_blocks_and_without_cell_references() {
 #[test]
 fn a_link_equals_the_reference() {
     let (address, tip) = ("https://example.com/a b?c=1&d=2", "Open <it>");
-    let extra = Extra { link: Some(address.into()), tooltip: Some(tip.into()), image: None };
+    let extra = Extra { link: Some(Link::Web(address.into())), tooltip: Some(tip.into()), ..Extra::default() };
     let cell = Cell { extra: Some(&extra), ..Cell::new(0, Value::Text("shop"), 0) };
     let ours = streamed(table(1, &[""]), batch([[cell]]), ROWS_ON_SHEET);
     let format = body_format("", FormatAlign::Left).set_font_color(color(Theme::default().accent()));
@@ -206,7 +206,7 @@ fn a_link_equals_the_reference() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 8, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(crate::testing::seeded(8))]
 
     #[test]
     fn any_text_and_number_equal_the_reference(

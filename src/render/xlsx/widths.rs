@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::measure::{DIGIT, INDENT};
-use crate::layout::{Table, Width};
+use crate::document::{Table, Width};
 
 /// Text widens a fitted column no further: about 60 characters.
 const WIDEST_FIT: u32 = 440;

@@ -8,6 +8,7 @@ mod connection;
 mod keyset;
 mod refine;
 mod results;
+mod start;
 mod stream;
 #[cfg(test)]
 mod tests;
@@ -22,12 +23,12 @@ use jiff::tz::TimeZone;
 use tokio_util::sync::CancellationToken as Cancel;
 
 use self::connection::Connection;
-use self::keyset::Pages;
 use self::refine::Described;
 pub use self::refine::Refine;
 pub use self::results::Feed;
-use self::stream::{Stream, Window};
-use crate::fault::{At, Fault, Result};
+use self::start::{describe, start};
+use self::stream::Window;
+use crate::fault::{At, Fault, Result, Warnings};
 use crate::project::{Keyset, Params, Query};
 use crate::source::Source;
 use crate::statement::{Argument, Catalog, Flattener, Plan, Select, Sql, Statement};
@@ -40,9 +41,25 @@ use crate::value::Fields;
 pub struct Reader {
     sources: Arc<IndexMap<String, Source>>,
     catalog: Arc<Catalog>,
-    zone: TimeZone,
-    cancel: Cancel,
+    options: ReadOptions,
     connections: HashMap<String, Connection>,
+}
+
+/// What holds for every statement of a [`Reader`].
+#[derive(Clone)]
+pub struct ReadOptions {
+    pub zone: TimeZone,
+    pub cancel: Cancel,
+    /// Takes what the database and the result maps warn of.
+    pub warnings: Warnings,
+    /// The report's `setup`, and the data source that it is for.
+    pub setup: Option<(String, Vec<At<Query>>)>,
+}
+
+impl ReadOptions {
+    pub fn in_zone(zone: TimeZone) -> Self {
+        Self { zone, cancel: Cancel::new(), warnings: Warnings::default(), setup: None }
+    }
 }
 
 pub struct FeedRequest<'a> {
@@ -57,8 +74,8 @@ pub struct FeedRequest<'a> {
 }
 
 impl Reader {
-    pub fn new(sources: Arc<IndexMap<String, Source>>, catalog: Arc<Catalog>, zone: TimeZone, cancel: Cancel) -> Self {
-        Self { sources, catalog, zone, cancel, connections: HashMap::new() }
+    pub fn new(sources: Arc<IndexMap<String, Source>>, catalog: Arc<Catalog>, options: ReadOptions) -> Self {
+        Self { sources, catalog, options, connections: HashMap::new() }
     }
 
     pub fn open(&mut self, request: &FeedRequest<'_>) -> Result<Feed<'_>> {
@@ -126,7 +143,7 @@ impl Reader {
         let source = self.source(datasource)?;
         let resolve = |query| self.catalog.resolve(query, Some(source.dialect()));
         let statements = queries.iter().map(resolve).collect::<Result<Vec<_>>>()?;
-        write::run_all(source.write(&self.zone, &self.cancel)?, &statements, params, source.dialect())
+        write::run_all(source.write(&self.options.zone, &self.options.cancel)?, &statements, params, source.dialect())
     }
 
     fn source(&self, name: &str) -> Result<&Source> {
@@ -144,47 +161,7 @@ impl Reader {
         let source = self.source(name)?.clone();
         Ok(match self.connections.entry(name.to_owned()) {
             Entry::Occupied(open) => open.into_mut(),
-            Entry::Vacant(place) => place.insert(Connection::open(source, &self.zone, &self.cancel)?),
+            Entry::Vacant(place) => place.insert(Connection::open(source, &self.options.zone, &self.options.cancel)?),
         })
     }
-}
-
-/// Sends the query for the rows in `window`.
-fn start(
-    connection: &mut Connection,
-    statement: &Statement,
-    sql: &Sql,
-    request: &FeedRequest<'_>,
-    window: Window,
-) -> Result<(Stream, Plan)> {
-    if statement.writes {
-        let fault = Fault::definition("it writes, and so has no results to read");
-        return Err(statement.blame(fault.help("name it in a report's `before` or `after`")));
-    }
-    let refine = request.refine;
-    if request.keyset.is_none() && refine.sort.is_empty() && refine.filters.is_empty() {
-        let select = Select::of(sql, connection.dialect()).filter(|_| window != Window::ALL);
-        let (rows, window) = match select.and_then(|select| select.page(window.skip, window.max)) {
-            Some(page) => (connection.query_main(statement, &page), Window::ALL),
-            None => (connection.query_main(statement, sql), window),
-        };
-        let rows = rows.map_err(|fault| statement.blame(fault))?;
-        let plan = Plan::new(statement, rows.fields(), connection)?;
-        return Ok((Stream::Rows(rows, window), plan));
-    }
-    let described = describe(connection, statement, sql)?;
-    let stream = match request.keyset {
-        Some(keyset) => Stream::Pages(Box::new(Pages::new(&described, refine, keyset, window)?)),
-        None => {
-            let page = described.wrap(refine, refine.sort.is_empty())?.rows(window.skip, window.max);
-            Stream::Rows(connection.query_main(statement, &page).map_err(|fault| statement.blame(fault))?, Window::ALL)
-        }
-    };
-    Ok((stream, described.plan))
-}
-
-fn describe(connection: &mut Connection, statement: &Statement, sql: &Sql) -> Result<Described> {
-    let columns = connection.describe_main(statement, sql)?;
-    let plan = Plan::new(statement, &columns, connection)?;
-    Described::new(statement, sql, columns, plan, connection.dialect())
 }

@@ -35,7 +35,7 @@ fn read(url: &str, id: &str, refine: &Refine) -> Result<(String, u64)> {
         fs::create_dir(root.path().join(folder)).unwrap();
         fs::write(root.path().join(folder).join(name), text).unwrap();
     }
-    let mut reader = Workspace::load(root.path(), None).unwrap().reader(TimeZone::UTC, &Cancel::new());
+    let mut reader = Workspace::load(root.path(), None).unwrap().reader_with(ReadOptions::in_zone(TimeZone::UTC));
     let query = &At { value: Query::Mapped(id.to_owned()), place: Place::new(&SourceFile::new("r.toml", ""), 0..0) };
     let params = &Params::default();
     let request = FeedRequest { datasource: "main", query, params, skip: 0, max: Some(3), keyset: None, refine };

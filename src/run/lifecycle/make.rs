@@ -170,9 +170,7 @@ impl Attempt {
 
 fn write(workspace: &Workspace, report: &Report, queries: &[At<Query>], inputs: &Inputs, watch: &Watch) -> Result<()> {
     let datasource = workspace.datasource(report, None)?;
-    watch.within(report.timeout, |watch| {
-        workspace.reader(report.zone(), &watch.cancel).write(datasource, queries, &inputs.params)
-    })
+    watch.within(report.timeout, |watch| workspace.reader(report, watch).write(datasource, queries, &inputs.params))
 }
 
 /// Whether the query's first value is true. No row is false.
@@ -180,7 +178,7 @@ fn is_true(workspace: &Workspace, report: &Report, query: &At<Query>, inputs: &I
     let (datasource, refine) = (workspace.datasource(report, None)?, &Refine::default());
     let request = FeedRequest { datasource, query, params: &inputs.params, skip: 0, max: None, keyset: None, refine };
     let answer = watch.within(report.timeout, |watch| {
-        let mut reader = workspace.reader(report.zone(), &watch.cancel);
+        let mut reader = workspace.reader(report, watch);
         let mut feed = reader.open(&request)?;
         let first = feed.fields().visible().next().map(|(index, _)| index);
         while let (Some(batch), Some(field)) = (feed.next_batch()?, first) {

@@ -27,7 +27,7 @@ pub fn read(
     let refine = &Refine::default();
     let request = FeedRequest { datasource, query: &query, params: &inputs.params, skip: 0, max, keyset: None, refine };
     let rows = watch.within(report.timeout, |watch| {
-        let mut reader = workspace.reader(report.zone(), &watch.cancel);
+        let mut reader = workspace.reader(report, watch);
         let mut feed = reader.open(&request)?;
         let (fields, mut rows) = (feed.fields().clone(), Vec::new());
         // Of two columns with one name, either could be meant as the reader's key.
@@ -68,6 +68,8 @@ enum KeptValue {
     Float(String),
     Decimal(String),
     Text(String),
+    Duration(String),
+    Money(String, u8),
     Bytes(String),
     Date(Date),
     Time(Time),
@@ -127,6 +129,8 @@ impl From<&Scalar> for KeptValue {
             Scalar::Float(number) => Self::Float(format!("{number:e}")),
             Scalar::Decimal(digits) => Self::Decimal(digits.clone()),
             Scalar::Text(text) => Self::Text(text.clone()),
+            Scalar::Duration(text) => Self::Duration(text.clone()),
+            Scalar::Money(text, scale) => Self::Money(text.clone(), *scale),
             Scalar::Bytes(bytes) => Self::Bytes(BASE64.encode(bytes)),
             Scalar::Date(date) => Self::Date(*date),
             Scalar::Time(time) => Self::Time(*time),
@@ -146,6 +150,8 @@ impl KeptValue {
             Self::Float(text) => Scalar::Float(text.parse().ok()?),
             Self::Decimal(digits) => Scalar::Decimal(digits.clone()),
             Self::Text(text) => Scalar::Text(text.clone()),
+            Self::Duration(text) => Scalar::Duration(text.clone()),
+            Self::Money(text, scale) => Scalar::Money(text.clone(), *scale),
             Self::Bytes(text) => Scalar::Bytes(BASE64.decode(text).ok()?),
             Self::Date(date) => Scalar::Date(*date),
             Self::Time(time) => Scalar::Time(*time),

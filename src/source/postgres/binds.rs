@@ -42,7 +42,7 @@ impl Form {
         let is_tested = || following.trim_start().get(..3).is_some_and(|word| word.eq_ignore_ascii_case("is "));
         match &bind.value {
             Scalar::Null => Self::Null(declared.filter(|_| bind.output.is_none())),
-            Scalar::Text(_) => match declared {
+            Scalar::Text(_) | Scalar::Duration(_) | Scalar::Money(..) => match declared {
                 Some(name) => Self::Cast(name.to_owned()),
                 None if is_tested() => Self::Text(oid::TEXT),
                 None => Self::Untyped,
@@ -77,7 +77,7 @@ impl Form {
 
 fn type_name(kind: Kind) -> Option<&'static str> {
     Some(match kind {
-        Kind::Text => return None,
+        Kind::Text | Kind::Duration | Kind::Money => return None,
         Kind::Bool => "boolean",
         Kind::Int => "integer",
         Kind::Float => "float8",
@@ -143,7 +143,9 @@ fn encode(value: &Scalar) -> Vec<u8> {
             i32::try_from(*number).map_or(number.to_be_bytes().into(), |small| small.to_be_bytes().into())
         }
         Scalar::Float(number) => number.to_be_bytes().into(),
-        Scalar::Decimal(text) | Scalar::Text(text) => text.as_bytes().into(),
+        Scalar::Decimal(text) | Scalar::Text(text) | Scalar::Duration(text) | Scalar::Money(text, _) => {
+            text.as_bytes().into()
+        }
         Scalar::Bytes(bytes) => bytes.clone(),
         Scalar::Date(day) => ((day.duration_since(epoch).as_secs() / 86_400) as i32).to_be_bytes().into(),
         Scalar::Time(time) => micros(epoch.to_datetime(*time)).to_be_bytes().into(),

@@ -122,6 +122,8 @@ pub fn bound(value: &Scalar) -> Stored {
             .unwrap_or_else(|_| Stored::Text(text.clone())),
         Scalar::Bytes(bytes) => Stored::Blob(bytes.clone()),
         Scalar::DateTime(moment) | Scalar::Instant(moment, _) => clock(*moment),
-        Scalar::Text(_) | Scalar::Date(_) | Scalar::Time(_) => Stored::Text(value.to_string()),
+        Scalar::Text(_) | Scalar::Date(_) | Scalar::Time(_) | Scalar::Duration(_) | Scalar::Money(..) => {
+            Stored::Text(value.to_string())
+        }
     }
 }

@@ -306,7 +306,7 @@ fn example_of(kind: Option<Kind>) -> Scalar {
     match kind {
         None | Some(Kind::Int | Kind::Decimal | Kind::Float) => Scalar::Int(0),
         Some(Kind::Bool) => Scalar::Bool(false),
-        Some(Kind::Text) => Scalar::Text("0".to_owned()),
+        Some(Kind::Text | Kind::Duration | Kind::Money) => Scalar::Text("0".to_owned()),
         Some(Kind::Bytes) => Scalar::Bytes(Vec::new()),
         Some(Kind::Time) => Scalar::Time(Time::midnight()),
         Some(Kind::Date | Kind::DateTime | Kind::Instant) => Scalar::Date(date(2000, 1, 1)),

@@ -167,6 +167,8 @@ fn the_manual_shows_what_its_codes_show() {
 }
 
 proptest! {
+    #![proptest_config(crate::testing::seeded(256))]
+
     #[test]
     fn rounding_agrees_with_big_decimals(number in "-?[1-9][0459]{0,30}\\.[0459]{1,12}", places in 1..8_usize) {
         let rounded = number.parse::<BigDecimal>().unwrap().with_scale_round(places as i64, RoundingMode::HalfUp);

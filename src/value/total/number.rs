@@ -288,7 +288,6 @@ fn shifted(units: i128, places: i64) -> Option<i128> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -334,7 +333,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn the_fast_path_agrees_with_big_decimals(a in r"-?[0-9]{1,30}(\.[0-9]{1,20})?", b in r"-?[0-9]{1,30}(\.[0-9]{1,20})?") {

@@ -43,9 +43,9 @@ pub fn write_identity(value: Value<'_>, out: &mut String) {
 
 fn family(value: Value<'_>) -> u8 {
     match value.kind() {
-        Some(Kind::Bool | Kind::Int | Kind::Float | Kind::Decimal) => 0,
+        Some(Kind::Bool | Kind::Int | Kind::Float | Kind::Decimal | Kind::Money) => 0,
         Some(Kind::Date | Kind::DateTime | Kind::Instant) => 1,
-        Some(Kind::Time) => 2,
+        Some(Kind::Time | Kind::Duration) => 2,
         Some(Kind::Text) => 3,
         Some(Kind::Bytes) => 4,
         None => 5,

@@ -9,8 +9,8 @@ use std::collections::HashMap;
 pub use face::Face;
 use library::{FamilyId, Library, Origin};
 
+use crate::document::Document;
 use crate::fault::{Fault, Result, Warnings};
-use crate::render::Document;
 
 const BUILT_IN_FAMILY: &str = "Noto Sans";
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::piece::{Ground, Piece, Rare, Rows};
 use super::setter::Setter;
+use crate::document::{Cell, Role, Row};
 use crate::fault::Result;
-use crate::layout::{Cell, Role, Row};
 use crate::project::{Align, Theme};
 use crate::render::pdf::pages::Pages;
 use crate::render::pdf::text::{LEADING, Text, Type};

@@ -1,7 +1,7 @@
 //! Where a page ends.
 
 use super::piece::Rows;
-use crate::layout::RowKind;
+use crate::document::RowKind;
 
 /// Heights are sums of many lengths.
 pub const TOLERANCE: f32 = 0.01;

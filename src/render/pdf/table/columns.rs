@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::measure::Need;
-use crate::layout::{Table, Width};
+use crate::document::{Table, Width};
 use crate::project::{Density, Orientation};
 use crate::render::pdf::canvas::Area;
 use crate::render::pdf::pages::Pages;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::layout::{Cell, CellRows, Role, Table, Width};
+use crate::document::{Cell, CellRows, Role, Table, Width};
 use crate::render::Look;
 use crate::render::pdf::font::Variant;
 use crate::render::pdf::image;

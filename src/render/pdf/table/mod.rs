@@ -21,8 +21,8 @@ use piece::Rows;
 use setter::Setter;
 
 use super::pages::Pages;
+use crate::document::{CellRows, Row, Table};
 use crate::fault::Result;
-use crate::layout::{CellRows, Row, Table};
 
 /// Rows that stay on one page with the table's heading.
 pub const OPENING_ROWS: usize = 3;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pdf_writer::Ref;
 
-use crate::layout::RowKind;
+use crate::document::RowKind;
 use crate::project::{Align, Color};
 use crate::render::pdf::text::Text;
 

@@ -3,7 +3,7 @@
 use super::columns::Plan;
 use super::piece::{Ground, Rows};
 use super::setter::Setter;
-use crate::layout::{Cell, Row, Table, Width};
+use crate::document::{Cell, Row, Table, Width};
 use crate::project::Align;
 use crate::render::pdf::pages::Pages;
 

@@ -6,8 +6,8 @@ use super::columns::Plan;
 use super::measure::{PICTURE, is_unbreakable};
 use super::piece::{Ground, Piece, Rare, Rows};
 use super::{blocks, scale};
+use crate::document::{Cell, Extra, Link, Role, Row, RowKind, Table, Width};
 use crate::fault::Result;
-use crate::layout::{Cell, Extra, Role, Row, RowKind, Table, Width};
 use crate::project::{Align, Color};
 use crate::render::Look;
 use crate::render::pdf::font::Variant;
@@ -184,7 +184,7 @@ impl Setter {
     }
 
     pub fn add_extra(&self, extra: &Extra, piece: &mut Piece, pages: &mut Pages) -> Result<()> {
-        if let Some(link) = &extra.link {
+        if let Some(Link::Web(link)) = &extra.link {
             piece.rare = Some(Box::new(Rare { link: Some(link.clone()), ..Rare::default() }));
         }
         let Some(picture) = &extra.image else { return Ok(()) };

@@ -15,8 +15,8 @@ use wrap::Cluster;
 
 use super::font::{FaceId, Fonts, Variant};
 use super::operators::Operators;
+use crate::document::Document;
 use crate::fault::Result;
-use crate::render::Document;
 
 /// The distance between baselines, in ems. Scripts that stack marks need more.
 pub const LEADING: f32 = 1.3;

@@ -1,107 +1,9 @@
-//! The one cell model: what every layout makes and every renderer shows.
+//! The rows of a table, as batches of cells whose spans are resolved.
 
 use std::sync::Arc;
 
-use crate::fault::Result;
-use crate::project::{Align, ChartKind, Color};
-use crate::value::{Arena, DisplayFormat, Slot, Value};
-
-/// Receives tables in order: `begin`, any number of `rows`, `end`.
-pub trait Sink: Send {
-    fn begin(&mut self, table: &Arc<Table>) -> Result<()>;
-    /// A cell's span may reach into later calls, but never past the table's last row.
-    fn rows(&mut self, rows: &Arc<CellRows>) -> Result<()>;
-    fn end(&mut self) -> Result<()>;
-}
-
-/// All that is known of a table before its first row.
-#[derive(Clone, Debug, Default)]
-pub struct Table {
-    /// The section's position in its report. A split timeline gives several tables with one index.
-    pub section: usize,
-    pub section_title: Option<String>,
-    /// What tells this table from the others of its section, such as `2027`.
-    pub caption: Option<String>,
-    pub columns: Vec<Track>,
-    /// Indexed by [`Cell::style`]. Complete from the start.
-    pub styles: Vec<Style>,
-    /// Repeated on every page and sheet. May be empty.
-    pub header: CellRows,
-    /// Leading columns that say what a row is. They stay in view, and repeat where a wide table continues.
-    pub label_columns: usize,
-    /// One header row and no spans in the body, so a reader may sort and filter its detail rows.
-    pub flat: bool,
-    pub legend: Vec<(Color, String)>,
-    /// Drawn with the table, whose first column holds the categories and whose others hold the series.
-    pub chart: Option<Chart>,
-}
-
-/// One column of a table.
-#[derive(Clone, Debug, Default)]
-pub struct Track {
-    pub width: Width,
-    /// Drawn with an accent line down its whole length, as the column of today is.
-    pub marked: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Width {
-    /// As wide as its content.
-    #[default]
-    Fit,
-    /// In characters.
-    Fixed(f32),
-    /// A step on an axis. All such columns are equally wide whatever they hold, and together fill the page.
-    /// This many characters are comfortable; on paper they shrink without limit before the table continues.
-    Unit(f32),
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Style {
-    pub role: Role,
-    /// `None` puts numbers on the right and all else on the left.
-    pub align: Option<Align>,
-    pub format: DisplayFormat,
-    pub bold: bool,
-    pub italic: bool,
-    pub color: Option<Color>,
-    pub fill: Option<Color>,
-}
-
-/// What a cell is for. The theme decides how each role looks; a style's own colours win over it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Role {
-    #[default]
-    Data,
-    Header,
-    /// Names a group, or gives its total, at the top of its span. Repeated after a page break.
-    Label,
-    Subtotal,
-    Total,
-    /// A filled block such as a bar. Its text never widens a column, and may run over blank neighbours.
-    Block,
-    /// Nothing is here.
-    Blank,
-    /// A remark across the table, such as `No rows`.
-    Note,
-}
-
-#[derive(Clone, Debug)]
-pub struct Chart {
-    pub kind: ChartKind,
-    /// As displayed.
-    pub categories: Vec<String>,
-    pub series: Vec<Series>,
-    /// For the value axis.
-    pub format: DisplayFormat,
-}
-
-#[derive(Clone, Debug)]
-pub struct Series {
-    pub name: String,
-    /// One for each category, finite or absent.
-    pub values: Vec<Option<f64>>,
-}
+use super::Formula;
+use crate::value::{Arena, Slot, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum RowKind {
@@ -109,7 +11,11 @@ pub enum RowKind {
     Detail,
     /// In [`Table::header`], or repeated at the foot.
     Header,
+    /// Names the group whose rows follow, and so never ends a page.
+    Heading,
     Subtotal,
+    /// Computed from the subtotals above it, as a gross profit is. No total counts it.
+    Summary,
     Total,
     Note,
 }
@@ -140,11 +46,30 @@ impl<'a> Cell<'a> {
 /// What few cells have.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Extra {
-    /// Always http, https or mailto.
-    pub link: Option<String>,
+    pub link: Option<Link>,
     pub tooltip: Option<String>,
     /// Shown in place of the value, which is its alternative text.
     pub image: Option<Arc<Image>>,
+    /// A data bar behind the text, from and to these shares of the cell's width.
+    pub bar: Option<(f32, f32)>,
+    /// Present only for a format that asks for formulas.
+    pub formula: Option<Formula>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Link {
+    /// Always http, https or mailto.
+    Web(String),
+    /// The start of the section with this index, in the same part. It may come later, or not be shown at all.
+    Section(usize),
+    /// A path and query in the console, such as `/reports/orders?p.city=Oslo`. Other outputs show no link.
+    Console(String),
+}
+
+impl Link {
+    pub fn web(&self) -> Option<&str> {
+        if let Self::Web(address) = self { Some(address) } else { None }
+    }
 }
 
 #[derive(Debug, PartialEq)]
@@ -166,8 +91,8 @@ pub enum ImageEncoding {
 /// from earlier rows they cover every column exactly once.
 #[derive(Clone, Debug, Default)]
 pub struct CellRows {
-    /// Each row's kind, and the end of its cells.
-    rows: Vec<(RowKind, u32)>,
+    /// Each row's kind and depth, and the end of its cells.
+    rows: Vec<(RowKind, u16, u32)>,
     cells: Vec<StoredCell>,
     extras: Vec<Extra>,
     extra_bytes: usize,
@@ -189,6 +114,9 @@ struct StoredCell {
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     pub kind: RowKind,
+    /// The groups or tree nodes that hide this row when they are folded. A group's own heading and subtotal lie
+    /// outside it.
+    pub depth: u16,
     cells: &'a [StoredCell],
     batch: &'a CellRows,
 }
@@ -219,7 +147,8 @@ impl CellRows {
     }
 
     fn store_extra(&mut self, extra: &Extra) -> u32 {
-        let texts = [&extra.link, &extra.tooltip].into_iter().flatten().map(String::len).sum::<usize>();
+        let texts = extra.link.as_ref().and_then(Link::web).into_iter().chain(extra.tooltip.as_deref());
+        let texts = texts.map(str::len).sum::<usize>();
         self.extra_bytes += size_of::<Extra>() + texts + extra.image.as_ref().map_or(0, |image| image.bytes.len());
         self.extras.push(extra.clone());
         self.extras.len() as u32 - 1
@@ -227,7 +156,12 @@ impl CellRows {
 
     #[inline]
     pub fn end_row(&mut self, kind: RowKind) {
-        self.rows.push((kind, self.cells.len() as u32));
+        self.end_row_at_depth(kind, 0);
+    }
+
+    #[inline]
+    pub fn end_row_at_depth(&mut self, kind: RowKind, depth: u16) {
+        self.rows.push((kind, depth, self.cells.len() as u32));
     }
 
     pub fn len(&self) -> usize {
@@ -256,9 +190,9 @@ impl CellRows {
 
     #[inline]
     pub fn row(&self, index: usize) -> Row<'_> {
-        let start = index.checked_sub(1).map_or(0, |before| self.rows[before].1);
-        let (kind, end) = self.rows[index];
-        Row { kind, cells: &self.cells[start as usize..end as usize], batch: self }
+        let start = index.checked_sub(1).map_or(0, |before| self.rows[before].2);
+        let (kind, depth, end) = self.rows[index];
+        Row { kind, depth, cells: &self.cells[start as usize..end as usize], batch: self }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
