@@ -104,7 +104,10 @@ impl<'a> ChartLayout<'a> {
                 return Err(Fault::failure(format!("\"{value:.60}\" in \"{}\" is not a number", face.title))
                     .help("cast the field to a number in the query, or set `total = \"count\"`"));
             }
-            self.totals.entry((category, split, measure)).or_insert_with(|| Total::new(kind)).add(&kind.read(value)?);
+            self.totals
+                .entry((category, split, measure))
+                .or_insert_with(|| Total::new(kind))
+                .add(&kind.read(value)?)?;
         }
         let series = (self.splits.line_count() - 1).max(self.measures.len());
         let excess = if series > MOST_SERIES {

@@ -85,7 +85,7 @@ impl Crosstab<'_> {
         for row in self.down.add(record) {
             for column in columns {
                 let total = self.totals.entry((*row as u32, *column as u32));
-                total.or_insert_with(|| Total::new(self.keys.total)).add(&addend);
+                total.or_insert_with(|| Total::new(self.keys.total)).add(&addend)?;
             }
         }
         let (height, width) = (self.down.line_count(), self.label_columns() + self.across.line_count());

@@ -15,7 +15,7 @@ mod inputs;
 pub mod keys;
 mod layouts;
 mod mail;
-pub mod numbers;
+pub use crate::value::read as numbers;
 mod paper;
 mod param;
 mod pdf;

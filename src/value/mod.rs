@@ -3,8 +3,12 @@
 mod batch;
 mod data;
 mod datum;
+pub mod duration;
 mod field;
 pub mod format;
+mod money;
+mod operand;
+pub mod read;
 pub mod total;
 
 pub use batch::{Arena, RowBatch, Slot};
@@ -12,3 +16,4 @@ pub use data::Data;
 pub use datum::{Datum, Kind, Scalar, Value};
 pub use field::{Field, Fields, Nest};
 pub use format::{DisplayFormat, Locale};
+pub use operand::{Operand, Operator};

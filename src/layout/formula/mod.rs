@@ -1,19 +1,19 @@
 //! The expressions of `value` and `when`, bound to a result and computed exactly.
 
-mod operand;
-
 use std::cmp::Ordering;
 
-use self::operand::Operand;
+use jiff::tz::TimeZone;
+
 use super::{Context, Record};
 use crate::fault::{At, Fault, Result, suggest};
-use crate::project::{Expression, Function, Operator, Term};
-use crate::value::{Data, Scalar, Value};
+use crate::project::{Expression, Function, Term};
+use crate::value::{Data, Operand, Operator, Scalar, Value};
 
 pub struct Formula<'a> {
     expression: &'a At<Expression>,
     /// One for each of the expression's names.
     bindings: Vec<Binding>,
+    zone: TimeZone,
 }
 
 enum Binding {
@@ -25,17 +25,25 @@ enum Binding {
 
 impl<'a> Formula<'a> {
     pub fn value(expression: &'a At<Expression>, context: &Context<'_>) -> Result<Self> {
-        Self::new(expression, |name| bind(name, context))
+        Self::new(expression, context, |name| bind(name, context))
     }
 
     /// In a condition, `value` is the cell's own value.
     pub fn condition(expression: &'a At<Expression>, context: &Context<'_>) -> Result<Self> {
-        Self::new(expression, |name| if name == "value" { Ok(Binding::Own) } else { bind(name, context) })
+        Self::new(expression, context, |name| if name == "value" { Ok(Binding::Own) } else { bind(name, context) })
     }
 
-    fn new(expression: &'a At<Expression>, bind: impl Fn(&str) -> Result<Binding>) -> Result<Self> {
+    fn new(
+        expression: &'a At<Expression>,
+        context: &Context<'_>,
+        bind: impl Fn(&str) -> Result<Binding>,
+    ) -> Result<Self> {
         let bind = |name: &String| bind(name).map_err(|fault| fault.at(&expression.place.find(name)));
-        Ok(Self { expression, bindings: expression.names.iter().map(bind).collect::<Result<_>>()? })
+        Ok(Self {
+            expression,
+            zone: context.inputs.clock.as_of.time_zone().clone(),
+            bindings: expression.names.iter().map(bind).collect::<Result<_>>()?,
+        })
     }
 
     /// The fields that it reads.
@@ -53,7 +61,7 @@ impl<'a> Formula<'a> {
     }
 
     fn run<'v>(&'v self, record: Record<'v>, own: Value<'v>) -> Result<Operand<'v>> {
-        let result = Scope { bindings: &self.bindings, record, own }.term(&self.expression.root);
+        let result = Scope { bindings: &self.bindings, record, own, zone: &self.zone }.term(&self.expression.root);
         result.map_err(|fault| fault.context(format_args!("`{}`", self.expression.source)).at(&self.expression.place))
     }
 }
@@ -82,6 +90,7 @@ struct Scope<'v> {
     bindings: &'v [Binding],
     record: Record<'v>,
     own: Value<'v>,
+    zone: &'v TimeZone,
 }
 
 impl<'v> Scope<'v> {
@@ -104,17 +113,10 @@ impl<'v> Scope<'v> {
             Operator::And if !left.is_true() => return Ok(left),
             _ => self.term(right)?,
         };
-        let ordered = |wanted: fn(Ordering) -> bool| Ok(left.order(&right)?.is_some_and(wanted).into());
-        match operator {
-            Operator::Or | Operator::And => Ok(right),
-            Operator::Equal => Ok(left.equals(&right).into()),
-            Operator::NotEqual => Ok((!left.equals(&right)).into()),
-            Operator::Less => ordered(Ordering::is_lt),
-            Operator::LessOrEqual => ordered(Ordering::is_le),
-            Operator::Greater => ordered(Ordering::is_gt),
-            Operator::GreaterOrEqual => ordered(Ordering::is_ge),
-            Operator::Join => Ok(Operand::Text(left.text().into_owned() + &right.text())),
-            _ => left.arithmetic(operator, &right),
+        if matches!(operator, Operator::Or | Operator::And) {
+            Ok(right)
+        } else {
+            left.apply(operator, &right, self.zone)
         }
     }
 
@@ -124,14 +126,18 @@ impl<'v> Scope<'v> {
         Ok(match function {
             Function::If => self.term(&rest[usize::from(!first.is_true())])?,
             Function::Not => (!first.is_true()).into(),
-            Function::OneOf => others.try_fold(false, |found, item| item.map(|it| found || first.equals(&it)))?.into(),
+            Function::OneOf => {
+                others.try_fold(false, |found, item| item.map(|it| found || first.equals(&it, self.zone)))?.into()
+            }
             Function::Contains => first.text().contains(&*self.term(&rest[0])?.text()).into(),
             Function::Coalesce if first.is_null() => {
                 others.find(|other| !other.as_ref().is_ok_and(Operand::is_null)).unwrap_or(Ok(first))?
             }
             Function::Coalesce => first,
-            Function::Min => others.try_fold(first, |best, other| best.or_better(other?, Ordering::Less))?,
-            Function::Max => others.try_fold(first, |best, other| best.or_better(other?, Ordering::Greater))?,
+            Function::Min => others.try_fold(first, |best, other| best.or_better(other?, Ordering::Less, self.zone))?,
+            Function::Max => {
+                others.try_fold(first, |best, other| best.or_better(other?, Ordering::Greater, self.zone))?
+            }
             _ if first.is_null() => first,
             Function::Abs => first.abs()?,
             Function::Round => first.round(&others.next().unwrap_or(Ok(Operand::Given(Value::Int(0))))?)?,

@@ -46,7 +46,7 @@ impl<'a> Tally<'a> {
         let is_repeat = self.parent.is_some_and(|parent| parent < parents);
         for (extent, total) in &mut self.totals {
             if !is_repeat || extent.is_some_and(|level| level >= groups) {
-                total.add(&addend);
+                total.add(&addend)?;
             }
         }
         Ok(())

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use crate::fault::{Fault, Result, suggest};
 use crate::limits;
 use crate::project::keys::key_from_text;
-use crate::value::Scalar;
+use crate::value::{Operator, Scalar};
 
 /// An expression whose syntax has been checked.
 #[derive(Clone, Debug)]
@@ -27,24 +27,6 @@ pub enum Term {
     Name(usize),
     Binary(Operator, Box<[Term; 2]>),
     Call(Function, Vec<Term>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Or,
-    And,
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    Join,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -225,7 +207,7 @@ impl<'a> Parser<'a> {
             "false" => Term::Literal(Scalar::Bool(false)),
             "null" | "none" => Term::Literal(Scalar::Null),
             _ if word.starts_with(|c: char| c.is_ascii_digit() || c == '.') => {
-                let digits = crate::project::numbers::parse_number(word, Some('.'))?;
+                let digits = crate::value::read::parse_number(word, Some('.'))?;
                 Term::Literal(digits.parse().map_or(Scalar::Decimal(digits), Scalar::Int))
             }
             _ if self.eat("(") => call(word, self.list(Vec::new(), ")")?)?,

@@ -11,7 +11,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-pub use expression::{Expression, Function, Operator, Term};
+pub use expression::{Expression, Function, Term};
 pub use heat::Heat;
 
 use super::{Color, Format, Template};

@@ -3,15 +3,14 @@
 mod number;
 mod order;
 
-use std::cmp::Ordering;
-
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub use number::Number;
 pub use order::{compare, is_same, write_identity};
 
-use super::{Scalar, Value};
+use super::duration::Duration;
+use super::{Scalar, Value, money, read};
 use crate::fault::{Fault, Result};
 
 /// Every total passes over NULL, as in SQL.
@@ -21,10 +20,14 @@ pub enum TotalKind {
     #[default]
     Sum,
     Count,
+    /// A [`Total`] counts what it is given, so its caller gives it each value once.
+    CountDistinct,
     #[serde(alias = "average")]
     Avg,
     Min,
     Max,
+    First,
+    Last,
 }
 
 /// A value made ready for one kind of total, so that its digits are read once for all the totals that take it.
@@ -32,24 +35,35 @@ pub struct Addend<'a>(Part<'a>);
 
 enum Part<'a> {
     Nothing,
-    Number { number: Number, is_float: bool },
+    /// With the value that it was read from.
+    Number(Number, Value<'a>),
+    Duration(Duration),
     Value(Value<'a>),
 }
 
 impl TotalKind {
+    pub fn is_count(self) -> bool {
+        matches!(self, Self::Count | Self::CountDistinct)
+    }
+
+    /// Whether the total is one of the values that went into it.
+    pub fn picks_a_value(self) -> bool {
+        matches!(self, Self::Min | Self::Max | Self::First | Self::Last)
+    }
+
     #[inline]
     pub fn read(self, value: Value<'_>) -> Result<Addend<'_>> {
         Ok(Addend(match (self, value) {
             (_, Value::Null) => Part::Nothing,
-            (Self::Count | Self::Min | Self::Max, _) => Part::Value(value),
-            _ => match Number::of(value) {
-                Some(number) => Part::Number { number, is_float: matches!(value, Value::Float(_)) },
+            (Self::Sum | Self::Avg, _) => match Number::of(value) {
+                Some(number) => Part::Number(number, value),
                 None if matches!(value, Value::Text(text) if text.trim().is_empty()) => Part::Nothing,
-                None => {
-                    return Err(Fault::failure(format!("\"{value:.60}\" is not a number, so it cannot be added up"))
-                        .help("cast the field to a number in the query, or use count, min or max"));
-                }
+                None => Duration::of(read::temporal(value)).map(Part::Duration).ok_or_else(|| {
+                    Fault::failure(format!("\"{value:.60}\" is not a number, so it cannot be added up"))
+                        .help("cast the field to a number in the query, or use count, min or max")
+                })?,
             },
+            _ => Part::Value(value),
         }))
     }
 }
@@ -57,65 +71,109 @@ impl TotalKind {
 /// A running total.
 #[derive(Clone, Debug)]
 pub struct Total {
+    kind: TotalKind,
     count: i64,
     state: State,
 }
 
 #[derive(Clone, Debug)]
 enum State {
-    Count,
+    Empty,
     Sum {
         sum: Number,
         has_float: bool,
-        averages: bool,
     },
-    /// `wanted` is how a better value compares with the best so far.
-    Extreme {
-        best: Scalar,
-        wanted: Ordering,
-    },
+    /// With one of the amounts and its scale, whose spelling the total takes.
+    Money(Box<(Number, String, u8)>),
+    Duration(Box<Duration>),
+    Picked(Scalar),
 }
 
 impl Total {
     pub fn new(kind: TotalKind) -> Self {
-        let state = match kind {
-            TotalKind::Count => State::Count,
-            TotalKind::Min => State::Extreme { best: Scalar::Null, wanted: Ordering::Less },
-            TotalKind::Max => State::Extreme { best: Scalar::Null, wanted: Ordering::Greater },
-            _ => State::Sum { sum: Number::ZERO, has_float: false, averages: kind == TotalKind::Avg },
-        };
-        Self { count: 0, state }
+        Self { kind, count: 0, state: State::Empty }
+    }
+
+    /// Adds to a count.
+    pub fn count_more(&mut self, count: i64) {
+        self.count += count;
     }
 
     /// `addend` was read by this total's kind.
     #[inline]
-    pub fn add(&mut self, addend: &Addend<'_>) {
+    pub fn add(&mut self, addend: &Addend<'_>) -> Result<()> {
         match (&mut self.state, &addend.0) {
-            (_, Part::Nothing) => return,
-            (State::Sum { sum, has_float, .. }, Part::Number { number, is_float }) => {
+            (_, Part::Nothing) => return Ok(()),
+            (State::Sum { sum, has_float }, Part::Number(number, value)) => {
                 *sum = sum.plus(number);
-                *has_float |= is_float;
+                *has_float |= matches!(value, Value::Float(_));
             }
-            (State::Extreme { best, wanted }, Part::Value(value))
-                if best.is_null() || compare(*value, best.as_value()) == *wanted =>
-            {
-                *best = value.to_scalar();
+            (_, Part::Value(_)) if self.kind.is_count() => {}
+            (_, Part::Value(value)) => self.pick(*value),
+            (_, Part::Number(number, Value::Money(text, scale))) => {
+                self.add_state(&State::Money(Box::new((number.clone(), (*text).to_owned(), *scale))))?;
             }
-            _ => {}
+            (_, Part::Number(number, value)) => {
+                self.add_state(&State::Sum { sum: number.clone(), has_float: matches!(value, Value::Float(_)) })?;
+            }
+            (_, Part::Duration(length)) => self.add_state(&State::Duration(Box::new(*length)))?,
         }
         self.count += 1;
+        Ok(())
     }
 
-    /// NULL when there were no values, except for a count. A decimal's digits are left in `buffer`.
+    /// Takes in a total of the same kind, whose values came after its own.
+    pub fn merge(&mut self, later: &Self) -> Result<()> {
+        self.count += later.count;
+        self.add_state(&later.state)
+    }
+
+    fn add_state(&mut self, later: &State) -> Result<()> {
+        match (&mut self.state, later) {
+            (_, State::Empty) => {}
+            (_, State::Picked(value)) => self.pick(value.as_value()),
+            (State::Empty, _) => self.state = later.clone(),
+            (State::Sum { sum, has_float }, State::Sum { sum: more, has_float: more_floats }) => {
+                (*sum, *has_float) = (sum.plus(more), *has_float | more_floats);
+            }
+            (State::Sum { sum, .. }, State::Money(more)) => *sum = sum.plus(&more.0),
+            (State::Money(total), State::Sum { sum: more, .. }) => total.0 = total.0.plus(more),
+            (State::Money(total), State::Money(more)) => total.0 = total.0.plus(&more.0),
+            (State::Duration(total), State::Duration(more)) => **total = total.plus(**more),
+            _ => return Err(Fault::failure("numbers and durations cannot be added up together")),
+        }
+        Ok(())
+    }
+
+    fn pick(&mut self, value: Value<'_>) {
+        let is_better = match (&self.state, self.kind) {
+            (State::Picked(best), TotalKind::Min) => compare(value, best.as_value()).is_lt(),
+            (State::Picked(best), TotalKind::Max) => compare(value, best.as_value()).is_gt(),
+            (State::Picked(_), TotalKind::First) => false,
+            _ => true,
+        };
+        if is_better {
+            self.state = State::Picked(value.to_scalar());
+        }
+    }
+
+    /// NULL when there were no values, except for a count. Digits and text are left in `buffer`.
     pub fn value<'a>(&'a self, buffer: &'a mut String) -> Value<'a> {
+        let mean =
+            |sum: &Number| (self.kind == TotalKind::Avg).then(|| sum.divided_by(&Number::whole(self.count.into())))?;
         match &self.state {
-            State::Count => Value::Int(self.count),
-            State::Extreme { best, .. } => best.as_value(),
-            State::Sum { .. } if self.count == 0 => Value::Null,
-            State::Sum { sum, has_float, averages } => {
-                let average = averages.then(|| sum.divided_by(&Number::whole(self.count.into()))).flatten();
-                let number = average.as_ref().unwrap_or(sum);
-                if *has_float { Value::Float(number.to_tidy_float()) } else { number.as_exact(buffer) }
+            _ if self.kind.is_count() => Value::Int(self.count),
+            State::Empty => Value::Null,
+            State::Picked(value) => value.as_value(),
+            State::Sum { sum, has_float: true } => Value::Float(mean(sum).as_ref().unwrap_or(sum).to_tidy_float()),
+            State::Sum { sum, .. } => mean(sum).as_ref().unwrap_or(sum).as_exact(buffer),
+            State::Money(total) => {
+                let (sum, sample, scale) = &**total;
+                money::spell_like(mean(sum).as_ref().unwrap_or(sum), sample, *scale, buffer)
+            }
+            State::Duration(sum) => {
+                *buffer = mean(&sum.seconds()).and_then(|mean| sum.with_seconds(&mean)).unwrap_or(**sum).to_string();
+                Value::Duration(buffer)
             }
         }
     }
@@ -123,12 +181,12 @@ impl Total {
 
 #[cfg(test)]
 mod tests {
-    use super::TotalKind::{Avg, Count, Max, Min, Sum};
+    use super::TotalKind::{Avg, Count, First, Last, Max, Min, Sum};
     use super::*;
 
     #[test]
     fn totals_are_exact() {
-        use crate::value::Datum::{Decimal, Float, Int, Null, Text};
+        use crate::value::Datum::{Decimal, Duration, Float, Int, Money, Null, Text};
         let widest = "99999999999999999999999999999999999999.99";
         let cases: &[(TotalKind, &[Value<'_>], Value<'_>)] = &[
             (Sum, &[Float(0.1), Float(0.2)], Float(0.3)),
@@ -146,10 +204,16 @@ mod tests {
             (Count, &[], Int(0)),
             (Min, &[Decimal("10.0"), Null, Decimal("9.5")], Decimal("9.5")),
             (Max, &[Text("a"), Null, Text("b")], Text("b")),
+            (First, &[Null, Int(2), Int(1)], Int(2)),
+            (Last, &[Int(2), Int(1), Null], Int(1)),
+            (Sum, &[Money("$9.00", 2), Money("$1,000.50", 2)], Money("$1,009.50", 2)),
+            (Max, &[Money("$9.00", 2), Money("$1,000.50", 2)], Money("$1,000.50", 2)),
+            (Sum, &[Duration("20:00:00"), Text("07:30"), Duration("1 mon")], Duration("1 mon 27:30:00")),
+            (Avg, &[Duration("1 day"), Duration("2 days")], Duration("1 day 12:00:00")),
         ];
         for (kind, values, expected) in cases {
             let mut total = Total::new(*kind);
-            values.iter().for_each(|value| total.add(&kind.read(*value).unwrap()));
+            values.iter().for_each(|value| total.add(&kind.read(*value).unwrap()).unwrap());
             assert_eq!(total.value(&mut String::new()), *expected, "{kind:?} of {values:?}");
         }
     }

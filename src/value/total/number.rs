@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use bigdecimal::{BigDecimal, RoundingMode, ToPrimitive, Zero};
 
-use crate::value::Value;
+use crate::value::{Value, money};
 
 /// The digits that a float holds for certain, and that a spreadsheet keeps.
 const SURE_DIGITS: i64 = 15;
@@ -36,6 +36,7 @@ impl Number {
             Value::Bool(flag) => Some(Self::whole(flag.into())),
             Value::Decimal(digits) => Self::from_digits(digits),
             Value::Float(number) => Some(Self::from_float(number)),
+            Value::Money(text, scale) => money::amount(text, scale),
             Value::Text(text) => {
                 Self::from_digits(text.trim()).or_else(|| text.trim().parse().ok().map(Self::from_float))
             }

@@ -5,9 +5,10 @@ use std::cmp::Ordering;
 use jiff::civil::DateTime;
 
 use super::Number;
+use crate::value::duration::Duration;
 use crate::value::{Kind, Value};
 
-/// One order over all values: numbers by size, then dates, times, text by code point, bytes, and NULL last.
+/// One order over all values: numbers by size, then dates, times and durations, text by code point, bytes, and NULL last.
 pub fn compare(a: Value<'_>, b: Value<'_>) -> Ordering {
     match (a, b) {
         (Value::Int(a), Value::Int(b)) => a.cmp(&b),
@@ -17,7 +18,7 @@ pub fn compare(a: Value<'_>, b: Value<'_>) -> Ordering {
         _ if family(a) != family(b) => family(a).cmp(&family(b)),
         _ => match Number::of(a).zip(Number::of(b)) {
             Some((a, b)) => a.compare(&b),
-            None => seconds(a).cmp(&seconds(b)),
+            None => nanos(a).cmp(&nanos(b)).then_with(|| unmeasured(a).cmp(unmeasured(b))),
         },
     }
 }
@@ -31,12 +32,12 @@ pub fn is_same(a: Value<'_>, b: Value<'_>) -> bool {
 /// Appends text that is equal for two values exactly when they are the same.
 pub fn write_identity(value: Value<'_>, out: &mut String) {
     out.push(char::from(b'0' + family(value)));
-    match (value, seconds(value)) {
-        (Value::Float(_) | Value::Decimal(_) | Value::Bool(_), _) => {
+    match (value, nanos(value)) {
+        (Value::Float(_) | Value::Decimal(_) | Value::Money(..) | Value::Bool(_), _) => {
             let number = Number::of(value).unwrap_or(Number::ZERO).trimmed(0);
             number.as_exact(&mut String::new()).write_exact(out);
         }
-        (_, Some(since)) => out.push_str(itoa::Buffer::new().format(since.as_nanos())),
+        (_, Some(since)) => out.push_str(itoa::Buffer::new().format(since)),
         _ => value.write_exact(out),
     }
 }
@@ -52,15 +53,24 @@ fn family(value: Value<'_>) -> u8 {
     }
 }
 
-/// The time since a fixed start, for anything that has a date.
-fn seconds(value: Value<'_>) -> Option<jiff::SignedDuration> {
+/// The time since a fixed start for anything that has a date, and the length of a time or a duration.
+fn nanos(value: Value<'_>) -> Option<i128> {
     let (clock, offset) = match value {
         Value::Date(date) => (date.into(), 0),
         Value::DateTime(clock) => (clock, 0),
         Value::Instant(clock, offset) => (clock, offset.seconds()),
-        _ => return None,
+        Value::Duration("infinity") => return Some(i128::MAX),
+        _ => return Duration::of(value).map(Duration::total_nanos),
     };
-    Some(clock.duration_since(DateTime::MIN) - jiff::SignedDuration::from_secs(offset.into()))
+    Some((clock.duration_since(DateTime::MIN) - jiff::SignedDuration::from_secs(offset.into())).as_nanos())
+}
+
+/// The text of a duration that has no length, such as `-infinity`.
+fn unmeasured(value: Value<'_>) -> &str {
+    match value {
+        Value::Duration(text) if nanos(value).is_none() => text,
+        _ => "",
+    }
 }
 
 #[cfg(test)]
@@ -78,10 +88,15 @@ mod tests {
             &[Value::Int(0), Value::Float(-0.0), Value::Decimal("0.00")],
             &[Value::Decimal("9.50"), Value::Float(9.5)],
             &[Value::Int(10), Value::Float(10.0)],
+            &[Value::Money("$1,000.00", 2), Value::Int(1000)],
             &[Value::Float(f64::NAN)],
             &[Value::Date(date(2026, 10, 25)), Value::DateTime(night(0, 0))],
             &[Value::Instant(night(2, 50), offset(2))],
             &[Value::Instant(night(2, 10), offset(1))],
+            &[Value::Duration("-100:00:00")],
+            &[Value::Time(jiff::civil::time(9, 0, 0, 0)), Value::Duration("09:00:00")],
+            &[Value::Duration("9 days")],
+            &[Value::Duration("10 days"), Value::Duration("240:00:00")],
             &[Value::Text("")],
             &[Value::Text("10")],
             &[Value::Text("10.0")],
