@@ -7,11 +7,11 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::app::{App, Outcome, Status};
-use crate::deliver::Courier;
-use crate::fault::{Fault, FaultKind, Result};
-use crate::ledger::Ledger;
+use crate::deliver::Sender;
+use crate::fault::{Fault, FaultKind, Result, counted};
 use crate::project::{Config, Listing, Report, load_report};
 use crate::render;
+use crate::run::lifecycle::read_ledger;
 use crate::run::{self, Watch, Workspace};
 
 const EXAMPLES: &str = "\
@@ -81,12 +81,8 @@ fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> 
             sound.iter().flat_map(|report| run::check_connections(workspace, report)).filter(is_new).collect();
         faults.extend(unreachable.into_iter().chain(of_reports));
         app.runtime()?.block_on(async {
-            match Ledger::open_existing(&workspace.config, &workspace.root).await {
-                Ok(Some(ledger)) => ledger.close().await,
-                Ok(None) => {}
-                Err(fault) => faults.push(fault),
-            }
-            faults.extend(Courier::new(Arc::clone(&workspace.config), &workspace.root).check_connect(&sound).await);
+            faults.extend(read_ledger(&workspace.config, &workspace.root, async |_| Ok(())).await.err());
+            faults.extend(Sender::new(Arc::clone(&workspace.config), &workspace.root).check_connect(&sound).await);
         });
     }
     Ok(Findings { reports: workspace.reports.len(), faults, warnings })
@@ -111,8 +107,4 @@ fn as_json(fault: &Fault) -> serde_json::Value {
         "message": fault.message(),
         "notes": fault.notes(),
     })
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -2,10 +2,10 @@
 
 use super::app::{App, Outcome, Status};
 use super::run_now::summary;
-use crate::fault::Result;
-use crate::ledger::{DeliveryStatus, Ledger, RunFilter, RunRecord, RunStatus, no_such_run};
-use crate::project::{Config, Listing, load_config, rfc3339};
+use crate::ledger::{DeliveryStatus, RunFilter, RunRecord, RunStatus, no_such_run};
+use crate::project::{Listing, load_config, rfc3339};
 use crate::run::Workspace;
+use crate::run::lifecycle::read_ledger;
 
 const TABLE_ROWS: u64 = 30;
 
@@ -31,14 +31,14 @@ pub fn run(args: Args, app: &App) -> Outcome {
     let (config, runtime) = (load_config(&app.root)?, app.runtime()?);
     if let Some(id) = args.run {
         let run = runtime
-            .block_on(read(&config, app, async |ledger| ledger.run(id).await))?
+            .block_on(read_ledger(&config, &app.root, async |ledger| ledger.run(id).await))?
             .ok_or_else(|| no_such_run(id))?;
         summary::print(app, &run)?;
         return Ok(Status::Done);
     }
     let limit = args.limit.or((!app.json).then_some(TABLE_ROWS));
     let filter = RunFilter { report: args.name, status: args.status, before: None, limit };
-    let runs = runtime.block_on(read(&config, app, async |ledger| ledger.runs(&filter).await))?;
+    let runs = runtime.block_on(read_ledger(&config, &app.root, async |ledger| ledger.runs(&filter).await))?;
     // A report that has been deleted still has its history.
     let is_unknown = |name: &&String| {
         runs.is_empty() && args.status.is_none() && !Listing::scan(&app.root).reports.contains_key(*name)
@@ -58,13 +58,6 @@ pub fn run(args: Args, app: &App) -> Outcome {
         }
     }
     Ok(Status::Done)
-}
-
-async fn read<T: Default>(config: &Config, app: &App, ask: impl AsyncFnOnce(&Ledger) -> Result<T>) -> Result<T> {
-    match Ledger::open_existing(config, &app.root).await? {
-        Some(ledger) => ledger.closing(ask(&ledger)).await,
-        None => Ok(T::default()),
-    }
 }
 
 fn table_row(run: &RunRecord) -> Vec<String> {

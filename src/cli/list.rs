@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::app::{App, Outcome, Status};
 use crate::fault::Result;
-use crate::ledger::{Ledger, RunRecord};
+use crate::ledger::RunRecord;
+use crate::run::lifecycle::read_ledger;
 use crate::run::{Overview, Workspace};
 
 #[derive(clap::Args)]
@@ -37,10 +38,7 @@ pub fn run(_: Args, app: &App) -> Outcome {
 }
 
 async fn last_runs(workspace: &Workspace) -> Result<BTreeMap<String, RunRecord>> {
-    match Ledger::open_existing(&workspace.config, &workspace.root).await? {
-        Some(ledger) => ledger.closing(ledger.last_runs()).await,
-        None => Ok(BTreeMap::new()),
-    }
+    read_ledger(&workspace.config, &workspace.root, async |ledger| ledger.last_runs().await).await
 }
 
 fn table_row(entry: &Overview) -> Vec<String> {

@@ -3,8 +3,9 @@
 use super::app::{App, Outcome};
 use super::run_now::follow::follow;
 use crate::fault::Result;
-use crate::ledger::{Ledger, no_such_run};
+use crate::ledger::no_such_run;
 use crate::run::Workspace;
+use crate::run::lifecycle::read_ledger;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -31,6 +32,6 @@ pub fn run(args: Args, app: &App) -> Outcome {
 
 /// A wrong call makes no ledger.
 async fn ensure_ledger(workspace: &Workspace, run: i64) -> Result<()> {
-    Ledger::open_existing(&workspace.config, &workspace.root).await?.ok_or_else(|| no_such_run(run))?.close().await;
-    Ok(())
+    let exists = read_ledger(&workspace.config, &workspace.root, async |_| Ok(true)).await?;
+    if exists { Ok(()) } else { Err(no_such_run(run)) }
 }

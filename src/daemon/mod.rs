@@ -1,8 +1,8 @@
 //! The daemon: turns due times into runs, and keeps an engine working on them until it is told to stop.
 
+mod due;
 mod log;
 mod memory;
-mod plan;
 mod scheduler;
 mod signals;
 mod timer;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use jiff::Timestamp;
 
-use super::plan::{self, Moment};
+use super::due::{self, Moment};
 use super::timer::Timer;
 use crate::fault::Result;
 use crate::project::Report;
@@ -70,7 +70,7 @@ pub async fn run(engine: &Engine) -> Result<()> {
 impl Scheduler<'_> {
     /// Takes over the workspace's schedules. A broken report keeps its place, and catches up once it is mended.
     async fn adopt(&mut self, workspace: &Workspace, now: Timestamp) -> Result<()> {
-        let mut timetable = self.engine.ledger().timetable().await?;
+        let mut schedules = self.engine.ledger().schedules().await?;
         let mut entries = BTreeMap::new();
         let names: std::collections::BTreeSet<&String> = workspace.reports.keys().chain(self.entries.keys()).collect();
         for name in names {
@@ -78,17 +78,17 @@ impl Scheduler<'_> {
                 Some(Ok(report)) if report.schedule.is_some() => {
                     let known = self.entries.get(name).filter(|known| rule_of(&known.report) == rule_of(report));
                     if known.is_none() {
-                        timetable.adopt(name, &rule_of(report), now).await?;
+                        schedules.adopt(name, &rule_of(report), now).await?;
                     }
                     let (wake_at, recorded_until) =
                         known.map_or((Some(now), now), |known| (known.wake_at, known.recorded_until));
                     entries.insert(name.clone(), Entry { report: Arc::clone(report), wake_at, recorded_until });
                 }
                 Some(Err(_)) => {}
-                Some(Ok(_)) | None => timetable.forget(name).await?,
+                Some(Ok(_)) | None => schedules.forget(name).await?,
             }
         }
-        timetable.commit().await?;
+        schedules.commit().await?;
         self.entries = entries;
         Ok(())
     }
@@ -99,22 +99,22 @@ impl Scheduler<'_> {
         let mut due: Vec<&mut Entry> =
             self.entries.values_mut().filter(|entry| entry.wake_at.is_some_and(|time| time <= now)).collect();
         for batch in due.chunks_mut(BATCH) {
-            let (mut timetable, mut recorded) = (self.engine.ledger().timetable().await?, Vec::new());
+            let (mut schedules, mut recorded) = (self.engine.ledger().schedules().await?, Vec::new());
             for Entry { report, recorded_until, .. } in batch.iter().map(|entry| &**entry) {
-                let known = timetable.recorded_until(&report.name).await?;
+                let known = schedules.recorded_until(&report.name).await?;
                 if known.is_none() {
                     // A daemon that no longer has this report forgot it.
-                    timetable.adopt(&report.name, &rule_of(report), *recorded_until).await?;
+                    schedules.adopt(&report.name, &rule_of(report), *recorded_until).await?;
                 }
                 let from = known.unwrap_or(*recorded_until);
-                let times = plan::due_times(report, from, moment);
-                timetable.record(&report.name, &times, plan::backlog(report, moment.catch_up)).await?;
+                let times = due::due_times(report, from, moment);
+                schedules.record(&report.name, &times, due::backlog(report, moment.catch_up)).await?;
                 if let skipped @ 1.. = times.iter().filter(|time| time.skipped.is_some()).count() {
                     tracing::info!(report = report.name, skipped, "due times skipped");
                 }
                 recorded.push(times.last().map_or(from, |time| time.at.timestamp()));
             }
-            timetable.commit().await?;
+            schedules.commit().await?;
             self.engine.wake();
             for (entry, until) in batch.iter_mut().zip(recorded) {
                 entry.recorded_until = until;

@@ -7,7 +7,7 @@ use std::path::Path;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::packing::Item;
+use super::file::NamedFile;
 
 pub fn gzip(source: &Path, target: &mut File) -> io::Result<()> {
     let mut encoder = flate2::write::GzEncoder::new(target, flate2::Compression::default());
@@ -15,7 +15,7 @@ pub fn gzip(source: &Path, target: &mut File) -> io::Result<()> {
     encoder.finish().map(drop)
 }
 
-pub fn zip(folder: &Path, items: &[Item], target: &mut File) -> io::Result<()> {
+pub fn zip(folder: &Path, items: &[NamedFile], target: &mut File) -> io::Result<()> {
     // Short of 4 GB, since deflate can make a file a little larger.
     const NEEDS_ZIP64: u64 = 4_000_000_000;
     let mut archive = ZipWriter::new(BufWriter::new(target));

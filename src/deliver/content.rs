@@ -15,12 +15,12 @@ const CHUNK_BYTES: u64 = LINE_BYTES * 1024;
 
 #[derive(Clone, Default)]
 pub struct Content {
-    pieces: Vec<Piece>,
+    segments: Vec<Segment>,
     size: u64,
 }
 
 #[derive(Clone)]
-enum Piece {
+enum Segment {
     Text(Vec<u8>),
     File(PathBuf, Encoding),
 }
@@ -36,7 +36,7 @@ impl Content {
     pub fn push_text(&mut self, text: impl Into<Vec<u8>>) {
         let text = text.into();
         self.size += text.len() as u64;
-        self.pieces.push(Piece::Text(text));
+        self.segments.push(Segment::Text(text));
     }
 
     pub fn push_file(&mut self, path: &Path, encoding: Encoding) -> Result<()> {
@@ -45,7 +45,7 @@ impl Content {
             Encoding::Binary => size,
             Encoding::Base64 => size.div_ceil(3) * 4 + size.div_ceil(LINE_BYTES) * 2,
         };
-        self.pieces.push(Piece::File(path.to_owned(), encoding));
+        self.segments.push(Segment::File(path.to_owned(), encoding));
         Ok(())
     }
 
@@ -55,7 +55,7 @@ impl Content {
     }
 
     pub fn chunks(&self) -> Chunks {
-        Chunks { pieces: self.pieces.clone().into_iter(), open: None }
+        Chunks { segments: self.segments.clone().into_iter(), open: None }
     }
 }
 
@@ -64,7 +64,7 @@ pub fn file_size(kept: &Path) -> Result<u64> {
 }
 
 pub struct Chunks {
-    pieces: std::vec::IntoIter<Piece>,
+    segments: std::vec::IntoIter<Segment>,
     open: Option<(File, Encoding)>,
 }
 
@@ -78,9 +78,9 @@ impl Chunks {
                 }
                 self.open = None;
             }
-            match self.pieces.next() {
-                Some(Piece::File(path, encoding)) => self.open = Some((File::open(path)?, encoding)),
-                Some(Piece::Text(text)) => return Ok(Some(text)),
+            match self.segments.next() {
+                Some(Segment::File(path, encoding)) => self.open = Some((File::open(path)?, encoding)),
+                Some(Segment::Text(text)) => return Ok(Some(text)),
                 None => return Ok(None),
             }
         }

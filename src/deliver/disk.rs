@@ -6,40 +6,41 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::courier::blocking;
+use super::file::NamedFile;
 use super::keep::Series;
-use super::packing::{Item, unique_id};
-use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals, names};
+use super::packing::unique_id;
+use super::sender::blocking;
+use super::{Checker, Destination, Packing, Refusals, SendContext, Sender, names};
 use crate::fault::{Fault, OrFail, Result};
 use crate::project::DiskKeys;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Disk {
     id: String,
-    file: Item,
+    file: NamedFile,
     keep: Option<Series>,
 }
 
 impl Destination for Disk {
     type Keys = DiskKeys;
 
-    fn check(keys: &DiskKeys, checking: &mut Checking<'_>) {
+    fn check(keys: &DiskKeys, checker: &mut Checker<'_>) {
         if keys.path.source().starts_with("~/") {
             let fault = Fault::definition("`path` would make a folder named ~ in the project").at(&keys.path.place);
-            checking.add(fault.help("write ${HOME} for the home folder"));
+            checker.add(fault.help("write ${HOME} for the home folder"));
         }
         let varying = keys.path.source().strip_prefix(names::fixed_folder(&keys.path)).unwrap_or_default();
         if keys.keep.is_some() && varying.split('/').any(|segment| segment == "..") {
-            checking.add(Fault::definition("with `keep`, no `..` may follow a value").at(&keys.path.place));
+            checker.add(Fault::definition("with `keep`, no `..` may follow a value").at(&keys.path.place));
         }
     }
 
-    async fn probe(keys: &DiskKeys, courier: &Courier) -> Result<()> {
-        probe_folder(&courier.root.join(names::fixed_folder(&keys.path))).map_err(|fault| fault.at(&keys.path.place))
+    async fn probe(keys: &DiskKeys, sender: &Sender) -> Result<()> {
+        probe_folder(&sender.root.join(names::fixed_folder(&keys.path))).map_err(|fault| fault.at(&keys.path.place))
     }
 
     fn pack(keys: &DiskKeys, packing: &Packing<'_>) -> Result<Vec<Self>> {
-        let parcel = |file: Item| {
+        let parcel = |file: NamedFile| {
             Ok(Self { id: unique_id()?, keep: keys.keep.map(|keep| Series::new(keep, &keys.path, &file)), file })
         };
         packing.items()?.into_iter().map(parcel).collect()
@@ -57,13 +58,13 @@ impl Destination for Disk {
         vec![self.file.kept.clone()]
     }
 
-    async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
-        let (kept, path) = (dispatch.folder.join(&self.file.kept), courier.root.join(&self.file.name));
+    async fn send(&self, _: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
+        let (kept, path) = (context.folder.join(&self.file.kept), sender.root.join(&self.file.name));
         let mut source = File::open(&kept).or_fail(|| format!("cannot read the kept file {}", kept.display()))?;
         let (id, target) = (self.id.clone(), path.clone());
         blocking(move || write_whole(&target, &id, |file| io::copy(&mut source, file).map(drop))).await?;
         if let Some(series) = &self.keep
-            && let Err(fault) = series.record(&path, courier, dispatch).await
+            && let Err(fault) = series.record(&path, sender, context).await
         {
             tracing::warn!("{} is delivered, but {fault}", self.file.name);
         }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::packing::digest;
-use super::{Dispatch, Packing};
+use super::{Packing, SendContext};
 use crate::fault::{Fault, Result};
 use crate::project::Delivery;
 
@@ -12,30 +12,31 @@ use crate::project::Delivery;
 #[serde(default)]
 pub struct Entry {
     position: usize,
-    likeness: String,
+    #[serde(rename = "likeness")]
+    fingerprint: String,
 }
 
 impl Entry {
     pub fn of(packing: &Packing<'_>) -> Self {
-        Self { position: packing.index, likeness: likeness(packing.delivery) }
+        Self { position: packing.index, fingerprint: fingerprint(packing.delivery) }
     }
 
     /// Today's keys, among those that `find` accepts: files never go anywhere but where their run addressed them.
     pub fn keys<'a, K>(
         &self,
-        dispatch: &Dispatch<'a>,
+        context: &SendContext<'a>,
         destination: &str,
         find: impl Fn(&'a Delivery) -> Option<K>,
     ) -> Result<K> {
-        let name = dispatch.report_name;
-        let Some(report) = dispatch.report else {
+        let name = context.report_name;
+        let Some(report) = context.report else {
             return Err(Fault::passing(format!(
                 "the credentials for {destination} are in report \"{name}\", which is missing or broken"
             )));
         };
         let candidates = report.deliveries.iter().enumerate().filter_map(|(position, delivery)| {
             let keys = find(delivery)?;
-            Some(((likeness(delivery) != self.likeness, position.abs_diff(self.position)), keys))
+            Some(((fingerprint(delivery) != self.fingerprint, position.abs_diff(self.position)), keys))
         });
         candidates.min_by_key(|(distance, _)| *distance).map(|(_, keys)| keys).ok_or_else(|| {
             Fault::failure(format!("report \"{name}\" no longer delivers to {destination}"))
@@ -45,7 +46,7 @@ impl Entry {
 }
 
 /// Stands for what an entry sends, and stays the same when its credentials are mended.
-fn likeness(delivery: &Delivery) -> String {
+fn fingerprint(delivery: &Delivery) -> String {
     let body = if let Delivery::Webhook(keys) = delivery { keys.body.as_ref() } else { None };
     let [naming, body] = [delivery.naming(), body].map(|template| template.map_or("", |template| template.source()));
     let formats: Vec<&str> = delivery.formats().into_iter().map(|format| format.extension()).collect();

@@ -2,18 +2,19 @@
 //!
 //! Each series of files has a list in `.reportd-keep/` beside them, so that machines which share the folder share it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::PoisonError;
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::courier::blocking;
-use super::packing::{Item, digest};
-use super::{Courier, Dispatch, names};
+use super::file::NamedFile;
+use super::packing::digest;
+use super::sender::blocking;
+use super::{SendContext, Sender, names};
 use crate::fault::{OrFail, Result};
 use crate::project::{Keep, Template};
 
@@ -47,12 +48,8 @@ struct Written {
     modified: SystemTime,
 }
 
-/// The run that last pruned each list. The other rows of its burst then only add their line.
-#[derive(Default)]
-pub struct Pruned(Mutex<HashMap<PathBuf, String>>);
-
 impl Series {
-    pub fn new(keep: Keep, path: &Template, file: &Item) -> Self {
+    pub fn new(keep: Keep, path: &Template, file: &NamedFile) -> Self {
         Self {
             name: format!("{} {}", path.source(), file.media_type),
             folder: names::fixed_folder(path).to_owned(),
@@ -65,15 +62,15 @@ impl Series {
     }
 
     /// Lists the file that was just written at `path`, and removes those that are now past the limit.
-    pub async fn record(&self, path: &Path, courier: &Courier, dispatch: &Dispatch<'_>) -> Result<()> {
+    pub async fn record(&self, path: &Path, sender: &Sender, context: &SendContext<'_>) -> Result<()> {
         // The rows of a burst count as one run.
-        let run = match dispatch.report {
-            Some(report) if report.burst.is_none() => format!("{} {}", dispatch.scheduled_for, dispatch.run_id),
-            _ => dispatch.scheduled_for.to_owned(),
+        let run = match context.report {
+            Some(report) if report.burst.is_none() => format!("{} {}", context.scheduled_for, context.run_id),
+            _ => context.scheduled_for.to_owned(),
         };
-        let folder = courier.root.join(&self.folder);
-        let list = folder.join(LISTS).join(digest(&format!("{} {}", dispatch.report_name, self.name)));
-        let last = courier.pruned.0.lock().unwrap_or_else(PoisonError::into_inner).insert(list.clone(), run.clone());
+        let folder = sender.root.join(&self.folder);
+        let list = folder.join(LISTS).join(digest(&format!("{} {}", context.report_name, self.name)));
+        let last = sender.pruned.lock().unwrap_or_else(PoisonError::into_inner).insert(list.clone(), run.clone());
         let (series, path) = (self.clone(), path.to_owned());
         blocking(move || {
             let update = || {

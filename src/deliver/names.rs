@@ -37,7 +37,7 @@ impl<'a> Namer<'a> {
         let scope = self.scope.clone().with_text("ext", extension).with_text("part", part.unwrap_or_default());
         let marked = self.template.render_escaped(&scope, |value| format!("{VALUE_MARK}{}", clean(value)));
         let marked = marked.map_err(|fault| fault.at(&self.template.place))?;
-        let mut segments: Vec<String> = marked.split('/').map(settle).collect();
+        let mut segments: Vec<String> = marked.split('/').map(safe_segment).collect();
         segments.retain(|segment| !segment.is_empty() && segment != ".");
         Ok(format!("{}{}", if marked.starts_with('/') { "/" } else { "" }, segments.join("/")))
     }
@@ -57,7 +57,7 @@ impl<'a> Namer<'a> {
 }
 
 /// A segment with a value in it is never empty, `.` or `..`, and a value hides no file.
-fn settle(segment: &str) -> String {
+fn safe_segment(segment: &str) -> String {
     let text = segment.replace(VALUE_MARK, "");
     match text.strip_prefix('.') {
         _ if !segment.contains(VALUE_MARK) => text,

@@ -18,15 +18,15 @@ use crate::project::text_file::read_text;
 
 /// How long a server may keep us waiting at any one step.
 #[derive(Clone, Copy)]
-pub struct Patience(pub Duration);
+pub struct Timeout(pub Duration);
 
-impl Patience {
+impl Timeout {
     pub fn of(timeout: Option<Interval>) -> Self {
         Self(timeout.map_or(Duration::from_secs(60), |timeout| timeout.0))
     }
 
     pub async fn wait<T>(self, step: impl Future<Output = T>) -> Result<T> {
-        tokio::time::timeout(self.0, step).await.map_err(|_| self.exhausted())
+        tokio::time::timeout(self.0, step).await.map_err(|_| self.expired())
     }
 
     /// For a transfer, which may take any time as long as `progress` keeps rising.
@@ -41,7 +41,7 @@ impl Patience {
         }
     }
 
-    pub fn exhausted(self) -> Fault {
+    pub fn expired(self) -> Fault {
         Fault::passing(format!("timed out: no answer within {}", Interval(self.0)))
     }
 }

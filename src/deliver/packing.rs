@@ -4,16 +4,15 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use super::compress;
+use super::file::NamedFile;
 use super::names::{self, Namer};
 use crate::fault::{At, Fault, OrFail, Result};
 use crate::project::{Compression, Config, Delivery, Format, Scope};
 
 /// A rendered file, already encrypted if its delivery has a password.
 #[derive(Clone, Debug)]
-pub struct Finished {
+pub struct RenderedFile {
     pub format: Format,
     /// Directly in the run's folder.
     pub path: PathBuf,
@@ -31,48 +30,31 @@ pub struct Packing<'a> {
     pub config: &'a Config,
     pub scope: &'a Scope,
     pub title: &'a str,
-    pub files: &'a [Finished],
+    pub files: &'a [RenderedFile],
     pub folder: &'a Path,
     pub body: &'a Compose<'a>,
 }
 
-/// A kept file, and what it is called at its destination.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Item {
-    pub kept: String,
-    pub name: String,
-    pub media_type: String,
-}
-
-impl Item {
-    pub fn zip(kept: String, name: String) -> Self {
-        Self { kept, name, media_type: "application/zip".to_owned() }
-    }
-
-    /// For destinations that have no folders.
-    pub fn without_folder(self) -> Self {
-        Self { name: self.name.replace('/', "_"), ..self }
-    }
-}
-
 impl Packing<'_> {
-    pub(super) fn items(&self) -> Result<Vec<Item>> {
+    pub(super) fn items(&self) -> Result<Vec<NamedFile>> {
         let compression = self.delivery.compression();
         let mut namer = self.namer()?;
         let mut items = Vec::new();
         for format in self.delivery.formats() {
             for file in self.files.iter().filter(|file| file.format == format) {
-                let path = namer.fill(format.extension(), file.part.as_deref())?;
+                let extension = file.path.extension().and_then(|ending| ending.to_str()).unwrap_or(format.extension());
+                let path = namer.fill(extension, file.part.as_deref())?;
                 let (bare, _) = Compression::split(&path);
+                check_macro_ending(bare, extension)?;
                 let path = match compression {
-                    Some(Compression::Zip) => ending_in(names::file_name(bare), format.extension()),
+                    Some(Compression::Zip) => ending_in(names::file_name(bare), extension),
                     Some(Compression::Gzip) => bare.to_owned(),
                     None => path,
                 };
-                items.push(Item {
+                items.push(NamedFile {
                     kept: file.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
                     name: namer.distinguish(&path, file.part.as_deref()),
-                    media_type: format.media_type().to_owned(),
+                    media_type: media_type(format, extension).to_owned(),
                 });
             }
         }
@@ -106,19 +88,33 @@ impl Packing<'_> {
         Namer::new(self.delivery.naming(), &self.delivery.place, self.scope)
     }
 
-    fn zip(&self, items: &[Item]) -> Result<Item> {
+    fn zip(&self, items: &[NamedFile]) -> Result<NamedFile> {
         let name = self.archive_name()?;
         let kept = self.add_file(names::file_name(&name), |file| compress::zip(self.folder, items, file))?;
-        Ok(Item::zip(kept, name))
+        Ok(NamedFile::zip(kept, name))
     }
 
-    fn gzip(&self, item: Item) -> Result<Item> {
+    fn gzip(&self, item: NamedFile) -> Result<NamedFile> {
         let source = self.folder.join(&item.kept);
         let kept = self.add_file(&format!("{}.gz", item.kept), |file| compress::gzip(&source, file))?;
         let written = self.delivery.naming().map_or("", |naming| naming.source());
         let ending = if written.ends_with(".GZ") { ".GZ" } else { ".gz" };
-        Ok(Item { kept, name: item.name + ending, media_type: "application/gzip".to_owned() })
+        Ok(NamedFile { kept, name: item.name + ending, media_type: "application/gzip".to_owned() })
     }
+}
+
+/// A workbook with macros has an extension and a type of its own.
+pub fn media_type(format: Format, extension: &str) -> &'static str {
+    if extension == "xlsm" { "application/vnd.ms-excel.sheet.macroEnabled.12" } else { format.media_type() }
+}
+
+fn check_macro_ending(name: &str, extension: &str) -> Result<()> {
+    let named = name.rsplit('.').next().unwrap_or_default().to_ascii_lowercase();
+    if matches!((named.as_str(), extension), ("xlsx", "xlsm") | ("xlsm", "xlsx")) {
+        let message = format!("an .{extension} workbook would be named {name}, which Excel does not open");
+        return Err(Fault::definition(message).help("end the name in .{{ ext }}"));
+    }
+    Ok(())
 }
 
 fn ending_in(name: &str, extension: &str) -> String {

@@ -2,8 +2,9 @@
 
 mod place;
 
-use std::fmt;
+use std::error::Error;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, io};
 
 use codespan_reporting::diagnostic::{Diagnostic, Label};
 use codespan_reporting::files::SimpleFile;
@@ -14,6 +15,8 @@ pub use place::{At, Place, SourceFile};
 use crate::limits;
 
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
+
+const ENOSPC: i32 = 28;
 
 /// Who can mend a fault, which decides the exit status and whether it is tried again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,11 +39,13 @@ struct Details {
     message: String,
     place: Option<Place>,
     notes: Vec<String>,
+    /// The library's error that this stands for. `message` already quotes it.
+    source: Option<Arc<dyn Error + Send + Sync>>,
 }
 
 impl Fault {
     pub(crate) fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), place: None, notes: Vec::new() }))
+        Self(Box::new(Details { kind, message: message.into(), place: None, notes: Vec::new(), source: None }))
     }
 
     pub(crate) fn definition(message: impl Into<String>) -> Self {
@@ -75,6 +80,21 @@ impl Fault {
     pub(crate) fn context(mut self, doing: impl fmt::Display) -> Self {
         self.0.message = format!("{doing}: {}", self.0.message);
         self
+    }
+
+    pub(crate) fn caused_by(mut self, source: impl Error + Send + Sync + 'static) -> Self {
+        self.0.source = Some(Arc::new(source));
+        self
+    }
+
+    /// The kind of the system's error that lies beneath, however deep.
+    pub(crate) fn io_kind(&self) -> Option<io::ErrorKind> {
+        let mut causes = std::iter::successors(self.source(), |cause| (*cause).source());
+        // Libraries that name no source of their own still quote the system's error.
+        let quotes_full_disk = || self.message().contains(&io::Error::from_raw_os_error(ENOSPC).to_string());
+        let kind = causes.find_map(|cause| cause.downcast_ref::<io::Error>().map(io::Error::kind));
+        kind.filter(|kind| *kind != io::ErrorKind::Other)
+            .or_else(|| quotes_full_disk().then_some(io::ErrorKind::StorageFull))
     }
 
     /// Whether the definition is wrong, the run failed, or it may succeed when tried again.
@@ -129,17 +149,27 @@ impl fmt::Display for Fault {
     }
 }
 
-impl std::error::Error for Fault {}
+impl Error for Fault {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as &dyn Error)
+    }
+}
 
 /// Turns a library's error into a failure that says what was being done.
 pub trait OrFail<T> {
     fn or_fail<D: fmt::Display>(self, doing: impl FnOnce() -> D) -> Result<T>;
 }
 
-impl<T, E: std::error::Error> OrFail<T> for Result<T, E> {
+impl<T, E: Error + Send + Sync + 'static> OrFail<T> for Result<T, E> {
     fn or_fail<D: fmt::Display>(self, doing: impl FnOnce() -> D) -> Result<T> {
-        self.map_err(|error| Fault::failure(format!("{}: {error}", doing())))
+        self.map_err(|error| Fault::failure(format!("{}: {error}", doing())).caused_by(error))
     }
+}
+
+/// A count with its English noun, for messages to an operator: `1 row`, `1,200 rows`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
 }
 
 /// The name that `typed` was most likely meant to be.

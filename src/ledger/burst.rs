@@ -1,8 +1,8 @@
-//! The runs of a burst's rows, and the status of the whole.
+//! The runs of a burst's rows.
 
-use super::db::{Db, args};
-use super::queue::digest;
-use super::{Lease, Ledger, RunStatus};
+use super::db::args;
+use super::series::digest;
+use super::{Lease, Ledger};
 use crate::fault::Result;
 
 pub struct NewRow {
@@ -31,39 +31,4 @@ impl Ledger {
         }
         db.commit().await
     }
-}
-
-/// Lets go of the report once no row holds it, and ends the burst once no row is running. The burst must be locked.
-pub(super) async fn review(db: &mut Db, burst: i64) -> Result<()> {
-    let holding = "SELECT id FROM reportd_runs WHERE burst = $1 AND holds_report = 1 LIMIT 1";
-    if db.row(holding, args![burst]).await?.is_some() {
-        return Ok(());
-    }
-    db.execute("UPDATE reportd_runs SET holds_report = 0 WHERE id = $1 AND stage = 'burst'", args![burst]).await?;
-    let running = "SELECT id FROM reportd_runs WHERE burst = $1 AND status = 'running' LIMIT 1";
-    if db.row(running, args![burst]).await?.is_some() {
-        return Ok(());
-    }
-    let by_status = "SELECT status, count(*) AS runs, CAST(sum(row_count) AS BIGINT) AS row_count
-        FROM reportd_runs WHERE burst = $1 GROUP BY status";
-    let (mut all, mut bad, mut reached_somebody, mut rows) = (0, 0, false, 0_u64);
-    for group in db.rows(by_status, args![burst]).await? {
-        let (status, runs) = (group.word::<RunStatus>("status")?, group.count("runs")?);
-        all += runs;
-        bad += if matches!(status, RunStatus::Failed | RunStatus::Partial) { runs } else { 0 };
-        reached_somebody |= matches!(status, RunStatus::Succeeded | RunStatus::Partial);
-        rows = rows.saturating_add(group.count("row_count")?);
-    }
-    let status = match (bad, reached_somebody) {
-        (0, true) => RunStatus::Succeeded,
-        (0, false) => RunStatus::Skipped,
-        (_, true) => RunStatus::Partial,
-        (_, false) => RunStatus::Failed,
-    };
-    let error = (bad > 0).then(|| format!("{bad} of the burst's {all} runs did not succeed"));
-    let conclude = "UPDATE reportd_runs SET status = $2, error = $3, row_count = $4, finished_at = {now},
-            stage = CASE WHEN $5 = 1 AND cancel_reason IS NULL THEN 'alert' ELSE 'done' END,
-            ready_at = CASE WHEN $5 = 1 AND cancel_reason IS NULL THEN {now} END
-        WHERE id = $1 AND stage = 'burst'";
-    db.execute(conclude, args![burst, status.as_str(), error.as_deref(), rows, bad > 0]).await.map(drop)
 }

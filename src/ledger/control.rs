@@ -1,11 +1,9 @@
 //! What an operator does to a run: cancel it, or try it again.
 
 use super::db::{Db, Row, args};
-use super::{Ledger, RunStatus, Stage, Worker, burst};
+use super::settle::{self, FAMILY};
+use super::{Ledger, RunStatus, Stage, Worker};
 use crate::fault::{Fault, Result};
-
-/// A run, or a burst with its rows.
-const FAMILY: &str = "(id = $1 OR burst = $1)";
 
 impl Ledger {
     /// Ends a run that waits. One that a worker has ends when that worker notices. False if it had already ended.
@@ -14,9 +12,9 @@ impl Ledger {
         let burst = lock_family(&mut db, id).await?.get::<Option<i64>>("burst")?;
         let mark = format!("UPDATE reportd_runs SET cancel_reason = $2 WHERE {FAMILY} AND status = 'running'");
         let was_running = db.execute(&mark, args![id, reason]).await? > 0;
-        settle_cancelled(&mut db, id).await?;
+        settle::cancelled(&mut db, id).await?;
         if let Some(burst) = burst {
-            burst::review(&mut db, burst).await?;
+            settle::burst(&mut db, burst).await?;
         }
         db.commit().await?;
         Ok(was_running)
@@ -56,30 +54,6 @@ pub fn no_such_run(id: i64) -> Fault {
     Fault::definition(format!("there is no run {id}")).help("`reportd history` lists the runs")
 }
 
-/// Ends each cancelled run in the family of `id` that no worker has.
-pub(super) async fn settle_cancelled(db: &mut Db, id: i64) -> Result<()> {
-    // The rows of a burst that was cancelled while they were being read.
-    let inherit = "UPDATE reportd_runs SET cancel_reason = (SELECT cancel_reason FROM reportd_runs WHERE id = $1)
-        WHERE burst = $1 AND status = 'running' AND cancel_reason IS NULL";
-    db.execute(inherit, args![id]).await?;
-    let cancelled = format!(
-        "{FAMILY} AND cancel_reason IS NOT NULL AND status = 'running' AND stage <> 'burst' AND worker IS NULL"
-    );
-    let deliveries = format!(
-        "UPDATE reportd_deliveries SET status = 'failed', next_try_at = NULL, error = coalesce(error, 'cancelled')
-        WHERE status = 'pending' AND run IN (SELECT id FROM reportd_runs WHERE {cancelled})"
-    );
-    db.execute(&deliveries, args![id]).await?;
-    let runs = format!(
-        "UPDATE reportd_runs SET stage = 'done', ready_at = NULL, holds_report = 0, finished_at = {{now}}, error = cancel_reason,
-            status = CASE WHEN EXISTS (SELECT 1 FROM reportd_deliveries WHERE run = reportd_runs.id AND status = 'delivered')
-                THEN 'partial' ELSE 'failed' END
-        WHERE {cancelled}"
-    );
-    db.execute(&runs, args![id]).await?;
-    burst::review(db, id).await
-}
-
 /// True if the run has no files yet, and so reads its data again.
 async fn requeue(db: &mut Db, run: &Row, worker: &Worker) -> Result<bool> {
     let (id, status): (i64, RunStatus) = (run.get("id")?, run.word("status")?);
@@ -117,5 +91,5 @@ async fn reopen_burst(db: &mut Db, burst: i64, reads_again: bool, worker: &Worke
             holds_report = CASE WHEN $2 = 1 THEN 1 ELSE holds_report END
         WHERE id = $1";
     db.execute(reopen, args![burst, reads_again, worker.reservation()]).await?;
-    burst::review(db, burst).await
+    settle::burst(db, burst).await
 }

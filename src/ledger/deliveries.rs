@@ -17,7 +17,7 @@ pub struct NewParcel {
 }
 
 /// All that a run needs to deliver without its data source.
-pub struct Product {
+pub struct RunOutput {
     pub rows: u64,
     pub warnings: Vec<String>,
     pub parcels: Vec<NewParcel>,
@@ -41,7 +41,7 @@ pub struct DueDelivery {
 }
 
 /// How one try of a delivery ended.
-pub enum Try {
+pub enum TryOutcome {
     Delivered,
     Again { error: String, wait: Duration },
     Failed { error: String },
@@ -49,28 +49,28 @@ pub enum Try {
 
 impl Ledger {
     /// Records files and deliveries, all or none. False if the lease has lapsed.
-    pub async fn record_product(&self, lease: Lease, product: &Product) -> Result<bool> {
+    pub async fn record_output(&self, lease: Lease, output: &RunOutput) -> Result<bool> {
         let mut db = self.pool.begin().await?;
         // A commit whose answer was lost is tried again.
         let recorded = "SELECT id FROM reportd_runs WHERE id = $1 AND fence = $2 AND folder = $3";
-        if db.row(recorded, args![lease.run, lease.fence, &product.files.name]).await?.is_some() {
+        if db.row(recorded, args![lease.run, lease.fence, &output.files.name]).await?.is_some() {
             return db.commit().await.map(|()| true);
         }
         // The long part comes before the lock, which a whole burst shares.
-        self.store_bytes(&mut db, lease.run, &product.files).await?;
+        self.store_bytes(&mut db, lease.run, &output.files).await?;
         if lease.lock(&mut db).await?.is_none() {
             return Ok(false);
         }
-        for file in &product.files.list {
+        for file in &output.files.list {
             db.execute("INSERT INTO reportd_files VALUES ($1, $2, $3)", args![lease.run, &file.name, file.size])
                 .await?;
         }
-        insert_parcels(&mut db, lease, &product.parcels).await?;
+        insert_parcels(&mut db, lease, &output.parcels).await?;
         let sql = "UPDATE reportd_runs SET stage = $2, row_count = $3, warnings = $4, folder = $5, needs_after = $6,
                 burst_row = CASE WHEN $6 = 1 THEN burst_row END, produced_at = {now}, tries = 0, deaths = 0, error = NULL
             WHERE id = $1";
-        let (stage, warnings) = (Stage::Deliver.as_str(), serde_json::json!(product.warnings).to_string());
-        db.execute(sql, args![lease.run, stage, product.rows, &warnings, &product.files.name, product.needs_after])
+        let (stage, warnings) = (Stage::Deliver.as_str(), serde_json::json!(output.warnings).to_string());
+        db.execute(sql, args![lease.run, stage, output.rows, &warnings, &output.files.name, output.needs_after])
             .await?;
         db.commit().await.map(|()| true)
     }
@@ -100,7 +100,7 @@ impl Ledger {
     }
 
     /// A delivery that was made is recorded even when the lease has lapsed, so that nobody makes it again.
-    pub async fn record_tries(&self, lease: Lease, tries: &[(&DueDelivery, Try)]) -> Result<()> {
+    pub async fn record_tries(&self, lease: Lease, tries: &[(&DueDelivery, TryOutcome)]) -> Result<()> {
         let delivered = "UPDATE reportd_deliveries SET status = 'delivered', tries = tries + 1, error = NULL,
                 next_try_at = NULL, delivered_at = {now}
             WHERE run = $1 AND number = $2 AND status <> 'delivered'";
@@ -110,12 +110,12 @@ impl Ledger {
         let mut db = self.pool.begin().await?;
         for (delivery, outcome) in tries {
             let (status, error, wait) = match outcome {
-                Try::Delivered => {
+                TryOutcome::Delivered => {
                     db.execute(delivered, args![lease.run, delivery.number]).await?;
                     continue;
                 }
-                Try::Again { error, wait } => ("pending", error, (*wait).into()),
-                Try::Failed { error } => ("failed", error, super::db::Arg::Int(None)),
+                TryOutcome::Again { error, wait } => ("pending", error, (*wait).into()),
+                TryOutcome::Failed { error } => ("failed", error, super::db::Arg::Int(None)),
             };
             db.execute(failed, args![lease.run, delivery.number, lease.fence, status, delivery.tries, error, wait])
                 .await?;

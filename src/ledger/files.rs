@@ -40,7 +40,7 @@ impl Checkout {
 impl Ledger {
     /// Makes the named files in `folder` ready to be recorded. Blocks.
     pub fn stage(&self, run: i64, folder: TempDir, names: BTreeSet<String>) -> Result<Staged> {
-        let name = format!("{run}-{}", super::workers::random_word()?);
+        let name = format!("{run}-{}", super::worker::random_word()?);
         let measure = |name: String| {
             let file = File::open(folder.path().join(&name))?;
             if self.files_folder.is_some() {

@@ -99,7 +99,7 @@ impl Ledger {
         given: &[(String, String)],
         as_of: Timestamp,
     ) -> Result<Option<Timestamp>> {
-        last_success(&mut self.pool.connect().await?, report, &super::queue::series_of(given), as_of).await
+        last_success(&mut self.pool.connect().await?, report, &super::series::series_of(given), as_of).await
     }
 }
 

@@ -11,8 +11,7 @@ use sqlx::{ConnectOptions, Connection};
 use super::db::{Pool, fault_of};
 use super::{Ledger, schema};
 use crate::fault::{Fault, OrFail, Result};
-use crate::project::Config;
-use crate::source::normalize_url;
+use crate::project::Secret;
 
 const DEFAULT_FILE: &str = "state/reportd.db";
 const CONNECT_LIMIT: Duration = Duration::from_secs(10);
@@ -23,15 +22,39 @@ pub enum Location {
     Postgres { options: Box<PgConnectOptions>, workers_folder: PathBuf },
 }
 
+impl Ledger {
+    /// Opens the ledger, and makes or migrates it if needed.
+    pub async fn open(location: Location) -> Result<Self> {
+        let (ledger, version) = location.connect().await?;
+        ledger.migrated_from(version).await
+    }
+
+    /// For commands that only read: `None` while nothing has ever run.
+    pub async fn open_existing(location: Location) -> Result<Option<Self>> {
+        if location.is_missing() {
+            return Ok(None);
+        }
+        match location.connect().await? {
+            (_, 0) => Ok(None),
+            (ledger, version) => ledger.migrated_from(version).await.map(Some),
+        }
+    }
+
+    async fn migrated_from(self, version: usize) -> Result<Self> {
+        use_write_ahead_log(&self.pool).await?;
+        schema::migrate(&self.pool, version).await?;
+        Ok(self)
+    }
+}
+
 impl Location {
-    pub fn of(config: &Config, root: &Path) -> Result<Self> {
-        let Some(state) = &config.state else { return Ok(Self::Sqlite(root.join(DEFAULT_FILE))) };
+    /// `url` is `sqlite:PATH`, or `postgres://…` with every part escaped.
+    pub fn new(url: Option<&Secret>, root: &Path) -> Result<Self> {
+        let Some(url) = url else { return Ok(Self::Sqlite(root.join(DEFAULT_FILE))) };
         let refuse = |cause: &str| {
             Fault::definition(format!("`state` {cause}"))
-                .at(&state.place)
                 .help("write \"sqlite:state/reportd.db\" or \"postgres://USER:PASSWORD@HOST/DATABASE\"")
         };
-        let url = normalize_url(state).map_err(|fault| fault.at(&state.place))?;
         match url.expose().split_once(':') {
             Some(("sqlite", ":memory:")) => Err(refuse("must name a file")),
             Some(("sqlite", path)) => Ok(Self::Sqlite(root.join(path))),
@@ -45,12 +68,12 @@ impl Location {
         }
     }
 
-    pub fn is_missing(&self) -> bool {
+    fn is_missing(&self) -> bool {
         matches!(self, Self::Sqlite(file) if file.try_exists().is_ok_and(|exists| !exists))
     }
 
     /// The ledger as it is, and its version.
-    pub async fn connect(self) -> Result<(Ledger, usize)> {
+    async fn connect(self) -> Result<(Ledger, usize)> {
         let (name, ledger) = match self {
             Self::Sqlite(file) => (file.display().to_string(), open_sqlite(&file)),
             Self::Postgres { options, workers_folder } => {
@@ -113,7 +136,7 @@ fn sign_in_fault(error: sqlx::Error) -> Fault {
 }
 
 /// Lets `history` read while a daemon writes. Changing the mode does not wait for other processes by itself.
-pub async fn use_write_ahead_log(pool: &Pool) -> Result<()> {
+async fn use_write_ahead_log(pool: &Pool) -> Result<()> {
     let mut tries_left = 50;
     while let Pool::Sqlite(_) = pool {
         match pool.connect().await?.script("PRAGMA journal_mode = WAL").await {

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use jiff::{Timestamp, ZonedDateTime};
-use sha2::{Digest, Sha256};
 
 use super::db::{Arg, Db, Row, args};
 use super::record::scheduled_time;
-use super::{Cause, Ledger, Role, RunStatus, Stage, Worker, burst, control, history};
+use super::series::series_of;
+use super::{Cause, Lease, Ledger, Role, RunStatus, Stage, Worker, history};
 use crate::fault::{Fault, Result};
 
 /// A run that somebody asked for.
@@ -18,14 +18,6 @@ pub struct NewRun<'a> {
     pub given: &'a [(String, String)],
     /// No other worker may claim it.
     pub reserved: bool,
-}
-
-/// A worker's right to one run. It lapses when the run's fence moves on, and then every write with it does nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Lease {
-    pub run: i64,
-    pub(super) fence: i64,
-    pub burst: Option<i64>,
 }
 
 /// A claimed run, with all that is needed to carry on from its stage.
@@ -117,7 +109,7 @@ impl Ledger {
     }
 
     /// Gives the run back as it is, for any worker to carry on with at once.
-    pub async fn hand_back(&self, lease: Lease) -> Result<()> {
+    pub async fn put_back(&self, lease: Lease) -> Result<()> {
         self.release(lease, "ready_at = {now}", args![]).await
     }
 
@@ -165,35 +157,6 @@ impl Ledger {
     }
 }
 
-impl Lease {
-    /// Locks the run, and first its burst as every writer does. Gives its stage, or `None` if the lease has lapsed.
-    pub(super) async fn lock(self, db: &mut Db) -> Result<Option<Stage>> {
-        if let Some(burst) = self.burst {
-            db.row("SELECT id FROM reportd_runs WHERE id = $1 {lock}", args![burst]).await?;
-        }
-        let run = db
-            .row("SELECT stage FROM reportd_runs WHERE id = $1 AND fence = $2 {lock}", args![self.run, self.fence])
-            .await?;
-        run.map(|run| run.word("stage")).transpose()
-    }
-
-    /// Applies `changes`, whose values start at `$3`, and lets go of the locked run.
-    pub(super) async fn release(self, db: &mut Db, changes: &str, values: &[Arg<'_>]) -> Result<()> {
-        let sql = format!(
-            "UPDATE reportd_runs SET worker = NULL, fence = fence + 1, {changes}
-            WHERE id = $1 AND fence = $2 RETURNING cancel_reason"
-        );
-        let values: Vec<Arg> = [self.run.into(), self.fence.into()].into_iter().chain(values.iter().copied()).collect();
-        if db.value::<String>(&sql, &values).await?.is_some() {
-            control::settle_cancelled(db, self.run).await?;
-        }
-        match self.burst {
-            Some(burst) => burst::review(db, burst).await,
-            None => Ok(()),
-        }
-    }
-}
-
 async fn read_claim(db: &mut Db, run: &Row) -> Result<Claim> {
     let mut claim = Claim {
         lease: Lease { run: run.get("id")?, fence: run.get("fence")?, burst: run.get("burst")? },
@@ -217,15 +180,4 @@ async fn read_claim(db: &mut Db, run: &Row) -> Result<Claim> {
         db.execute("UPDATE reportd_runs SET last_success = $2 WHERE id = $1", args![claim.lease.run, time]).await?;
     }
     Ok(claim)
-}
-
-/// A run with other parameters exported other rows, so it must not move the schedule's `last_success`.
-pub(super) fn series_of(given: &[(String, String)]) -> String {
-    let mut sorted = given.to_vec();
-    sorted.sort();
-    if sorted.is_empty() { String::new() } else { digest(&serde_json::json!(sorted).to_string()) }
-}
-
-pub(super) fn digest(text: &str) -> String {
-    Sha256::digest(text).iter().take(16).map(|byte| format!("{byte:02x}")).collect()
 }

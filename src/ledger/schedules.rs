@@ -13,15 +13,15 @@ pub struct DueTime {
 }
 
 /// A transaction over the schedules of several reports. Take them in the order of their names, as other machines do.
-pub struct Timetable(Db);
+pub struct Schedules(Db);
 
 impl Ledger {
-    pub async fn timetable(&self) -> Result<Timetable> {
-        self.pool.begin().await.map(Timetable)
+    pub async fn schedules(&self) -> Result<Schedules> {
+        self.pool.begin().await.map(Schedules)
     }
 }
 
-impl Timetable {
+impl Schedules {
     /// Starts a new or changed schedule at `now`, so that it makes up for nothing. A known one stays where it is.
     pub async fn adopt(&mut self, report: &str, rule: &str, now: Timestamp) -> Result<()> {
         let sql = "INSERT INTO reportd_schedules VALUES ($1, $2, $3)

@@ -2,49 +2,15 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use tempfile::TempDir;
-
 use super::db::{Db, args};
-use super::{Lease, Ledger, control, schema};
+use super::worker::{Role, Worker, random_word};
+use super::{Lease, Ledger, schema, settle};
 use crate::fault::{OrFail, Result};
 
 const LOCK_EXTENSION: &str = "lock";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// Works on any run.
-    Daemon,
-    /// Works on the runs that it was asked for.
-    Command,
-}
-
-/// This process, as the ledger knows it.
-pub struct Worker {
-    pub id: String,
-    pub role: Role,
-    folder: PathBuf,
-    /// The system frees it when the process ends, which lets others on this machine take over without waiting.
-    _lock: File,
-}
-
-impl Worker {
-    /// An empty folder, which goes at the latest when another worker finds this one dead.
-    pub fn scratch_folder(&self) -> Result<TempDir> {
-        let folder = fs::create_dir_all(&self.folder).and_then(|()| TempDir::with_prefix_in("run-", &self.folder));
-        folder.or_fail(|| format!("cannot make a folder in {}", self.folder.display()))
-    }
-
-    pub(super) fn reservation(&self) -> Option<&str> {
-        (self.role == Role::Command).then_some(&self.id)
-    }
-}
-
-pub(super) fn random_word() -> Result<String> {
-    Ok(format!("{:012x}", getrandom::u64().or_fail(|| "cannot get random numbers")? >> 16))
-}
 
 impl Ledger {
     /// A new worker, which the ledger knows from its first heartbeat on.
@@ -138,7 +104,7 @@ async fn free_runs(db: &mut Db, worker: &str) -> Result<u64> {
     let free = "UPDATE reportd_runs SET worker = NULL, fence = fence + 1, ready_at = {now}, deaths = deaths + 1 WHERE worker = $1";
     let freed = db.execute(free, args![worker]).await?;
     for family in families {
-        control::settle_cancelled(db, family).await?;
+        settle::cancelled(db, family).await?;
     }
     db.execute("DELETE FROM reportd_workers WHERE id = $1", args![worker]).await.map(|_| freed)
 }

@@ -51,6 +51,13 @@ pub struct Config {
 }
 
 impl Config {
+    pub fn mail_settings(&self) -> Result<&MailSettings> {
+        self.mail.as_deref().ok_or_else(|| {
+            Fault::definition("the config has no [mail], so no mail can be sent")
+                .help("add [mail] to config/reportd.toml, with `from` and `host`")
+        })
+    }
+
     /// The name of the data source that is meant, given the one that a definition or a flag names.
     pub fn datasource_name(&self, named: Option<&str>) -> Result<&str> {
         let names = || self.datasources.keys().map(String::as_str);

@@ -1,5 +1,7 @@
 //! A report's `[[deliver]]` entries.
 
+mod bucket;
+
 use std::fmt;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
@@ -8,6 +10,8 @@ use indexmap::IndexMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, de};
 
+pub use self::bucket::Bucket;
+pub(super) use self::bucket::with_bucket_keys;
 use super::text_file::read_secret;
 use super::{Format, Interval, Report, Scope, Secret, Template};
 use crate::fault::{At, Fault, Result};
@@ -116,26 +120,17 @@ destination_keys!(SftpKeys {
     pub timeout: Option<Interval>,
 });
 
-destination_keys!(S3Keys {
-    /// The bucket's name.
-    pub bucket: At<String>,
+impl SftpKeys {
+    #[cfg_attr(not(feature = "sftp"), allow(dead_code))]
+    pub fn port(&self) -> u16 {
+        self.port.unwrap_or(22)
+    }
+}
+
+with_bucket_keys!(destination_keys, S3Keys {
     /// A template of the object's key.
     #[serde(alias = "key")]
     pub path: At<Template>,
-    /// The default is `AWS_REGION`, or else `us-east-1`.
-    pub region: Option<String>,
-    /// The URL of a store other than Amazon's.
-    pub endpoint: Option<At<String>>,
-    /// Without it, credentials come from `AWS_…` variables, a profile, a web identity, the container or the instance.
-    pub access_key_id: Option<At<Secret>>,
-    /// Goes with `access_key_id`.
-    pub secret_access_key: Option<At<Secret>>,
-    /// For temporary credentials.
-    pub session_token: Option<Secret>,
-    /// A PEM file with the certificate of a private CA.
-    pub ca_file: Option<At<PathBuf>>,
-    /// How long the store may take over any one request. The default is 60s.
-    pub timeout: Option<Interval>,
 });
 
 destination_keys!(WebhookKeys {
@@ -196,7 +191,7 @@ impl Delivery {
     }
 
     pub fn named_format(&self) -> Option<Format> {
-        self.named_extension()?.parse().ok()
+        Format::of_extension(self.named_extension()?)
     }
 
     pub fn named_compression(&self) -> Option<Compression> {
@@ -234,6 +229,13 @@ impl Delivery {
             return Err(Fault::failure("the password is empty, so the files would be open to anyone").at(place));
         }
         Ok(Some(password))
+    }
+}
+
+impl Format {
+    /// The format of a file that ends in `extension`.
+    pub fn of_extension(extension: &str) -> Option<Self> {
+        if extension.eq_ignore_ascii_case("xlsm") { Some(Self::Xlsx) } else { extension.parse().ok() }
     }
 }
 

@@ -57,6 +57,18 @@ pub fn expand_variables(node: &mut Node, faults: &mut Vec<Fault>) {
     }
 }
 
+/// Expands the keys of a report that hold credentials, and gives a fault for each variable that is not set.
+/// Elsewhere in a report, `${x}` is SQL's own.
+#[expect(dead_code)]
+pub fn expand_in_report(tree: &mut Node) -> Vec<Fault> {
+    let mut unset = Vec::new();
+    if let Content::Table(entries) = &mut tree.content {
+        let with_credentials = entries.iter_mut().filter(|entry| ["deliver", "ping"].contains(&entry.key.as_str()));
+        with_credentials.for_each(|entry| expand_variables(&mut entry.node, &mut unset));
+    }
+    unset
+}
+
 /// The error is the name of a variable that is not set.
 fn expand(text: &str, variable: impl Fn(&str) -> Option<String>) -> Result<String, String> {
     let (mut expanded, mut rest) = (String::new(), text);

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::delivery::with_bucket_keys;
 use super::keys::key_from_text;
 use super::{ByteCount, Interval, Oversize, Secret};
 use crate::fault::{At, Fault, Result};
@@ -92,32 +93,22 @@ pub struct OAuth2 {
     pub refresh_token: Option<Secret>,
 }
 
-/// A bucket for files that are too large to attach.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[cfg_attr(not(feature = "s3"), allow(dead_code))]
-pub struct LinkStore {
-    /// The bucket's name.
-    pub bucket: At<String>,
+macro_rules! link_store {
+    ($name:ident { $($keys:tt)* }) => {
+        /// A bucket for files that are too large to attach.
+        #[derive(Clone, Debug, Deserialize, JsonSchema)]
+        #[serde(deny_unknown_fields)]
+        #[cfg_attr(not(feature = "s3"), allow(dead_code))]
+        pub struct $name { $($keys)* }
+    };
+}
+
+with_bucket_keys!(link_store, LinkStore {
     /// The folder within the bucket. The default is `reportd`.
     pub prefix: Option<String>,
     /// How long a link works. The default, and the most, is 7 days.
     pub expires: Option<At<Interval>>,
-    /// The default is `AWS_REGION`, or else `us-east-1`.
-    pub region: Option<String>,
-    /// The URL of a store other than Amazon's.
-    pub endpoint: Option<At<String>>,
-    /// Without it, credentials come from `AWS_…` variables, a profile, a web identity, the container or the instance.
-    pub access_key_id: Option<At<Secret>>,
-    /// Goes with `access_key_id`.
-    pub secret_access_key: Option<At<Secret>>,
-    /// For temporary credentials.
-    pub session_token: Option<Secret>,
-    /// A PEM file with the certificate of a private CA.
-    pub ca_file: Option<At<PathBuf>>,
-    /// How long the store may take over any one request. The default is 60s.
-    pub timeout: Option<Interval>,
-}
+});
 
 /// One address, perhaps with a name.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -22,6 +22,9 @@ pub struct Report {
     /// The file's name without `.toml`.
     #[serde(skip)]
     pub name: String,
+    /// The variables that its deliveries or `ping` name, and that are not set.
+    #[serde(skip)]
+    pub unset: Vec<Fault>,
     /// The default is the report's name.
     pub title: Option<At<Template>>,
     /// A line beneath the title, before the parameters.
@@ -53,6 +56,8 @@ pub struct Report {
     /// Write statements that run in one transaction once every delivery is made.
     #[serde(default)]
     pub after: Vec<At<Query>>,
+    /// A field whose values `after` gets as the list `exported`, so that it marks exactly the rows that were read.
+    pub exported: Option<At<String>>,
     /// Who is mailed the cause when a run fails.
     pub on_failure: Option<Vec<At<String>>>,
     #[serde(default)]
@@ -106,6 +111,8 @@ impl std::str::FromStr for Query {
 pub enum When {
     Always,
     Rows,
+    /// The rows differ from those that were last delivered.
+    Changed,
     Query(Query),
 }
 
@@ -116,6 +123,7 @@ impl std::str::FromStr for When {
         Ok(match text.trim().to_lowercase().as_str() {
             "always" => Self::Always,
             "rows" => Self::Rows,
+            "changed" => Self::Changed,
             _ => Self::Query(text.parse()?),
         })
     }

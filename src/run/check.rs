@@ -84,7 +84,7 @@ pub(super) fn queries(report: &Report) -> Vec<Result<Use<'_>>> {
         .map(|burst| Ok(Use { datasource: burst.datasource.as_ref(), is_burst: true, ..Use::of(burst.query()?) }));
     let when = report.when.iter().filter_map(|when| match &when.value {
         When::Query(query) => Some(Ok(Use::of(At { value: query.clone(), place: when.place.clone() }))),
-        When::Always | When::Rows => None,
+        When::Always | When::Rows | When::Changed => None,
     });
     let sections = report.sections.iter().enumerate().map(|(index, section)| {
         Ok(Use { datasource: section.datasource.as_ref(), section: Some(index), ..Use::of(section.query()?) })

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::job::open_renderer;
 use super::{Job, Watch, Workspace};
-use crate::deliver::{self, Finished, Packing, Parcel};
+use crate::deliver::{self, Packing, Parcel, RenderedFile};
 use crate::document::{Document, Sink};
 use crate::fault::Result;
 use crate::project::{Format, Inputs, Report, Secret};
@@ -14,7 +14,7 @@ use crate::render::mail::{self, Preview};
 pub struct Produced {
     pub rows: u64,
     pub parcels: Vec<Parcel>,
-    pub files: Vec<Finished>,
+    pub files: Vec<RenderedFile>,
 }
 
 /// Deliveries that want the same format under the same password get the same bytes.
@@ -88,7 +88,7 @@ impl Job<'_> {
         preview: Option<&mut Preview>,
         document: &Arc<Document>,
         folder: &Path,
-    ) -> Result<(u64, Vec<Vec<Finished>>)> {
+    ) -> Result<(u64, Vec<Vec<RenderedFile>>)> {
         let mut renderers = Vec::new();
         for (index, Edition { format, password }) in editions.iter().enumerate() {
             let is_first = editions[..index].iter().all(|earlier| earlier.format != *format);
@@ -105,7 +105,7 @@ impl Job<'_> {
             Ok(renderer
                 .finish()?
                 .into_iter()
-                .map(|file| Finished { format, path: file.path, part: file.part })
+                .map(|file| RenderedFile { format, path: file.path, part: file.part })
                 .collect())
         });
         Ok((rows, files.collect::<Result<_>>()?))

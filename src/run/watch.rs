@@ -48,6 +48,12 @@ impl Watch {
         }
     }
 
+    /// Takes note of rows that the run has read.
+    pub fn note_rows(&self, _fields: &crate::value::Fields, batch: &crate::value::RowBatch) -> Result<()> {
+        self.rows.fetch_add(batch.len() as u64, std::sync::atomic::Ordering::Relaxed);
+        Ok(())
+    }
+
     pub(super) fn ensure_running(&self) -> Result<()> {
         if self.cancel.is_cancelled() { Err(Fault::failure("the run was cancelled")) } else { Ok(()) }
     }

@@ -9,12 +9,12 @@ use indexmap::IndexMap;
 use super::Watch;
 use super::check::check_report;
 use super::feed::{ReadOptions, Reader};
+use crate::deliver;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::project::text_file::read_text;
 use crate::project::{Config, Listing, Report, load_config, load_report};
 use crate::source::Source;
 use crate::statement::Catalog;
-use crate::{deliver, ledger};
 
 #[derive(Clone)]
 pub struct Workspace {
@@ -35,7 +35,7 @@ impl Workspace {
         let config = load_config(root)?;
         let mut faults = deliver::check_config(&config, root);
         faults.extend(config.http.as_ref().and_then(|http| http.check().err()));
-        faults.extend(ledger::check_state(&config, root).err());
+        faults.extend(super::lifecycle::ledger_location(&config, root).err());
         let mut sources = IndexMap::new();
         for (name, keys) in &config.datasources {
             match Source::new(name, keys, root) {
@@ -73,6 +73,9 @@ impl Workspace {
 
     fn read_report(&self, name: &str, paths: &[PathBuf]) -> Result<Arc<Report>, Vec<Fault>> {
         let report = load_report(&self.root, name, paths, &self.config)?;
+        if !report.unset.is_empty() {
+            return Err(report.unset);
+        }
         let faults = check_report(self, &report);
         if faults.is_empty() { Ok(Arc::new(report)) } else { Err(faults) }
     }

@@ -19,11 +19,12 @@ pub async fn attachment(path: &Path, owner: impl Send + 'static) -> Answer {
     let reading = || format!("cannot read {name}");
     let file = tokio::fs::File::open(path).await.or_fail(reading)?;
     let size = file.metadata().await.or_fail(reading)?.len();
-    let format = path.extension().and_then(|extension| extension.to_str()?.parse::<Format>().ok());
+    let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
+    let media_type = Format::of_extension(extension).map(|format| crate::deliver::media_type(format, extension));
     let plain: String =
         name.chars().map(|c| if c.is_ascii_alphanumeric() || "-_. ".contains(c) { c } else { '_' }).collect();
     let headers = [
-        (header::CONTENT_TYPE, format.map_or("application/octet-stream", Format::media_type).to_owned()),
+        (header::CONTENT_TYPE, media_type.unwrap_or("application/octet-stream").to_owned()),
         (header::CONTENT_LENGTH, size.to_string()),
         (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{plain}\"; filename*=UTF-8''{}", segment(&name))),
     ];

@@ -6,13 +6,13 @@ use std::sync::atomic::Ordering;
 use jiff::Timestamp;
 
 use super::progress::{Progress, TICK};
-use super::summary::counted;
+
 use crate::cli::app::{App, Outcome, Status};
 use crate::daemon::Signals;
-use crate::fault::{FaultKind, Result};
-use crate::ledger::{Ledger, RunStatus};
+use crate::fault::{FaultKind, Result, counted};
+use crate::ledger::RunStatus;
 use crate::project::{Format, Report, rfc3339};
-use crate::run::lifecycle::Request;
+use crate::run::lifecycle::{Request, read_ledger};
 use crate::run::{Previewed, Watch, Workspace, preview};
 
 pub fn run(
@@ -27,12 +27,12 @@ pub fn run(
     let formats = [formats, &delivered].into_iter().find(|formats| !formats.is_empty()).unwrap_or(&Format::ALL);
     let (runtime, watch) = (app.runtime()?, Watch::default());
     let last_success = runtime.block_on(last_success(workspace, report, request))?;
-    let attendant = runtime.spawn(attend(runtime.block_on(async { Signals::listen() })?, watch.clone()));
+    let progress_task = runtime.spawn(show_progress(runtime.block_on(async { Signals::listen() })?, watch.clone()));
     let outcome = request
         .preview_inputs(workspace, report, last_success, &watch)
         .and_then(|inputs| inputs.map(|inputs| preview(workspace, report, &inputs, formats, out, &watch)).transpose());
-    attendant.abort();
-    let _ = runtime.block_on(attendant);
+    progress_task.abort();
+    let _ = runtime.block_on(progress_task);
 
     if let Ok(None) = outcome {
         watch.warnings.add("the burst has no rows, so there is nothing to preview");
@@ -53,12 +53,15 @@ async fn last_success(workspace: &Workspace, report: &Report, request: &Request)
     if !request.needs_last_success(report) {
         return Ok(None);
     }
-    let Some(ledger) = Ledger::open_existing(&workspace.config, &workspace.root).await? else { return Ok(None) };
-    ledger.closing(ledger.last_success(&report.name, &request.recordable(report), request.as_of.timestamp())).await
+    let (given, as_of) = (request.recordable(report), request.as_of.timestamp());
+    read_ledger(&workspace.config, &workspace.root, async |ledger| {
+        ledger.last_success(&report.name, &given, as_of).await
+    })
+    .await
 }
 
 /// Shows progress, and turns Ctrl-C into a cancellation.
-async fn attend(mut signals: Signals, watch: Watch) {
+async fn show_progress(mut signals: Signals, watch: Watch) {
     let progress = Progress::new();
     loop {
         tokio::select! {

@@ -1,10 +1,9 @@
 //! A run in words: what went where.
 
 use indexmap::IndexSet;
-use indicatif::HumanCount;
 
 use crate::cli::app::App;
-use crate::fault::Result;
+use crate::fault::{Result, counted};
 use crate::ledger::{DeliveryStatus, RunRecord, RunStatus};
 use crate::project::rfc3339;
 
@@ -39,7 +38,7 @@ pub fn print_deliveries(app: &App, run: &RunRecord) -> Result<()> {
                 .iter()
                 .filter(|status| count(status) > 0)
                 .map(|status| format!("{} {status}", count(status)));
-            format!("a burst of {} ({})", counted(run.runs.len() as u64, "run"), counts.collect::<Vec<_>>().join(", "))
+            format!("a burst of {} ({})", counted(run.runs.len(), "run"), counts.collect::<Vec<_>>().join(", "))
         }
         Some(reason) if run.status == RunStatus::Skipped => reason.clone(),
         _ => counted(run.rows, "row"),
@@ -77,8 +76,4 @@ pub fn errors_of(run: &RunRecord) -> Vec<String> {
     let own = run.error.clone().filter(|own| !errors.iter().any(|error| own.ends_with(error)));
     errors.extend(own);
     errors
-}
-
-pub fn counted(count: u64, thing: &str) -> String {
-    format!("{} {thing}{}", HumanCount(count), if count == 1 { "" } else { "s" })
 }

@@ -11,13 +11,14 @@ use serde::{Deserialize, Serialize};
 
 use super::recipients::Recipient;
 use crate::deliver::content::{Content, Encoding};
-use crate::deliver::packing::{Item, unique_id};
+use crate::deliver::file::NamedFile;
+use crate::deliver::packing::unique_id;
 use crate::fault::{OrFail, Result};
 use crate::project::{MailSettings, Transport};
 
 /// The headers, which are the same on every try.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Heading {
+pub struct Headers {
     pub message_id: String,
     /// In seconds since 1970.
     pub date: i64,
@@ -33,7 +34,7 @@ pub struct Body {
     pub html: Option<String>,
 }
 
-impl Heading {
+impl Headers {
     pub fn new(settings: &MailSettings, subject: &str) -> Result<Self> {
         const LONGEST_SUBJECT: usize = 900;
         let lines: Vec<&str> = subject.split(char::is_control).filter(|line| !line.is_empty()).collect();
@@ -83,9 +84,9 @@ impl Heading {
 
 pub fn build(
     settings: &MailSettings,
-    heading: &Heading,
+    headers: &Headers,
     body: &Body,
-    attachments: &[Item],
+    attachments: &[NamedFile],
     folder: &Path,
 ) -> Result<Content> {
     let text = MimePart::new("text/plain", body.text.as_str());
@@ -101,7 +102,7 @@ pub fn build(
         });
         root = MimePart::new("multipart/mixed", std::iter::once(root).chain(parts).collect::<Vec<_>>());
     }
-    let outline = heading.builder(settings).body(root).write_to_string().or_fail(|| "cannot write the mail")?;
+    let outline = headers.builder(settings).body(root).write_to_string().or_fail(|| "cannot write the mail")?;
 
     let (mut content, mut files) = (Content::default(), attachments.iter());
     for text in outline.split(&gap) {

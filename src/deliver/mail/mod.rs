@@ -1,7 +1,7 @@
 //! Delivery by mail, with one result for each recipient.
 
+mod body;
 mod message;
-mod oauth2;
 mod oversize;
 mod recipients;
 mod sendmail;
@@ -9,92 +9,75 @@ mod settings;
 mod smtp;
 mod transport;
 
-use std::fs;
-use std::io::Write;
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
-use message::{Body, Heading};
+use body::KeptBody;
+use message::{Body, Headers};
 use oversize::Fallback;
 use recipients::Recipient;
 pub use settings::{check_config, check_on_failure};
-pub use smtp::Connections;
-use transport::Outlet;
 
-use super::packing::Item;
-use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals};
-use crate::fault::{Fault, OrFail, Result};
+use transport::OpenTransport;
+
+use super::file::NamedFile;
+use super::{Checker, Destination, Packing, Refusals, SendContext, Sender};
+use crate::fault::{Fault, Result};
 use crate::project::MailKeys;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Mail {
-    heading: Heading,
+    #[serde(rename = "heading")]
+    headers: Headers,
     body: KeptBody,
-    attachments: Vec<Item>,
+    attachments: Vec<NamedFile>,
     /// What is sent instead if the mail is too large.
     fallback: Option<Fallback>,
 }
 
-/// The kept files that hold a mail's text and HTML. They show rows, so they expire with the run's other files.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct KeptBody {
-    text: String,
-    html: String,
-}
-
-impl KeptBody {
-    fn compose(packing: &Packing<'_>, message: Option<&str>, attachments: &[String]) -> Result<Self> {
-        let (text, html) = (packing.body)(message, attachments)?;
-        Ok(Self {
-            text: packing.add_file("mail-body.txt", |file| file.write_all(text.as_bytes()))?,
-            html: packing.add_file("mail-body.html", |file| file.write_all(html.as_bytes()))?,
-        })
-    }
-
-    fn read(&self, folder: &Path) -> Result<Body> {
-        let read = |name| fs::read_to_string(folder.join(name)).or_fail(|| format!("cannot read the kept file {name}"));
-        Ok(Body { text: read(&self.text)?, html: Some(read(&self.html)?) })
+impl Mail {
+    fn draft(&self) -> oversize::Draft<'_> {
+        let Self { headers, body, attachments, fallback } = self;
+        oversize::Draft { headers, body, attachments, fallback: fallback.as_ref() }
     }
 }
 
 impl Destination for Mail {
     type Keys = MailKeys;
 
-    fn check(keys: &MailKeys, checking: &mut Checking<'_>) {
-        checking.require(settings::of(checking.config));
+    fn check(keys: &MailKeys, checker: &mut Checker<'_>) {
+        checker.require(checker.config.mail_settings());
         if keys.to.is_empty() && keys.cc.is_empty() && keys.bcc.is_empty() {
-            checking.add(Fault::definition("this mail has no recipient").help("add `to = [\"kim@example.com\"]`"));
+            checker.add(Fault::definition("this mail has no recipient").help("add `to = [\"kim@example.com\"]`"));
         }
         for entry in [&keys.to, &keys.cc, &keys.bcc, &keys.reply_to].into_iter().flatten() {
-            checking.template(entry, &[]);
-            checking.require(recipients::check(entry));
+            checker.template(entry, &[]);
+            checker.require(recipients::check(entry));
         }
-        keys.subject.iter().chain(&keys.body).for_each(|template| checking.template(template, &[]));
-        keys.oversize.iter().for_each(|key| oversize::check(key, checking));
+        keys.subject.iter().chain(&keys.body).for_each(|template| checker.template(template, &[]));
+        keys.oversize.iter().for_each(|key| oversize::check(key, checker));
     }
 
     /// All reports share one server, which [`probe`] tries once.
-    async fn probe(_: &MailKeys, _: &Courier) -> Result<()> {
+    async fn probe(_: &MailKeys, _: &Sender) -> Result<()> {
         Ok(())
     }
 
     fn pack(keys: &MailKeys, packing: &Packing<'_>) -> Result<Vec<Self>> {
-        let settings = settings::of(packing.config)?;
+        let settings = packing.config.mail_settings()?;
         let subject = keys.subject.as_ref().map(|subject| subject.fill(packing.scope)).transpose()?;
-        let heading = Heading {
+        let headers = Headers {
             to: recipients::fill(&keys.to, packing.scope)?,
             cc: recipients::fill(&keys.cc, packing.scope)?,
             bcc: recipients::fill(&keys.bcc, packing.scope)?,
             reply_to: recipients::fill(&keys.reply_to, packing.scope)?,
-            ..Heading::new(settings, subject.as_deref().unwrap_or(packing.title))?
+            ..Headers::new(settings, subject.as_deref().unwrap_or(packing.title))?
         };
-        if heading.recipients().next().is_none() {
+        if headers.recipients().next().is_none() {
             return Err(
                 Fault::failure("this mail has no recipient: every address is empty").at(&packing.delivery.place)
             );
         }
-        let attachments: Vec<Item> = packing.items()?.into_iter().map(Item::without_folder).collect();
+        let attachments: Vec<NamedFile> = packing.items()?.into_iter().map(NamedFile::without_folder).collect();
         let names: Vec<String> = attachments.iter().map(|item| item.name.clone()).collect();
         let message = keys.body.as_ref().map(|body| body.fill(packing.scope)).transpose()?;
         let body = KeptBody::compose(packing, message.as_deref(), &names)?;
@@ -102,7 +85,7 @@ impl Destination for Mail {
             Some(oversize) if !attachments.is_empty() => Fallback::pack(oversize.value, message.as_deref(), packing)?,
             _ => None,
         };
-        Ok(vec![Self { heading, body, attachments, fallback }])
+        Ok(vec![Self { headers, body, attachments, fallback }])
     }
 
     fn via(&self) -> &'static str {
@@ -111,7 +94,7 @@ impl Destination for Mail {
 
     fn targets(&self) -> Vec<String> {
         let mut seen = std::collections::HashSet::new();
-        let addresses = self.heading.recipients().map(|recipient| recipient.address.clone());
+        let addresses = self.headers.recipients().map(|recipient| recipient.address.clone());
         addresses.filter(|address| seen.insert(address.to_lowercase())).collect()
     }
 
@@ -121,41 +104,41 @@ impl Destination for Mail {
         attachments.chain(bodies.flat_map(|body| [&body.text, &body.html])).cloned().collect()
     }
 
-    async fn send(&self, targets: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
-        let (addresses, mut refusals) = recipients::sort_out(targets);
+    async fn send(&self, targets: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
+        let (addresses, mut refusals) = recipients::parse_targets(targets);
         if addresses.is_empty() {
             return Ok(refusals);
         }
         let sent = async {
-            let outlet = Outlet::open(courier).await?;
-            let fitted = oversize::fit(self, &outlet, courier, dispatch).await?;
-            let name = format!("{}-{}", dispatch.report_name, dispatch.run_id);
-            outlet.send(&self.heading, &fitted.message, &addresses, &name).await
+            let transport = OpenTransport::open(sender).await?;
+            let fitted = oversize::fit(self.draft(), &transport, sender, context).await?;
+            let name = format!("{}-{}", context.report_name, context.run_id);
+            transport.send(&self.headers, &fitted.message, &addresses, &name).await
         };
         refusals.extend(sent.await.unwrap_or_else(|fault| recipients::refuse_all(&addresses, &fault)));
         Ok(refusals)
     }
 }
 
-pub async fn notify(courier: &Courier, to: &[String], subject: &str, text: &str) -> Result<()> {
+pub async fn notify(sender: &Sender, to: &[String], subject: &str, text: &str) -> Result<()> {
     let to: Vec<Recipient> = to.iter().flat_map(|list| recipients::split(list)).collect();
-    let (addresses, mut refusals) = recipients::sort_out(to.iter().map(|recipient| &recipient.address));
-    let heading = Heading { to, ..Heading::new(settings::of(&courier.config)?, subject)? };
+    let (addresses, mut refusals) = recipients::parse_targets(to.iter().map(|recipient| &recipient.address));
+    let headers = Headers { to, ..Headers::new(sender.config.mail_settings()?, subject)? };
     if !addresses.is_empty() {
-        let outlet = Outlet::open(courier).await?;
-        let message = outlet.message(&heading, &Body { text: text.to_owned(), html: None }, &[], &courier.root)?;
-        refusals.extend(outlet.send(&heading, &message, &addresses, "failure").await?);
+        let transport = OpenTransport::open(sender).await?;
+        let message = transport.message(&headers, &Body { text: text.to_owned(), html: None }, &[], &sender.root)?;
+        refusals.extend(transport.send(&headers, &message, &addresses, "failure").await?);
     }
     refusals.pop().map_or(Ok(()), |(address, fault)| Err(fault.context(address)))
 }
 
 /// Signs in to what the config's `[mail]` names, if it has one.
-pub async fn probe(courier: &Courier) -> Result<()> {
-    let Some(settings) = &courier.config.mail else { return Ok(()) };
+pub async fn probe(sender: &Sender) -> Result<()> {
+    let Some(settings) = &sender.config.mail else { return Ok(()) };
     let probed = async {
-        Outlet::open(courier).await?.probe().await?;
+        OpenTransport::open(sender).await?.probe().await?;
         match &settings.s3 {
-            Some(store) => store.probe(courier).await,
+            Some(store) => store.probe(sender).await,
             None => Ok(()),
         }
     };

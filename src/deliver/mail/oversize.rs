@@ -3,13 +3,14 @@
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
-use super::message::Body;
-use super::transport::Outlet;
-use super::{KeptBody, Mail};
+use super::body::KeptBody;
+use super::message::{Body, Headers};
+use super::transport::OpenTransport;
+
 use crate::deliver::content::{Content, file_size};
-use crate::deliver::courier::{blocking, public_url};
-use crate::deliver::packing::Item;
-use crate::deliver::{Checking, Courier, Dispatch, Packing, compress, net};
+use crate::deliver::file::NamedFile;
+use crate::deliver::sender::{blocking, public_url};
+use crate::deliver::{Checker, Packing, SendContext, Sender, compress, net};
 use crate::fault::{At, Fault, OrFail, Result};
 use crate::project::{ByteCount, MailSettings, Oversize};
 
@@ -44,16 +45,16 @@ impl Fallback {
     }
 }
 
-pub fn check(key: &At<Oversize>, checking: &mut Checking<'_>) {
-    let has_store = checking.config.mail.as_ref().is_some_and(|settings| settings.s3.is_some());
-    if key.value == Oversize::Link && !has_store && public_url(checking.config).is_none() {
-        checking.add(nowhere_to_link().at(&key.place));
+pub fn check(key: &At<Oversize>, checker: &mut Checker<'_>) {
+    let has_store = checker.config.mail.as_ref().is_some_and(|settings| settings.s3.is_some());
+    if key.value == Oversize::Link && !has_store && public_url(checker.config).is_none() {
+        checker.add(nowhere_to_link().at(&key.place));
     }
 }
 
-pub fn check_settings(settings: &MailSettings, checking: &mut Checking<'_>) {
-    settings.oversize.iter().for_each(|key| check(key, checking));
-    settings.s3.iter().for_each(|store| store.check(checking));
+pub fn check_settings(settings: &MailSettings, checker: &mut Checker<'_>) {
+    settings.oversize.iter().for_each(|key| check(key, checker));
+    settings.s3.iter().for_each(|store| store.check(checker));
 }
 
 fn nowhere_to_link() -> Fault {
@@ -61,48 +62,62 @@ fn nowhere_to_link() -> Fault {
         .help("set `public_url` in the config's [http], or add [mail.s3]")
 }
 
+/// A mail as its run made it, whatever its size.
+#[derive(Clone, Copy)]
+pub struct Draft<'a> {
+    pub headers: &'a Headers,
+    pub body: &'a KeptBody,
+    pub attachments: &'a [NamedFile],
+    pub fallback: Option<&'a Fallback>,
+}
+
 /// A message within the limits.
-pub struct Fitted {
+pub struct FittedMessage {
     pub message: Content,
     /// The message reads from it.
     _archive: Option<NamedTempFile>,
 }
 
-pub async fn fit(mail: &Mail, outlet: &Outlet<'_>, courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Fitted> {
-    let build = |body: &Body, files: &[Item]| outlet.message(&mail.heading, body, files, dispatch.folder);
-    let whole = build(&mail.body.read(dispatch.folder)?, &mail.attachments)?;
+pub async fn fit(
+    mail: Draft<'_>,
+    transport: &OpenTransport<'_>,
+    sender: &Sender,
+    context: &SendContext<'_>,
+) -> Result<FittedMessage> {
+    let build = |body: &Body, files: &[NamedFile]| transport.message(mail.headers, body, files, context.folder);
+    let whole = build(&mail.body.read(context.folder)?, mail.attachments)?;
     let limits =
-        [(outlet.settings.max_size.map(|size| size.0), "max_size"), (outlet.server_limit(), "the server's SIZE")];
+        [(transport.settings.max_size.map(|size| size.0), "max_size"), (transport.server_limit(), "the server's SIZE")];
     let lowest = limits.into_iter().filter_map(|(limit, name)| Some((limit?, name))).min();
     let Some((limit, limit_name)) = lowest.filter(|(limit, _)| whole.size() > *limit) else {
-        return Ok(Fitted { message: whole, _archive: None });
+        return Ok(FittedMessage { message: whole, _archive: None });
     };
     let too_large = |size: u64, state: &str| {
         let sizes = [size, limit].map(|bytes| format!("{} ({bytes} bytes)", ByteCount(bytes)));
         Fault::failure(format!("the mail is {} {state}, and {limit_name} is {}", sizes[0], sizes[1]))
     };
-    let (fitted, state) = match &mail.fallback {
+    let (fitted, state) = match mail.fallback {
         None => {
             let hint = "set `oversize` to \"zip\" or \"link\", or attach fewer formats";
             return Err(too_large(whole.size(), "once encoded").help(hint));
         }
         Some(Fallback::Zip { body, name }) => {
-            let archive = zip(&mail.attachments, dispatch).await?;
-            let item = Item::zip(archive.path().to_string_lossy().into_owned(), name.clone());
-            let message = build(&body.read(dispatch.folder)?, &[item])?;
-            (Fitted { message, _archive: Some(archive) }, "even when zipped")
+            let archive = zip(mail.attachments, context).await?;
+            let item = NamedFile::zip(archive.path().to_string_lossy().into_owned(), name.clone());
+            let message = build(&body.read(context.folder)?, &[item])?;
+            (FittedMessage { message, _archive: Some(archive) }, "even when zipped")
         }
         Some(Fallback::Link { body }) => {
-            let links = links(mail, outlet.settings, courier, dispatch).await?;
-            let message = build(&with_links(body.read(dispatch.folder)?, &links), &[])?;
-            (Fitted { message, _archive: None }, "even without its files")
+            let links = links(mail, transport.settings, sender, context).await?;
+            let message = build(&with_links(body.read(context.folder)?, &links), &[])?;
+            (FittedMessage { message, _archive: None }, "even without its files")
         }
     };
     if fitted.message.size() > limit { Err(too_large(fitted.message.size(), state)) } else { Ok(fitted) }
 }
 
-async fn zip(attachments: &[Item], dispatch: &Dispatch<'_>) -> Result<NamedTempFile> {
-    let (attachments, folder) = (attachments.to_vec(), dispatch.folder.to_owned());
+async fn zip(attachments: &[NamedFile], context: &SendContext<'_>) -> Result<NamedTempFile> {
+    let (attachments, folder) = (attachments.to_vec(), context.folder.to_owned());
     blocking(move || {
         let mut archive = NamedTempFile::new_in(&folder).or_fail(|| "cannot zip the attachments")?;
         compress::zip(&folder, &attachments, archive.as_file_mut()).or_fail(|| "cannot zip the attachments")?;
@@ -116,17 +131,22 @@ struct Link {
     url: String,
 }
 
-async fn links(mail: &Mail, settings: &MailSettings, courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Vec<Link>> {
+async fn links(
+    mail: Draft<'_>,
+    settings: &MailSettings,
+    sender: &Sender,
+    context: &SendContext<'_>,
+) -> Result<Vec<Link>> {
     let mut links = Vec::new();
-    for item in &mail.attachments {
+    for item in mail.attachments {
         let url = match &settings.s3 {
-            Some(store) => store.share(mail.heading.id(), item, courier, dispatch).await?,
+            Some(store) => store.share(mail.headers.id(), item, sender, context).await?,
             None => {
-                let run = courier.run_url(dispatch.run_id).ok_or_else(nowhere_to_link)?;
+                let run = sender.run_url(context.run_id).ok_or_else(nowhere_to_link)?;
                 format!("{run}/files/{}", net::url_part(&item.kept))
             }
         };
-        let size = ByteCount(file_size(&dispatch.folder.join(&item.kept))?);
+        let size = ByteCount(file_size(&context.folder.join(&item.kept))?);
         links.push(Link { label: format!("{} ({size})", item.name), url });
     }
     Ok(links)
@@ -152,15 +172,15 @@ fn with_links(body: Body, links: &[Link]) -> Body {
 /// Without the feature, `[mail.s3]` is a fault of the config.
 #[cfg(not(feature = "s3"))]
 impl crate::project::LinkStore {
-    fn check(&self, checking: &mut Checking<'_>) {
-        checking.add(crate::deliver::not_built("s3").at(&self.bucket.place));
+    fn check(&self, checker: &mut Checker<'_>) {
+        checker.add(crate::deliver::destination::not_built("s3").at(&self.bucket.place));
     }
 
-    pub(super) async fn probe(&self, _: &Courier) -> Result<()> {
-        Err(crate::deliver::not_built("s3"))
+    pub(super) async fn probe(&self, _: &Sender) -> Result<()> {
+        Err(crate::deliver::destination::not_built("s3"))
     }
 
-    async fn share(&self, _: &str, _: &Item, _: &Courier, _: &Dispatch<'_>) -> Result<String> {
-        Err(crate::deliver::not_built("s3"))
+    async fn share(&self, _: &str, _: &NamedFile, _: &Sender, _: &SendContext<'_>) -> Result<String> {
+        Err(crate::deliver::destination::not_built("s3"))
     }
 }

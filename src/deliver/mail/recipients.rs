@@ -32,13 +32,13 @@ pub fn check_list(list: &str) -> Result<()> {
 
 /// An entry that comes out empty is left out.
 pub fn fill(entries: &[At<Template>], scope: &Scope) -> Result<Vec<Recipient>> {
-    let disarm = |value: &str| {
+    let escape = |value: &str| {
         let line = value.replace(char::is_control, " ");
         STAND_INS.iter().fold(line, |line, (real, stand_in)| line.replace(*real, &stand_in.to_string()))
     };
     let mut recipients = Vec::new();
     for entry in entries {
-        recipients.extend(split(&entry.render_escaped(scope, disarm).map_err(|fault| fault.at(&entry.place))?));
+        recipients.extend(split(&entry.render_escaped(scope, escape).map_err(|fault| fault.at(&entry.place))?));
     }
     Ok(recipients)
 }
@@ -63,7 +63,7 @@ pub fn split(list: &str) -> Vec<Recipient> {
 }
 
 /// The targets that are addresses, and a fault for each of the others.
-pub fn sort_out<'a>(targets: impl IntoIterator<Item = &'a String>) -> (Vec<Address>, Refusals) {
+pub fn parse_targets<'a>(targets: impl IntoIterator<Item = &'a String>) -> (Vec<Address>, Refusals) {
     let (mut addresses, mut refusals) = (Vec::new(), Refusals::new());
     for target in targets {
         match target.parse() {
@@ -95,7 +95,8 @@ mod tests {
         assert_eq!(names, [Some("Doe, \"J\""), Some("Lee, Kim"), None]);
 
         for value in ["a@x.example, b@x.example", "a@x.example\r\nBcc: b@x.example", "a@x.example; B <b@x.example>"] {
-            let (addresses, refusals) = sort_out(filled("{{ v }}", value).iter().map(|recipient| &recipient.address));
+            let (addresses, refusals) =
+                parse_targets(filled("{{ v }}", value).iter().map(|recipient| &recipient.address));
             assert_eq!((addresses.len(), refusals.len()), (0, 1), "{value}");
         }
         assert!(filled("{{ v }}", " ").is_empty());

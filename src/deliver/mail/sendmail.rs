@@ -8,7 +8,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::process::{Child, Command};
 
 use crate::deliver::content::Content;
-use crate::deliver::net::{self, Patience};
+use crate::deliver::net::{self, Timeout};
 use crate::fault::{Fault, OrFail, Result};
 use crate::project::MailSettings;
 
@@ -43,7 +43,7 @@ pub async fn send(settings: &MailSettings, root: &Path, message: &Content, to: &
         .kill_on_drop(true)
         .spawn()
         .or_fail(|| format!("cannot start {}", program.display()))?;
-    let outcome = converse(&mut child, message, Patience::of(settings.timeout)).await;
+    let outcome = write_and_wait(&mut child, message, Timeout::of(settings.timeout)).await;
     if outcome.is_err() {
         // It must be gone before its input closes, which it would take for the end of the mail.
         let _already_ended = child.kill().await;
@@ -51,26 +51,26 @@ pub async fn send(settings: &MailSettings, root: &Path, message: &Content, to: &
     outcome.map_err(|fault| fault.context(program.display()))
 }
 
-async fn converse(child: &mut Child, message: &Content, patience: Patience) -> Result<()> {
+async fn write_and_wait(child: &mut Child, message: &Content, timeout: Timeout) -> Result<()> {
     let mut took_all = true;
     if let Some(input) = &mut child.stdin {
         for chunk in message.chunks() {
             let mut chunk = chunk.or_fail(|| "cannot read an attachment")?;
             // A local program expects this system's line ends.
             chunk.retain(|byte| *byte != b'\r');
-            took_all = patience.wait(input.write_all(&chunk)).await?.is_ok();
+            took_all = timeout.wait(input.write_all(&chunk)).await?.is_ok();
             if !took_all {
                 break;
             }
         }
     }
-    let status = patience.wait(child.wait()).await?.or_fail(|| "cannot learn how it ended")?;
+    let status = timeout.wait(child.wait()).await?.or_fail(|| "cannot learn how it ended")?;
     if status.success() {
         return if took_all { Ok(()) } else { Err(Fault::failure("it ended without reading the whole mail")) };
     }
     let mut complaint = Vec::new();
     if let Some(errors) = child.stderr.take() {
-        let _only_adds_detail = patience.wait(errors.take(4096).read_to_end(&mut complaint)).await;
+        let _only_adds_detail = timeout.wait(errors.take(4096).read_to_end(&mut complaint)).await;
     }
     let message = format!("{status}: {}", net::quote(&String::from_utf8_lossy(&complaint), []));
     let may_pass = status.code().is_none_or(|code| PASSING_EXITS.contains(&code));

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use object_store::aws::AwsCredential;
 
-use super::Bucket;
 use crate::fault::{Fault, Result};
+use crate::project::Bucket;
 use crate::project::text_file::read_text;
 
 /// `None` leaves the search to object_store: variables, a web identity, the container, the instance.

@@ -16,11 +16,13 @@ use object_store::{RetryConfig, StaticCredentialProvider};
 use tokio::fs::File;
 use tokio::io::AsyncReadExt;
 
-use super::{Bucket, credentials};
-use crate::deliver::idle::Connection;
-use crate::deliver::net::{self, Patience};
-use crate::deliver::packing::Item;
+use super::bucket::endpoint_url;
+use super::credentials;
+use crate::deliver::file::NamedFile;
+use crate::deliver::net::{self, Timeout};
+use crate::deliver::pool::Connection;
 use crate::fault::{Fault, OrFail, Result};
+use crate::project::Bucket;
 
 /// S3's smallest part, and its most parts.
 const PART_BYTES: u64 = 5 << 20;
@@ -32,7 +34,7 @@ const CREDENTIALS_WAIT: Duration = Duration::from_secs(10);
 #[derive(Clone)]
 pub struct Store {
     client: AmazonS3,
-    patience: Patience,
+    timeout: Timeout,
 }
 
 impl Connection for Store {}
@@ -45,20 +47,6 @@ impl HttpConnector for Connector {
     fn connect(&self, _: &ClientOptions) -> object_store::Result<HttpClient> {
         Ok(HttpClient::new(self.0.clone()))
     }
-}
-
-pub fn is_plain_name(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '-' | '_'))
-}
-
-pub fn endpoint_url(text: &str) -> Result<url::Url> {
-    let url = net::http_url("endpoint", text)?;
-    let is_plain = url.username().is_empty() && url.query().is_none() && url.fragment().is_none();
-    if is_plain && url.as_str().parse::<axum::http::Uri>().is_ok() {
-        return Ok(url);
-    }
-    Err(Fault::definition("`endpoint` must be a plain URL, such as \"https://s3.example.com\""))
 }
 
 impl Store {
@@ -82,13 +70,13 @@ impl Store {
         let connector = Connector(http.build().or_fail(|| "cannot set up HTTP")?);
         let client = builder.with_http_connector(connector).build().or_fail(|| "cannot set up its client")?;
 
-        let found = Patience(CREDENTIALS_WAIT).wait(client.credentials().get_credential()).await;
+        let found = Timeout(CREDENTIALS_WAIT).wait(client.credentials().get_credential()).await;
         found.and_then(|found| found.map_err(store_fault)).map_err(|fault| {
             fault
                 .context("cannot get credentials")
                 .help("set `access_key_id` and `secret_access_key`, or AWS's variables")
         })?;
-        Ok(Self { client, patience: Patience::of(bucket.timeout) })
+        Ok(Self { client, timeout: Timeout::of(bucket.timeout) })
     }
 
     /// Begins an upload and takes it back, which needs the right to write and leaves no object.
@@ -99,7 +87,7 @@ impl Store {
         Ok(())
     }
 
-    pub async fn upload(&self, folder: &Path, item: &Item, path: &str) -> Result<()> {
+    pub async fn upload(&self, folder: &Path, item: &NamedFile, path: &str) -> Result<()> {
         let (key, unreadable) = (key(path)?, || format!("cannot read the kept file {}", item.kept));
         let mut file = File::open(folder.join(&item.kept)).await.or_fail(unreadable)?;
         let size = file.metadata().await.or_fail(unreadable)?.len();
@@ -141,7 +129,7 @@ impl Store {
     }
 
     async fn step<T>(&self, request: impl Future<Output = object_store::Result<T>>) -> Result<T> {
-        self.patience.wait(request).await?.map_err(store_fault)
+        self.timeout.wait(request).await?.map_err(store_fault)
     }
 }
 

@@ -33,7 +33,7 @@ impl Trust {
         let revocations = file.text.lines().filter(|line| line.trim_start().starts_with("@revoked"));
         let revoked: Vec<_> =
             revocations.filter_map(|line| parse_public_key_base64(line.split_whitespace().nth(3)?).ok()).collect();
-        let known = known_host_keys_path(&keys.host.to_lowercase(), super::port(keys), root.join(&path));
+        let known = known_host_keys_path(&keys.host.to_lowercase(), keys.port(), root.join(&path));
         let known = known.or_fail(|| format!("cannot read {source}"))?;
         let mut accepted: Vec<_> = known.iter().map(|(_, key)| fingerprint(key)).collect();
         accepted.retain(|known| revoked.iter().all(|key| fingerprint(key) != *known));

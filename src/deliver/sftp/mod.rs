@@ -6,11 +6,13 @@ mod sign_in;
 
 use serde::{Deserialize, Serialize};
 
-pub use session::Session;
+use session::Session;
 
 use super::entry::Entry;
-use super::packing::{Item, unique_id};
-use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals, names};
+use super::file::NamedFile;
+use super::net::Timeout;
+use super::packing::unique_id;
+use super::{Checker, Destination, Packing, Refusals, SendContext, Sender, names};
 use crate::fault::{Fault, Result};
 use crate::project::{Delivery, Secret, SftpKeys};
 
@@ -21,15 +23,11 @@ pub struct Sftp {
     account: String,
     #[serde(flatten)]
     entry: Entry,
-    file: Item,
-}
-
-fn port(keys: &SftpKeys) -> u16 {
-    keys.port.unwrap_or(22)
+    file: NamedFile,
 }
 
 fn account(keys: &SftpKeys) -> String {
-    format!("sftp://{}@{}:{}", keys.username, keys.host, port(keys))
+    format!("sftp://{}@{}:{}", keys.username, keys.host, keys.port())
 }
 
 /// All that decides whether a connection may serve a delivery.
@@ -43,24 +41,24 @@ fn connection_settings(keys: &SftpKeys) -> String {
 impl Destination for Sftp {
     type Keys = SftpKeys;
 
-    fn check(keys: &SftpKeys, checking: &mut Checking<'_>) {
-        checking.host(&keys.host);
-        checking.secret("ssh_password", keys.ssh_password.as_ref(), keys.ssh_password_file.as_ref());
+    fn check(keys: &SftpKeys, checker: &mut Checker<'_>) {
+        checker.host(&keys.host);
+        checker.secret("ssh_password", keys.ssh_password.as_ref(), keys.ssh_password_file.as_ref());
         if keys.key_file.is_none() && keys.ssh_password.is_none() && keys.ssh_password_file.is_none() {
             let hint = "add `key_file` or `ssh_password`; `password` encrypts the files, and does not sign in";
-            checking.add(Fault::definition("there is nothing to sign in with").help(hint));
+            checker.add(Fault::definition("there is nothing to sign in with").help(hint));
         }
-        checking.require(sign_in::check_key_file(keys, checking.root));
+        checker.require(sign_in::check_key_file(keys, checker.root));
         for fingerprint in &keys.fingerprint {
-            checking.require(host_key::parse_fingerprint(fingerprint));
+            checker.require(host_key::parse_fingerprint(fingerprint));
         }
     }
 
-    async fn probe(keys: &SftpKeys, courier: &Courier) -> Result<()> {
+    async fn probe(keys: &SftpKeys, sender: &Sender) -> Result<()> {
         let probed = async {
-            let session = connect(keys, courier).await?;
+            let session = connect(keys, sender).await?;
             session.find_folder(names::fixed_folder(&keys.path)).await?;
-            courier.sftp.put(&connection_settings(keys), session);
+            sender.pool.put(&connection_settings(keys), session);
             Ok(())
         };
         probed.await.map_err(|fault: Fault| fault.context(account(keys)))
@@ -84,23 +82,23 @@ impl Destination for Sftp {
         vec![self.file.kept.clone()]
     }
 
-    async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
-        let keys = self.entry.keys(dispatch, &self.account, |delivery| match delivery {
+    async fn send(&self, _: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
+        let keys = self.entry.keys(context, &self.account, |delivery| match delivery {
             Delivery::Sftp(keys) if account(keys) == self.account => Some(keys),
             _ => None,
         })?;
-        let session = connect(keys, courier).await?;
-        session.upload(&dispatch.folder.join(&self.file.kept), &self.file.name, &self.id).await?;
-        courier.sftp.put(&connection_settings(keys), session);
+        let session = connect(keys, sender).await?;
+        session.upload(&context.folder.join(&self.file.kept), &self.file.name, &self.id).await?;
+        sender.pool.put(&connection_settings(keys), session);
         Ok(Refusals::new())
     }
 }
 
-async fn connect(keys: &SftpKeys, courier: &Courier) -> Result<Session> {
-    if let Some(session) = courier.sftp.take(&connection_settings(keys))
+async fn connect(keys: &SftpKeys, sender: &Sender) -> Result<Session> {
+    if let Some(session) = sender.pool.take::<Session>(&connection_settings(keys))
         && session.find_folder("").await.is_ok()
     {
         return Ok(session);
     }
-    sign_in::connect(keys, &courier.root).await
+    Session::start(sign_in::connect(keys, &sender.root).await?, Timeout::of(keys.timeout)).await
 }

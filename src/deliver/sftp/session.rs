@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use futures_util::future::BoxFuture;
 use futures_util::{TryStreamExt, stream};
 use russh::client::Handle;
 use russh_sftp::client::RawSftpSession;
@@ -10,9 +11,9 @@ use russh_sftp::extensions::FSYNC;
 use russh_sftp::protocol::{FileAttributes, OpenFlags, Packet, StatusCode};
 use tokio::io::AsyncReadExt;
 
-use super::sign_in::{Guard, lost, ssh_fault};
-use crate::deliver::idle::Connection;
-use crate::deliver::net::{self, Patience};
+use super::sign_in::{HostKeyCheck, lost, ssh_fault};
+use crate::deliver::net::{self, Timeout};
+use crate::deliver::pool::Connection;
 use crate::fault::{Fault, FaultKind, OrFail, Result};
 
 /// What every server must take in one write.
@@ -21,26 +22,28 @@ const WRITES_IN_FLIGHT: usize = 64;
 const POSIX_RENAME: &str = "posix-rename@openssh.com";
 
 pub struct Session {
-    ssh: Handle<Guard>,
+    ssh: Handle<HostKeyCheck>,
     sftp: RawSftpSession,
     extensions: Vec<String>,
-    patience: Patience,
+    timeout: Timeout,
 }
 
 impl Connection for Session {
-    async fn quit(self) {
-        let _already_closed = self.ssh.disconnect(russh::Disconnect::ByApplication, "", "en").await;
+    fn quit(self: Box<Self>) -> BoxFuture<'static, ()> {
+        Box::pin(async move {
+            let _already_closed = self.ssh.disconnect(russh::Disconnect::ByApplication, "", "en").await;
+        })
     }
 }
 
 impl Session {
-    pub(super) async fn start(ssh: Handle<Guard>, patience: Patience) -> Result<Self> {
-        let channel = patience.wait(ssh.channel_open_session()).await?.map_err(ssh_fault)?;
-        patience.wait(channel.request_subsystem(true, "sftp")).await?.map_err(ssh_fault)?;
+    pub(super) async fn start(ssh: Handle<HostKeyCheck>, timeout: Timeout) -> Result<Self> {
+        let channel = timeout.wait(ssh.channel_open_session()).await?.map_err(ssh_fault)?;
+        timeout.wait(channel.request_subsystem(true, "sftp")).await?.map_err(ssh_fault)?;
         let sftp = RawSftpSession::new(channel.into_stream());
         // Its own limit counts whole seconds, so ours comes first.
-        sftp.set_timeout(patience.0.as_secs() + 2);
-        let mut session = Self { ssh, sftp, extensions: Vec::new(), patience };
+        sftp.set_timeout(timeout.0.as_secs() + 2);
+        let mut session = Self { ssh, sftp, extensions: Vec::new(), timeout };
         let version = session.step(session.sftp.init()).await.map_err(|fault| fault.context("cannot start SFTP"))?;
         session.extensions = version.extensions.into_keys().collect();
         Ok(session)
@@ -122,7 +125,7 @@ impl Session {
         }
     }
 
-    /// SFTP's own rename replaces nothing, so without OpenSSH's an old file steps aside until the new one is in place.
+    /// SFTP's own rename replaces nothing, so without OpenSSH's an old file is renamed until the new one is in place.
     async fn rename(&self, from: &str, to: &str) -> Result<()> {
         if self.has(POSIX_RENAME) {
             let names = russh_sftp::ser::to_bytes(&(from, to)).or_fail(|| "cannot ask for the rename")?;
@@ -136,12 +139,12 @@ impl Session {
         if fault.kind() == FaultKind::Passing || self.attributes(to).await?.is_none_or(|found| found.is_dir()) {
             return Err(fault);
         }
-        let aside = format!("{from}.old");
-        self.step(self.sftp.rename(to, &aside)).await?;
+        let backup = format!("{from}.old");
+        self.step(self.sftp.rename(to, &backup)).await?;
         let renamed = self.step(self.sftp.rename(from, to)).await;
         let _only_tidying = match renamed {
-            Ok(_) => self.step(self.sftp.remove(&aside)).await,
-            Err(_) => self.step(self.sftp.rename(&aside, to)).await,
+            Ok(_) => self.step(self.sftp.remove(&backup)).await,
+            Err(_) => self.step(self.sftp.rename(&backup, to)).await,
         };
         renamed.map(drop)
     }
@@ -159,7 +162,7 @@ impl Session {
     }
 
     async fn step<T>(&self, request: impl Future<Output = Result<T, Error>>) -> Result<T> {
-        self.patience.wait(request).await?.map_err(sftp_fault)
+        self.timeout.wait(request).await?.map_err(sftp_fault)
     }
 }
 

@@ -7,14 +7,13 @@ use russh::client::{self, AuthResult, Handle, KeyboardInteractiveAuthResponse};
 use russh::keys::{PrivateKey, PrivateKeyWithHashAlg, PublicKey, PublicKeyOrCertificate, decode_secret_key};
 use russh::{MethodKind, MethodSet};
 
-use super::Session;
 use super::host_key::{Trust, in_home};
-use crate::deliver::net::{self, Patience};
+use crate::deliver::net::{self, Timeout};
 use crate::fault::{Fault, Result};
 use crate::project::text_file::read_secret;
 use crate::project::{Secret, SftpKeys};
 
-pub struct Guard(Trust);
+pub struct HostKeyCheck(Trust);
 
 #[derive(Debug)]
 pub enum Stop {
@@ -28,7 +27,7 @@ impl From<russh::Error> for Stop {
     }
 }
 
-impl client::Handler for Guard {
+impl client::Handler for HostKeyCheck {
     type Error = Stop;
 
     async fn check_server_key(&mut self, offered: &PublicKeyOrCertificate) -> Result<bool, Stop> {
@@ -68,29 +67,29 @@ fn private_key(keys: &SftpKeys, root: &Path) -> Result<Option<PrivateKey>> {
     })
 }
 
-pub async fn connect(keys: &SftpKeys, root: &Path) -> Result<Session> {
-    let patience = Patience::of(keys.timeout);
+pub async fn connect(keys: &SftpKeys, root: &Path) -> Result<Handle<HostKeyCheck>> {
+    let timeout = Timeout::of(keys.timeout);
     let key = private_key(keys, root)?;
     let from_file = keys.ssh_password_file.as_ref().map(|file| read_secret(root, file)).transpose()?;
     let password = keys.ssh_password.as_deref().or(from_file.as_ref());
 
-    let mut ssh = open(keys, &Trust::of(keys, root)?, patience).await?;
-    patience.wait(sign_in(&mut ssh, &keys.username, key, password)).await.flatten()?;
-    Session::start(ssh, patience).await
+    let mut ssh = open(keys, &Trust::of(keys, root)?, timeout).await?;
+    timeout.wait(sign_in(&mut ssh, &keys.username, key, password)).await.flatten()?;
+    Ok(ssh)
 }
 
 /// A server has several host keys and shows one, so each kind is asked for until one is known.
-async fn open(keys: &SftpKeys, trust: &Trust, patience: Patience) -> Result<Handle<Guard>> {
+async fn open(keys: &SftpKeys, trust: &Trust, timeout: Timeout) -> Result<Handle<HostKeyCheck>> {
     let mut kinds = russh::Preferred::default().key.into_owned();
     let mut refusal = None;
     loop {
         let mut config = client::Config { nodelay: true, ..client::Config::default() };
         config.preferred.key = kinds.clone().into();
         // Ends the connection's task once a try has been given up.
-        config.inactivity_timeout = Some(patience.0.saturating_mul(2));
+        config.inactivity_timeout = Some(timeout.0.saturating_mul(2));
         let connecting =
-            client::connect(Arc::new(config), (keys.host.as_str(), super::port(keys)), Guard(trust.clone()));
-        let key = match (patience.wait(connecting).await?, &refusal) {
+            client::connect(Arc::new(config), (keys.host.as_str(), keys.port()), HostKeyCheck(trust.clone()));
+        let key = match (timeout.wait(connecting).await?, &refusal) {
             (Ok(ssh), _) => return Ok(ssh),
             (Err(Stop::HostKey(key)), _) => key,
             (Err(Stop::Ssh(_)), Some(refusal)) => return Err(Fault::clone(refusal)),
@@ -106,7 +105,7 @@ async fn open(keys: &SftpKeys, trust: &Trust, patience: Patience) -> Result<Hand
 }
 
 async fn sign_in(
-    ssh: &mut Handle<Guard>,
+    ssh: &mut Handle<HostKeyCheck>,
     user: &str,
     key: Option<PrivateKey>,
     password: Option<&Secret>,
@@ -149,7 +148,12 @@ fn still_wanted(answer: Result<AuthResult, russh::Error>) -> Result<Option<Metho
 }
 
 /// Many servers take a password only as the answer to a prompt.
-async fn with_password(ssh: &mut Handle<Guard>, user: &str, password: &Secret, methods: &MethodSet) -> Result<bool> {
+async fn with_password(
+    ssh: &mut Handle<HostKeyCheck>,
+    user: &str,
+    password: &Secret,
+    methods: &MethodSet,
+) -> Result<bool> {
     const MOST_PROMPTS: usize = 3;
     if methods.contains(&MethodKind::Password) {
         return Ok(still_wanted(ssh.authenticate_password(user, password.expose()).await)?.is_none());

@@ -11,11 +11,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::content::file_size;
-use super::courier::blocking;
 use super::entry::Entry;
-use super::net::{self, Patience};
-use super::packing::{Item, digest, unique_id};
-use super::{Checking, Courier, Destination, Dispatch, Packing, Refusals};
+use super::file::NamedFile;
+use super::net::{self, Timeout};
+use super::packing::{digest, unique_id};
+use super::sender::blocking;
+use super::{Checker, Destination, Packing, Refusals, SendContext, Sender};
 use crate::fault::{Fault, Result};
 use crate::project::{Delivery, WebhookKeys};
 
@@ -34,31 +35,31 @@ pub struct Webhook {
     entry: Entry,
     title: String,
     values: Map<String, Value>,
-    files: Vec<Item>,
+    files: Vec<NamedFile>,
 }
 
 impl Destination for Webhook {
     type Keys = WebhookKeys;
 
-    fn check(keys: &WebhookKeys, checking: &mut Checking<'_>) {
-        if let Some(url) = checking.require(keys.url.template()) {
-            checking.template(&url, &[]);
-            checking.require(templates::origin(&url));
+    fn check(keys: &WebhookKeys, checker: &mut Checker<'_>) {
+        if let Some(url) = checker.require(keys.url.template()) {
+            checker.template(&url, &[]);
+            checker.require(templates::origin(&url));
         }
         if let Some(body) = &keys.body {
-            checking.template(body, &RUN_NAMES);
-            checking.require(templates::check_json(body));
+            checker.template(body, &RUN_NAMES);
+            checker.require(templates::check_json(body));
         }
-        checking.require(request::headers(keys));
-        checking.require(request::signing_key(keys));
-        checking.ca_file(keys.ca_file.as_ref());
+        checker.require(request::headers(keys));
+        checker.require(request::signing_key(keys));
+        checker.ca_file(keys.ca_file.as_ref());
     }
 
     /// Asks for the host's front page, since any request to the hook itself might set it off.
-    async fn probe(keys: &WebhookKeys, courier: &Courier) -> Result<()> {
+    async fn probe(keys: &WebhookKeys, sender: &Sender) -> Result<()> {
         let origin = templates::origin(&keys.url.template()?)?;
-        let request = net::http_client(&origin, &courier.root, keys.ca_file.as_ref())?.head(origin.clone()).send();
-        let answer = Patience::of(keys.timeout).wait(request).await.and_then(|sent| sent.map_err(net::request_fault));
+        let request = net::http_client(&origin, &sender.root, keys.ca_file.as_ref())?.head(origin.clone()).send();
+        let answer = Timeout::of(keys.timeout).wait(request).await.and_then(|sent| sent.map_err(net::request_fault));
         answer
             .map(drop)
             .map_err(|fault| fault.context(format!("the webhook at {}", origin.origin().ascii_serialization())))
@@ -73,7 +74,7 @@ impl Destination for Webhook {
             entry: Entry::of(packing),
             title: packing.title.to_owned(),
             values: templates::values_for(keys.body.iter().chain([&url]), packing.scope),
-            files: packing.items()?.into_iter().map(Item::without_folder).collect(),
+            files: packing.items()?.into_iter().map(NamedFile::without_folder).collect(),
         }])
     }
 
@@ -89,10 +90,10 @@ impl Destination for Webhook {
         self.files.iter().map(|file| file.kept.clone()).collect()
     }
 
-    async fn send(&self, _: &[String], courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Refusals> {
+    async fn send(&self, _: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
         let destination = format!("that URL at {}", self.origin);
-        let keys = self.entry.keys(dispatch, &destination, |delivery| self.own_keys(delivery))?;
-        self.post(keys, courier, dispatch).await.map(|()| Refusals::new())
+        let keys = self.entry.keys(context, &destination, |delivery| self.own_keys(delivery))?;
+        self.post(keys, sender, context).await.map(|()| Refusals::new())
     }
 }
 
@@ -104,25 +105,25 @@ impl Webhook {
         }
     }
 
-    fn summary(&self, courier: &Courier, dispatch: &Dispatch<'_>) -> Result<Value> {
-        let describe = |file: &Item| {
-            let size = file_size(&dispatch.folder.join(&file.kept))?;
+    fn summary(&self, sender: &Sender, context: &SendContext<'_>) -> Result<Value> {
+        let describe = |file: &NamedFile| {
+            let size = file_size(&context.folder.join(&file.kept))?;
             Ok(json!({ "name": file.name, "type": file.media_type, "size": size }))
         };
         Ok(json!({
             "id": self.id,
-            "report": dispatch.report_name,
+            "report": context.report_name,
             "title": self.title,
-            "run": dispatch.run_id,
-            "scheduled_for": dispatch.scheduled_for,
-            "rows": dispatch.rows,
-            "link": courier.run_url(dispatch.run_id),
+            "run": context.run_id,
+            "scheduled_for": context.scheduled_for,
+            "rows": context.rows,
+            "link": sender.run_url(context.run_id),
             "files": self.files.iter().map(describe).collect::<Result<Vec<_>>>()?,
         }))
     }
 
-    async fn post(&self, keys: &WebhookKeys, courier: &Courier, dispatch: &Dispatch<'_>) -> Result<()> {
-        let summary = self.summary(courier, dispatch)?;
+    async fn post(&self, keys: &WebhookKeys, sender: &Sender, context: &SendContext<'_>) -> Result<()> {
+        let summary = self.summary(sender, context)?;
         let url = templates::fill_url(&keys.url.template()?, &templates::scope_of(&self.values))?;
         let json = match &keys.body {
             Some(body) => {
@@ -133,13 +134,13 @@ impl Webhook {
             }
             None => summary.to_string(),
         };
-        let (media_type, content) = request::body(json, &self.files, dispatch.folder, &self.id)?;
+        let (media_type, content) = request::body(json, &self.files, context.folder, &self.id)?;
         let (id, key, signed) = (self.id.clone(), request::signing_key(keys)?, content.clone());
         let identity = blocking(move || request::identity(&id, key.as_deref(), &signed)).await?;
 
         let settings = format!("{:?}", (&self.origin, keys.ca_file.as_deref()));
-        let client = courier.http.take(&settings);
-        let client = client.map_or_else(|| net::http_client(&url, &courier.root, keys.ca_file.as_ref()), Ok)?;
+        let client = sender.pool.take::<reqwest::Client>(&settings);
+        let client = client.map_or_else(|| net::http_client(&url, &sender.root, keys.ca_file.as_ref()), Ok)?;
         let progress = Arc::new(AtomicU64::new(0));
         let counter = Arc::clone(&progress);
         let chunks = content.chunks().inspect(move |_| _ = counter.fetch_add(1, Ordering::Relaxed));
@@ -147,11 +148,11 @@ impl Webhook {
         let request = request.headers(request::headers(keys)?).headers(identity);
         let request = request.body(reqwest::Body::wrap_stream(futures_util::stream::iter(chunks)));
 
-        let patience = Patience::of(keys.timeout);
-        let response = patience.wait_while(&progress, request.send()).await?.map_err(net::request_fault)?;
+        let timeout = Timeout::of(keys.timeout);
+        let response = timeout.wait_while(&progress, request.send()).await?.map_err(net::request_fault)?;
         let status = response.status();
-        let answer = patience.wait(net::read_answer(response)).await.flatten().unwrap_or_default();
-        courier.http.put(&settings, client);
+        let answer = timeout.wait(net::read_answer(response)).await.flatten().unwrap_or_default();
+        sender.pool.put(&settings, client);
         if status.is_redirection() {
             return Err(
                 Fault::failure(format!("it answered {status}, and no redirect is followed")).help("correct `url`")

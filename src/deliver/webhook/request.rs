@@ -9,7 +9,7 @@ use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use sha2::Sha256;
 
 use crate::deliver::content::{Content, Encoding};
-use crate::deliver::packing::Item;
+use crate::deliver::file::NamedFile;
 use crate::fault::{Fault, OrFail, Result};
 use crate::project::WebhookKeys;
 
@@ -24,7 +24,7 @@ const OWN_HEADERS: [&str; 7] = [
 ];
 
 /// The media type and the bytes: JSON alone, or a form with the JSON and then the files.
-pub fn body(json: String, files: &[Item], folder: &Path, boundary: &str) -> Result<(String, Content)> {
+pub fn body(json: String, files: &[NamedFile], folder: &Path, boundary: &str) -> Result<(String, Content)> {
     let mut content = Content::default();
     if files.is_empty() {
         content.push_text(json);

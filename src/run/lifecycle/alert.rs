@@ -15,11 +15,11 @@ impl Attempt {
             report.as_ref().map_or(&self.definitions.workspace.config.on_failure, |report| &report.on_failure);
         let to: Vec<String> = operators.iter().flatten().map(|address| address.value.clone()).collect();
         if !to.is_empty() {
-            let run = self.engine.insist(|| self.engine.run(self.claim.lease.run)).await?;
+            let run = self.engine.retry_ledger(|| self.engine.run(self.claim.lease.run)).await?;
             let (subject, text) =
                 (format!("reportd: {} {} (run {})", run.report, verdict(&run), run.id), text_of(&run));
             let sent =
-                self.engine.while_held(&self.watch.cancel, self.definitions.courier.notify(&to, &subject, &text)).await;
+                self.engine.while_held(&self.watch.cancel, self.definitions.sender.notify(&to, &subject, &text)).await;
             sent.ok_or_else(interrupted)?.map_err(|fault| fault.context("cannot mail `on_failure`"))?;
         }
         self.close().await

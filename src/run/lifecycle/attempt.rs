@@ -9,7 +9,7 @@ use futures_util::FutureExt;
 use tokio_util::sync::CancellationToken;
 
 use super::engine::locked;
-use super::presence::Active;
+use super::liveness::ActiveRun;
 use super::{Definitions, Engine};
 use crate::fault::{Fault, FaultKind, Result};
 use crate::ledger::{Claim, Role, RunStatus, Stage};
@@ -27,51 +27,22 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    pub(super) fn new(engine: Arc<Engine>, claim: Claim, Active { watch, lost }: Active) -> Self {
+    pub(super) fn new(engine: Arc<Engine>, claim: Claim, ActiveRun { watch, lost }: ActiveRun) -> Self {
         if claim.stage > Stage::Produce {
             claim.warnings.iter().for_each(|warning| watch.warnings.add(warning));
         }
         Self { definitions: engine.definitions(), engine, claim, watch, lost }
     }
 
-    pub(super) async fn run(mut self) {
-        let outcome = match without_panic(self.carry_on()).await {
-            Ok(()) => Ok(()),
-            Err(_) if self.watch.cancel.is_cancelled() => {
-                self.engine.insist(|| self.engine.ledger.hand_back(self.claim.lease)).await
-            }
-            Err(fault) => self.fail(fault).await,
-        };
-        if let Err(fault) = outcome {
-            tracing::error!(run = self.claim.lease.run, "the run stays at its last recorded stage: {fault}");
-        }
-    }
-
-    /// Each way through ends by giving the run back.
-    async fn carry_on(&mut self) -> Result<()> {
-        match self.claim.stage {
-            Stage::Prepare | Stage::Produce => match self.make().await? {
-                Some(files) => self.deliver(Some(files)).await,
-                None => Ok(()),
-            },
-            Stage::Deliver => self.deliver(None).await,
-            Stage::After => self.run_after().await,
-            Stage::Alert => self.alert().await,
-            stage @ (Stage::Queued | Stage::Burst | Stage::Done) => {
-                Err(Fault::failure(format!("the ledger queued the run at the stage \"{stage}\", which has no work")))
-            }
-        }
-    }
-
-    async fn fail(&self, fault: Fault) -> Result<()> {
-        let gives_up = fault.kind() == FaultKind::Passing && self.is_impatient();
+    pub(super) async fn fail(&self, fault: Fault) -> Result<()> {
+        let gives_up = fault.kind() == FaultKind::Passing && self.fails_fast();
         let fault =
             if gives_up { fault.help("add [retry] to the config, and a command waits and tries again") } else { fault };
         let (engine, Claim { lease, report, tries, .. }, error) = (&self.engine, &self.claim, fault.to_string());
         if let Some(wait) = self.wait_after(&fault, *tries).filter(|_| !gives_up) {
             tracing::warn!(run = lease.run, report, "{}; trying again in {}", fault.message(), Interval(wait));
             let error = (self.claim.stage != Stage::Alert).then_some(error.as_str());
-            return engine.insist(|| engine.ledger.postpone(*lease, wait, error)).await;
+            return engine.retry_ledger(|| engine.ledger.postpone(*lease, wait, error)).await;
         }
         if self.claim.stage == Stage::Alert {
             tracing::error!(run = lease.run, report, "{fault}");
@@ -83,7 +54,7 @@ impl Attempt {
     }
 
     /// Before the files are made nothing can be lost, so a command waits only if the config asks for it.
-    fn is_impatient(&self) -> bool {
+    fn fails_fast(&self) -> bool {
         self.engine.worker.role == Role::Command
             && self.claim.stage <= Stage::Produce
             && self.definitions.workspace.config.retry.is_none()
@@ -101,7 +72,7 @@ impl Attempt {
     pub(super) async fn finish(&self, status: RunStatus, error: Option<&str>) -> Result<()> {
         let (engine, Claim { lease, report, rows, .. }) = (&self.engine, &self.claim);
         let warnings = self.watch.warnings.to_vec();
-        engine.insist(|| engine.ledger.finish(*lease, status, error, &warnings)).await?;
+        engine.retry_ledger(|| engine.ledger.finish(*lease, status, error, &warnings)).await?;
         // A command prints its own summary.
         if engine.worker.role == Role::Daemon {
             warnings
@@ -118,11 +89,11 @@ impl Attempt {
 
     pub(super) async fn close(&self) -> Result<()> {
         let warnings = self.watch.warnings.to_vec();
-        self.engine.insist(|| self.engine.ledger.close_run(self.claim.lease, &warnings)).await
+        self.engine.retry_ledger(|| self.engine.ledger.close_run(self.claim.lease, &warnings)).await
     }
 
     pub(super) async fn advance(&mut self, stage: Stage) -> Result<()> {
-        let is_held = self.engine.insist(|| self.engine.ledger.advance(self.claim.lease, stage)).await?;
+        let is_held = self.engine.retry_ledger(|| self.engine.ledger.advance(self.claim.lease, stage)).await?;
         self.reached(stage, is_held)
     }
 
@@ -162,8 +133,7 @@ impl Attempt {
 }
 
 fn is_full_disk(fault: &Fault) -> bool {
-    const ENOSPC: i32 = 28;
-    fault.message().contains(&std::io::Error::from_raw_os_error(ENOSPC).to_string())
+    fault.io_kind() == Some(std::io::ErrorKind::StorageFull)
 }
 
 pub(super) fn interrupted() -> Fault {

@@ -10,25 +10,22 @@ use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use super::presence::{Active, Standing};
-use super::{Definitions, Request, queue};
+use super::liveness::{ActiveRun, Liveness};
+use super::{Definitions, Request};
 use crate::fault::{Fault, FaultKind, Result};
 use crate::ledger::{Cause, Checkout, Lease, Ledger, NewRun, Role, RunRecord, Worker, no_such_run};
 use crate::project::{BurstRow, DaemonSettings, Report};
 use crate::run::{Watch, Workspace};
 
-/// How long a command bears with a ledger that it cannot use. A daemon bears with it for ever.
-const PATIENCE: Duration = Duration::from_secs(10);
-/// How long cancelled work gets to stop.
-const STOPPING: Duration = Duration::from_secs(5);
-
+/// How long a command waits for a ledger that it cannot use. A daemon waits for ever.
+const OUTAGE_LIMIT: Duration = Duration::from_secs(10);
 pub struct Engine {
     pub(super) ledger: Ledger,
     pub(super) worker: Worker,
     pub(super) settings: DaemonSettings,
     pub(super) definitions: watch::Sender<Arc<Definitions>>,
-    pub(super) standing: watch::Sender<Standing>,
-    pub(super) active: Mutex<HashMap<Lease, Active>>,
+    pub(super) liveness: watch::Sender<Liveness>,
+    pub(super) active: Mutex<HashMap<Lease, ActiveRun>>,
     /// Held while the ledger knows of a run of this worker's that the engine does not know of yet.
     pub(super) claiming: tokio::sync::Mutex<()>,
     /// Given parameters that the ledger must not keep, by run.
@@ -47,7 +44,7 @@ pub struct Engine {
     pub(super) stopping: CancellationToken,
     /// Nothing more is written.
     pub(super) stopped: CancellationToken,
-    queue: TaskTracker,
+    pub(super) queue: TaskTracker,
 }
 
 /// A kept file on this machine, which stays for as long as this value does.
@@ -61,15 +58,13 @@ pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Engine {
-    /// Opens the ledger and starts to work. It starts no schedule, and follows no edits.
-    pub async fn start(workspace: Workspace, role: Role) -> Result<Arc<Self>> {
-        let ledger = Ledger::open(&workspace.config, &workspace.root).await?;
-        let engine = Arc::new(Self {
+    pub(super) fn new(ledger: Ledger, workspace: Workspace, role: Role) -> Result<Self> {
+        Ok(Self {
             worker: ledger.new_worker(role)?,
             ledger,
             settings: workspace.config.daemon,
             definitions: watch::Sender::new(Arc::new(Definitions::new(workspace))),
-            standing: watch::Sender::new(Standing::default()),
+            liveness: watch::Sender::new(Liveness::default()),
             active: Mutex::default(),
             claiming: tokio::sync::Mutex::default(),
             withheld: Mutex::default(),
@@ -81,28 +76,7 @@ impl Engine {
             stopping: CancellationToken::new(),
             stopped: CancellationToken::new(),
             queue: TaskTracker::new(),
-        });
-        engine.beat().await?;
-        tokio::spawn(Arc::clone(&engine).stay_present());
-        engine.queue.spawn(queue::work_through(Arc::clone(&engine)));
-        engine.queue.close();
-        Ok(engine)
-    }
-
-    /// Lets running work finish until `grace` ends, and gives the rest back for the next worker.
-    pub async fn stop(&self, grace: impl Future<Output = ()>) {
-        self.stopping.cancel();
-        tokio::select! { () = self.queue.wait() => {}, () = grace => {} }
-        locked(&self.active).values().for_each(|run| run.watch.cancel.cancel());
-        let _ = tokio::time::timeout(STOPPING, self.queue.wait()).await;
-        self.stopped.cancel();
-        let leave = async {
-            if let Err(fault) = self.ledger.leave(&self.worker).await {
-                tracing::debug!("the next worker will free this one's runs: {fault}");
-            }
-            tokio::join!(self.ledger.close(), async { self.definitions().courier.close().await });
-        };
-        let _ = tokio::time::timeout(STOPPING / 2, leave).await;
+        })
     }
 
     pub fn ledger(&self) -> &Ledger {
@@ -229,12 +203,13 @@ impl Engine {
     }
 
     /// Takes note of a fault of the ledger. `since` is when the row of faults began. False if it is time to give up.
-    pub(super) fn bear_with(&self, fault: &Fault, since: &mut Option<Instant>) -> bool {
+    pub(super) fn tolerate_outage(&self, fault: &Fault, since: &mut Option<Instant>) -> bool {
         if since.is_none() {
             tracing::warn!("{fault}; trying again");
         }
-        let is_tired = since.get_or_insert_with(Instant::now).elapsed() > PATIENCE && self.worker.role == Role::Command;
-        let is_fatal = is_tired || fault.kind() == FaultKind::Definition;
+        let is_too_long =
+            since.get_or_insert_with(Instant::now).elapsed() > OUTAGE_LIMIT && self.worker.role == Role::Command;
+        let is_fatal = is_too_long || fault.kind() == FaultKind::Definition;
         if is_fatal {
             self.give_up(fault.clone());
         }
@@ -242,14 +217,14 @@ impl Engine {
     }
 
     /// Repeats a call of the ledger through an outage, since what it records has already happened.
-    pub(super) async fn insist<T, F: Future<Output = Result<T>>>(&self, call: impl Fn() -> F) -> Result<T> {
+    pub(super) async fn retry_ledger<T, F: Future<Output = Result<T>>>(&self, call: impl Fn() -> F) -> Result<T> {
         let mut since = None;
         loop {
             match call().await {
                 Err(fault)
                     if fault.kind() == FaultKind::Passing
                         && !self.stopped.is_cancelled()
-                        && self.bear_with(&fault, &mut since) =>
+                        && self.tolerate_outage(&fault, &mut since) =>
                 {
                     tokio::time::sleep(Duration::from_millis(250)).await;
                 }

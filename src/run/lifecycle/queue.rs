@@ -18,7 +18,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use super::Engine;
 use super::attempt::Attempt;
 use super::engine::locked;
-use super::presence::Active;
+use super::liveness::ActiveRun;
 use crate::fault::Result;
 
 /// How soon work that another process queued is noticed.
@@ -31,7 +31,7 @@ struct Assignment(Attempt, OwnedSemaphorePermit);
 struct LedgerBackend(BoxStream<'static, Assignment>);
 
 /// Ends when the engine is stopping and its last run has been given back.
-pub async fn work_through(engine: Arc<Engine>) {
+pub async fn run_worker(engine: Arc<Engine>) {
     let places = Arc::new(Semaphore::new(engine.settings.concurrency.get().into()));
     let claims = stream::unfold((Arc::clone(&engine), places), |(engine, places)| async {
         let place = engine.stopping.run_until_cancelled(Arc::clone(&places).acquire_owned()).await?.ok()?;
@@ -64,7 +64,7 @@ async fn next_attempt(engine: &Arc<Engine>) -> Option<Attempt> {
                 pause
             }
             Err(fault) => {
-                engine.bear_with(&fault, &mut trouble);
+                engine.tolerate_outage(&fault, &mut trouble);
                 POLL_PAUSE
             }
         };
@@ -79,7 +79,7 @@ async fn try_claim(engine: &Arc<Engine>) -> Result<Result<Attempt, Duration>> {
     // Asked first, so that a run which becomes ready in between is found by the claim.
     let pause = engine.ledger.next_ready_in().await?.map_or(POLL_PAUSE, |wait| wait.min(POLL_PAUSE));
     let Some(claim) = engine.ledger.claim(&engine.worker).await? else { return Ok(Err(pause)) };
-    let active = Active::default();
+    let active = ActiveRun::default();
     locked(&engine.active).insert(claim.lease, active.clone());
     Ok(Ok(Attempt::new(Arc::clone(engine), claim, active)))
 }

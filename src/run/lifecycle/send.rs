@@ -4,19 +4,19 @@ use std::time::Duration;
 
 use super::attempt::{Attempt, interrupted, without_panic};
 use super::request::needs_last_success;
-use crate::deliver::{Dispatch, Parcel};
+use crate::deliver::{Parcel, SendContext};
 use crate::fault::{Fault, OrFail, Result};
-use crate::ledger::{Checkout, DeliveryRecord, DeliveryStatus, DueParcel, RunStatus, Stage, Try};
+use crate::ledger::{Checkout, DeliveryRecord, DeliveryStatus, DueParcel, RunStatus, Stage, TryOutcome};
 use crate::project::{Interval, rfc3339};
 
 /// A cancelled run gets this long to learn whether the mail in flight has arrived.
-const LAST_WORDS: Duration = Duration::from_secs(3);
+const CANCEL_GRACE: Duration = Duration::from_secs(3);
 
 impl Attempt {
     /// `fresh` has the files if this attempt has just made them.
     pub(super) async fn deliver(&mut self, fresh: Option<Checkout>) -> Result<()> {
         let (engine, lease) = (&self.engine, self.claim.lease);
-        let due = engine.insist(|| engine.ledger.due_parcels(lease.run)).await?;
+        let due = engine.retry_ledger(|| engine.ledger.due_parcels(lease.run)).await?;
         if !due.is_empty() {
             let files = match fresh {
                 Some(files) => Ok(files),
@@ -27,7 +27,7 @@ impl Attempt {
                 self.try_parcel(parcel, &files).await?;
             }
         }
-        let deliveries = engine.insist(|| engine.ledger.deliveries(lease.run)).await?;
+        let deliveries = engine.retry_ledger(|| engine.ledger.deliveries(lease.run)).await?;
         self.conclude(&deliveries).await
     }
 
@@ -40,7 +40,7 @@ impl Attempt {
         let (engine, lease, report) = (&self.engine, self.claim.lease, &self.claim.report);
         let given_up = async {
             self.watch.cancel.cancelled().await;
-            tokio::time::sleep(LAST_WORDS).await;
+            tokio::time::sleep(CANCEL_GRACE).await;
         };
         let sent = tokio::select! {
             sent = engine.while_held(&self.lost, without_panic(self.send(due, files))) => sent.ok_or_else(interrupted)?,
@@ -48,9 +48,9 @@ impl Attempt {
         };
         let results = sent.unwrap_or_else(|fault| vec![Err(fault); due.deliveries.len()]);
         let tries = due.deliveries.iter().zip(results).map(|(delivery, result)| {
-            let Err(fault) = result else { return (delivery, Try::Delivered) };
+            let Err(fault) = result else { return (delivery, TryOutcome::Delivered) };
             let Some(wait) = self.wait_after(&fault, delivery.counted_tries) else {
-                return (delivery, Try::Failed { error: fault.to_string() });
+                return (delivery, TryOutcome::Failed { error: fault.to_string() });
             };
             tracing::warn!(
                 run = lease.run,
@@ -60,10 +60,10 @@ impl Attempt {
                 fault.message(),
                 Interval(wait)
             );
-            (delivery, Try::Again { error: fault.to_string(), wait })
+            (delivery, TryOutcome::Again { error: fault.to_string(), wait })
         });
         let tries: Vec<_> = tries.collect();
-        engine.insist(|| engine.ledger.record_tries(lease, &tries)).await
+        engine.retry_ledger(|| engine.ledger.record_tries(lease, &tries)).await
     }
 
     async fn send(&self, due: &DueParcel, files: &Result<Checkout>) -> Result<Vec<Result<()>>> {
@@ -71,7 +71,7 @@ impl Attempt {
             serde_json::from_str(&due.content).or_fail(|| "cannot read the delivery from the ledger")?;
         let targets: Vec<String> = due.deliveries.iter().map(|delivery| delivery.target.clone()).collect();
         let report = self.report().ok();
-        let dispatch = Dispatch {
+        let context = SendContext {
             folder: files.as_ref().map_err(Fault::clone)?.path(),
             report: report.as_deref(),
             report_name: &self.claim.report,
@@ -79,7 +79,7 @@ impl Attempt {
             rows: self.claim.rows,
             scheduled_for: &rfc3339(&self.claim.scheduled_for),
         };
-        Ok(self.definitions.courier.send(&parcel, &targets, &dispatch).await)
+        Ok(self.definitions.sender.send(&parcel, &targets, &context).await)
     }
 
     async fn conclude(&mut self, deliveries: &[DeliveryRecord]) -> Result<()> {
@@ -88,7 +88,10 @@ impl Attempt {
             // The next run of an incremental export would export the same rows again.
             let is_incremental = self.claim.needs_after
                 || self.report().is_ok_and(|report| needs_last_success(&report, &self.claim.given));
-            return self.engine.insist(|| self.engine.ledger.await_deliveries(self.claim.lease, is_incremental)).await;
+            return self
+                .engine
+                .retry_ledger(|| self.engine.ledger.await_deliveries(self.claim.lease, is_incremental))
+                .await;
         }
         if let Some(first) = with(DeliveryStatus::Failed).next() {
             let (failed, all) = (with(DeliveryStatus::Failed).count(), deliveries.len());

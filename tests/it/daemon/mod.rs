@@ -4,10 +4,11 @@ mod bursts;
 mod commands;
 mod compatibility;
 mod faults;
-mod healing;
+
 mod ledger;
 mod machines;
 mod relay;
+mod retries;
 mod serving;
 
 use std::process::Command;

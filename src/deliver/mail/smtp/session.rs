@@ -15,9 +15,9 @@ use lettre::transport::smtp::response::Response;
 
 use crate::deliver::Refusals;
 use crate::deliver::content::Content;
-use crate::deliver::idle::Connection;
 use crate::deliver::mail::recipients::refuse_all;
-use crate::deliver::net::{self, Patience};
+use crate::deliver::net::{self, Timeout};
+use crate::deliver::pool::Connection;
 use crate::fault::{Fault, Result};
 
 const CLOSING: u16 = 421;
@@ -27,7 +27,7 @@ pub struct Session {
     pub(super) connection: AsyncSmtpConnection,
     /// How faults name it.
     pub(super) server: String,
-    pub(super) patience: Patience,
+    pub(super) timeout: Timeout,
     /// The lines of the answer to EHLO.
     extensions: Vec<String>,
     /// The code of the last reply. `None` when there was none, which leaves the connection out of step.
@@ -36,10 +36,12 @@ pub struct Session {
 }
 
 impl Connection for Session {
-    async fn quit(mut self) {
-        if self.is_sound() {
-            let _nothing_depends_on_it = tokio::time::timeout(Duration::from_secs(1), self.connection.quit()).await;
-        }
+    fn quit(mut self: Box<Self>) -> futures_util::future::BoxFuture<'static, ()> {
+        Box::pin(async move {
+            if self.is_usable() {
+                let _nothing_depends_on_it = tokio::time::timeout(Duration::from_secs(1), self.connection.quit()).await;
+            }
+        })
     }
 }
 
@@ -49,9 +51,9 @@ impl Session {
         connection: AsyncSmtpConnection,
         hello: &ClientId,
         server: String,
-        patience: Patience,
+        timeout: Timeout,
     ) -> Result<Self> {
-        let mut session = Self { connection, server, patience, extensions: Vec::new(), last_code: None, mails: 0 };
+        let mut session = Self { connection, server, timeout, extensions: Vec::new(), last_code: None, mails: 0 };
         let reply = session.command(Ehlo::new(hello.clone())).await?;
         session.extensions = reply.message().skip(1).map(str::to_ascii_uppercase).collect();
         Ok(session)
@@ -67,7 +69,7 @@ impl Session {
         self.extension("SIZE")?.parse().ok().filter(|limit| *limit > 0)
     }
 
-    pub(super) fn is_sound(&self) -> bool {
+    pub(super) fn is_usable(&self) -> bool {
         self.last_code.is_some_and(|code| code != CLOSING)
     }
 
@@ -82,7 +84,7 @@ impl Session {
     /// Shows that the server takes mail from this sender, which is where a missing sign-in comes to light.
     pub async fn probe(mut self, from: &Address) -> Result<()> {
         let outcome = self.begin(from, 0, &[]).await;
-        self.quit().await;
+        Box::new(self).quit().await;
         outcome
     }
 
@@ -130,7 +132,7 @@ impl Session {
         while let Some(address) = unnamed.next() {
             match self.command(Rcpt::new(address.clone(), Vec::new())).await {
                 Ok(_) => accepted.push(address),
-                Err(fault) if !self.is_sound() => {
+                Err(fault) if !self.is_usable() => {
                     let fault = fault.context(format!("{} did not take the mail", self.server));
                     refusals.extend(refuse_all(accepted.drain(..).chain([address]).chain(&mut unnamed), &fault));
                 }
@@ -167,7 +169,7 @@ impl Session {
             Some(b"\r\n".to_vec())
         });
         let reply = tokio::select! {
-            reply = self.patience.wait_while(&progress, self.connection.message_iter(chunks)) => reply?,
+            reply = self.timeout.wait_while(&progress, self.connection.message_iter(chunks)) => reply?,
             () = stop.notified() => {
                 let cause = unreadable.get().map_or("", String::as_str);
                 return Err(Fault::failure(format!("cannot read an attachment: {cause}")));
@@ -181,7 +183,7 @@ impl Session {
 
     async fn command(&mut self, command: impl Display) -> Result<Response> {
         self.last_code = None;
-        let reply = self.patience.wait(self.connection.command(command)).await?;
+        let reply = self.timeout.wait(self.connection.command(command)).await?;
         self.note(reply)
     }
 

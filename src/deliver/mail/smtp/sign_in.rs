@@ -9,8 +9,8 @@ use lettre::transport::smtp::client::{AsyncSmtpConnection, Certificate, TlsParam
 use lettre::transport::smtp::extension::ClientId;
 
 use super::session::{Session, smtp_fault};
-use crate::deliver::mail::oauth2::Tokens;
-use crate::deliver::net::{self, Patience};
+use crate::deliver::net::{self, Timeout};
+use crate::deliver::oauth2::Tokens;
 use crate::fault::{Fault, FaultKind, OrFail, Result};
 use crate::project::text_file::read_secret;
 use crate::project::{MailSettings, MailTls, Secret};
@@ -53,21 +53,21 @@ async fn open(settings: &MailSettings, root: &Path) -> Result<Session> {
         MailTls::None => 25,
     });
     let server = format!("the mail server {host}:{port}");
-    let patience = Patience::of(settings.timeout);
+    let timeout = Timeout::of(settings.timeout);
     let hello = settings.hello.clone().map_or_else(ClientId::default, ClientId::Domain);
     let greeted = async {
         let implicit = (settings.tls == MailTls::Implicit).then(|| trust(host, settings, root)).transpose()?;
         let connecting = AsyncSmtpConnection::connect_tokio1((host.as_str(), port), None, &hello, implicit, None);
-        let mut connection = patience.wait(connecting).await?.map_err(|error| smtp_fault(&error, &[]))?;
+        let mut connection = timeout.wait(connecting).await?.map_err(|error| smtp_fault(&error, &[]))?;
         if settings.tls == MailTls::Starttls {
             if !connection.can_starttls() {
                 return Err(Fault::failure("it does not offer STARTTLS, and TLS is required")
                     .help("set `tls = \"none\"` in [mail] only if mail may cross this network in plain text"));
             }
             let upgrading = connection.starttls(trust(host, settings, root)?, &hello);
-            patience.wait(upgrading).await?.map_err(|error| smtp_fault(&error, &[]))?;
+            timeout.wait(upgrading).await?.map_err(|error| smtp_fault(&error, &[]))?;
         }
-        Session::start(connection, &hello, server.clone(), patience).await
+        Session::start(connection, &hello, server.clone(), timeout).await
     };
     greeted.await.map_err(|fault| {
         let fault = fault.context(format!("cannot connect to {server}"));
@@ -95,7 +95,7 @@ async fn with_password(session: &mut Session, username: &str, password: &Secret)
     let password = password.expose();
     let forms = [STANDARD.encode(format!("\0{username}\0{password}")), STANDARD.encode(password), password.to_owned()];
     let credentials = Credentials::new(username.to_owned(), password.to_owned());
-    let reply = session.patience.wait(session.connection.auth(&MECHANISMS, &credentials)).await?;
+    let reply = session.timeout.wait(session.connection.auth(&MECHANISMS, &credentials)).await?;
     reply.map(drop).map_err(|error| smtp_fault(&error, &forms))
 }
 
@@ -105,9 +105,9 @@ async fn with_token(session: &mut Session, username: &str, token: &Secret) -> Re
         return Err(Fault::failure(format!("it does not take XOAUTH2; {}", offered(session))));
     }
     let response = STANDARD.encode(format!("user={username}\x01auth=Bearer {}\x01\x01", token.expose()));
-    let mut reply = session.patience.wait(session.connection.command(format!("AUTH XOAUTH2 {response}\r\n"))).await?;
+    let mut reply = session.timeout.wait(session.connection.command(format!("AUTH XOAUTH2 {response}\r\n"))).await?;
     if reply.as_ref().is_ok_and(|reply| reply.has_code(334)) {
-        reply = session.patience.wait(session.connection.command("\r\n")).await?;
+        reply = session.timeout.wait(session.connection.command("\r\n")).await?;
     }
     match reply.map_err(|error| smtp_fault(&error, &[response, token.expose().to_owned()]))? {
         reply if reply.has_code(235) => Ok(()),

@@ -7,7 +7,7 @@ use crate::fault::{At, Fault, Place, Result};
 use crate::project::text_file::read_secret;
 use crate::project::{Compression, Config, Delivery, Format, Secret, Template};
 
-pub struct Checking<'a> {
+pub struct Checker<'a> {
     /// The table that is being checked, for faults with no place of their own.
     place: &'a Place,
     pub config: &'a Config,
@@ -16,7 +16,7 @@ pub struct Checking<'a> {
     pub faults: Vec<Fault>,
 }
 
-impl<'a> Checking<'a> {
+impl<'a> Checker<'a> {
     pub fn new(place: &'a Place, config: &'a Config, root: &'a Path, names: Option<&'a [&'a str]>) -> Self {
         Self { place, config, root, names, faults: Vec::new() }
     }

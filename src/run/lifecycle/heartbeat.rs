@@ -10,88 +10,55 @@ use tokio_util::sync::CancellationToken;
 
 use super::Engine;
 use super::engine::locked;
+use super::liveness::Liveness;
 use crate::fault::Result;
-use crate::run::Watch;
 
 const SHORTEST_LEASE: Duration = Duration::from_secs(3);
 const BEATS_IN_A_LEASE: u32 = 6;
 /// How soon a run that was cancelled elsewhere stops.
-const AUDIT_PAUSE: Duration = Duration::from_secs(1);
-
-/// Until when no other worker can have taken this one's runs.
-#[derive(Clone, Copy, Default)]
-pub struct Standing {
-    /// By both clocks: the steady one stops while the machine sleeps, and the other may be set back.
-    safe_until: Option<(Instant, SystemTime)>,
-    /// The start of the unbroken row of heartbeats.
-    present_since: Option<Instant>,
-}
-
-/// A run that is being worked on.
-#[derive(Clone)]
-pub struct Active {
-    /// Its cancellation asks the run to stop soon.
-    pub watch: Watch,
-    /// The run is no longer this worker's, and must do nothing more. This also cancels `watch`.
-    pub lost: CancellationToken,
-}
-
-impl Default for Active {
-    fn default() -> Self {
-        let lost = CancellationToken::new();
-        Self { watch: Watch { cancel: lost.child_token(), ..Watch::default() }, lost }
-    }
-}
-
-impl Standing {
-    pub fn is_safe(&self) -> bool {
-        self.safe_until.is_some_and(|(steady, wall)| Instant::now() < steady && SystemTime::now() < wall)
-    }
-}
+const RECONCILE_PAUSE: Duration = Duration::from_secs(1);
 
 impl Engine {
     fn lease(&self) -> Duration {
         self.settings.lease.0.max(SHORTEST_LEASE)
     }
 
-    pub(super) async fn stay_present(self: Arc<Self>) {
+    pub(super) async fn keep_alive(self: Arc<Self>) {
         let period = self.lease() / BEATS_IN_A_LEASE;
         let (mut last_beat, mut trouble) = (Instant::now(), None);
-        while self.stopped.run_until_cancelled(tokio::time::sleep(period.min(AUDIT_PAUSE))).await.is_some() {
-            let outcome = if last_beat.elapsed() >= period || !self.standing.borrow().is_safe() {
-                self.beat().await.map(|()| last_beat = Instant::now())
+        while self.stopped.run_until_cancelled(tokio::time::sleep(period.min(RECONCILE_PAUSE))).await.is_some() {
+            let outcome = if last_beat.elapsed() >= period || !self.liveness.borrow().is_safe() {
+                self.heartbeat().await.map(|()| last_beat = Instant::now())
             } else if locked(&self.active).is_empty() {
                 continue;
             } else {
-                self.audit().await
+                self.reconcile().await
             };
             match outcome {
                 Ok(()) if trouble.take().is_some() => tracing::info!("the ledger can be used again"),
                 Err(fault) if !self.stopped.is_cancelled() => {
-                    self.standing.send_modify(|standing| standing.present_since = None);
-                    self.bear_with(&fault, &mut trouble);
+                    self.liveness.send_modify(|liveness| liveness.alive_since = None);
+                    self.tolerate_outage(&fault, &mut trouble);
                 }
                 _ => {}
             }
         }
     }
 
-    pub(super) async fn beat(&self) -> Result<()> {
+    pub(super) async fn heartbeat(&self) -> Result<()> {
         let (lease, steady, wall) = (self.lease(), Instant::now(), SystemTime::now());
         self.ledger.heartbeat(&self.worker, lease).await?;
         // Runs that were lost in the meantime are cancelled before any may go on.
-        self.audit().await?;
-        let earlier = *self.standing.borrow();
-        let present_since = earlier.present_since.filter(|_| earlier.is_safe()).unwrap_or_else(Instant::now);
+        self.reconcile().await?;
+        let earlier = *self.liveness.borrow();
+        let alive_since = earlier.alive_since.filter(|_| earlier.is_safe()).unwrap_or_else(Instant::now);
         let safe = lease * 2 / 3;
-        self.standing.send_replace(Standing {
-            safe_until: Some((steady + safe, wall + safe)),
-            present_since: Some(present_since),
-        });
+        self.liveness
+            .send_replace(Liveness { safe_until: Some((steady + safe, wall + safe)), alive_since: Some(alive_since) });
 
         let mut freed = self.ledger.free_ended_workers().await?;
         // After an outage of the ledger every worker looks dead, until it has had time to say otherwise.
-        if present_since.elapsed() >= lease / 2 {
+        if alive_since.elapsed() >= lease / 2 {
             freed += self.ledger.free_silent_workers().await?;
         }
         if freed > 0 {
@@ -102,7 +69,7 @@ impl Engine {
     }
 
     /// Makes the runs being worked on agree with those that the ledger assigns to this worker.
-    async fn audit(&self) -> Result<()> {
+    async fn reconcile(&self) -> Result<()> {
         let _claiming = self.claiming.lock().await;
         let mut active = locked(&self.active).clone();
         for (lease, is_cancelled) in self.ledger.leases(&self.worker).await? {
@@ -110,7 +77,7 @@ impl Engine {
                 Some(run) if is_cancelled => run.watch.cancel.cancel(),
                 Some(_) => {}
                 // The answer to its claim was lost.
-                None => self.ledger.hand_back(lease).await?,
+                None => self.ledger.put_back(lease).await?,
             }
         }
         active.values().for_each(|run| run.lost.cancel());
@@ -122,11 +89,11 @@ impl Engine {
     /// A process that was paused in the middle of a mail therefore sends no more of it when it wakes, unless a
     /// heartbeat shows that nobody has taken the run over.
     pub(super) async fn while_held<T>(&self, lost: &CancellationToken, work: impl Future<Output = T>) -> Option<T> {
-        let (mut work, mut standing) = (pin!(work), self.standing.subscribe());
-        let may_go_on = || self.standing.borrow().is_safe() && !lost.is_cancelled();
+        let (mut work, mut liveness) = (pin!(work), self.liveness.subscribe());
+        let may_go_on = || self.liveness.borrow().is_safe() && !lost.is_cancelled();
         let drive = async {
             while !lost.is_cancelled() {
-                standing.wait_for(Standing::is_safe).await.ok()?;
+                liveness.wait_for(Liveness::is_safe).await.ok()?;
                 let polled =
                     poll_fn(
                         |context| if may_go_on() { work.as_mut().poll(context).map(Some) } else { Poll::Ready(None) },

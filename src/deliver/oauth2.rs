@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 
 use serde_json::Value;
 
-use crate::deliver::net::{self, Patience};
+use crate::deliver::net::{self, Timeout};
 use crate::fault::{Fault, Result};
 use crate::project::{MailSettings, OAuth2, Secret};
 
@@ -28,7 +28,7 @@ impl Tokens {
             return Ok(token.clone());
         }
         let refresh = held.refresh.clone().or_else(|| keys.refresh_token.clone());
-        let answer = Patience::of(settings.timeout).wait(fetch(keys, refresh.as_ref(), settings, root)).await.flatten();
+        let answer = Timeout::of(settings.timeout).wait(fetch(keys, refresh.as_ref(), settings, root)).await.flatten();
         let doing = || format!("cannot get an OAuth2 token from {}", keys.token_url);
         let answer = answer.map_err(|fault| fault.context(doing()))?;
         let secret = |name: &str| answer[name].as_str().map(Secret::new);

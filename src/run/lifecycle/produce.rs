@@ -7,7 +7,7 @@ use super::engine::locked;
 use super::request::WITHHELD;
 use super::rows::{self, KeptRow};
 use crate::fault::{At, Fault, OrFail, Result};
-use crate::ledger::{Checkout, NewParcel, Product, RunStatus, Stage};
+use crate::ledger::{Checkout, NewParcel, RunOutput, RunStatus, Stage};
 use crate::project::{BurstRow, Clock, Inputs, Query, Report, When};
 use crate::run::feed::{FeedRequest, Refine};
 use crate::run::{Produced, Watch, Workspace, produce};
@@ -32,13 +32,13 @@ impl Attempt {
         if self.claim.stage == Stage::Prepare && !self.prepare(&report, &inputs).await? {
             return self.skip("its `when` query is not true").await.map(|()| None);
         }
-        let Some(product) = self.produce(inputs).await? else {
+        let Some(output) = self.produce(inputs).await? else {
             return self.skip("it has no rows").await.map(|()| None);
         };
         let (engine, lease) = (&self.engine, self.claim.lease);
-        let is_held = engine.insist(|| engine.ledger.record_product(lease, &product)).await?;
-        (self.claim.rows, self.claim.needs_after) = (product.rows, product.needs_after);
-        self.reached(Stage::Deliver, is_held).map(|()| Some(product.files.folder))
+        let is_held = engine.retry_ledger(|| engine.ledger.record_output(lease, &output)).await?;
+        (self.claim.rows, self.claim.needs_after) = (output.rows, output.needs_after);
+        self.reached(Stage::Deliver, is_held).map(|()| Some(output.files.folder))
     }
 
     /// False if `when` says that the run is not wanted.
@@ -63,7 +63,7 @@ impl Attempt {
     }
 
     /// `None` when the report is not wanted without rows, and has none.
-    async fn produce(&self, inputs: Arc<Inputs>) -> Result<Option<Product>> {
+    async fn produce(&self, inputs: Arc<Inputs>) -> Result<Option<RunOutput>> {
         let (engine, run) = (Arc::clone(&self.engine), self.claim.lease.run);
         self.blocking(move |workspace, report, watch| {
             let folder = engine.worker.scratch_folder()?;
@@ -82,7 +82,7 @@ impl Attempt {
                     exclusive_path: parcel.exclusive_path(),
                 })
             });
-            Ok(Some(Product {
+            Ok(Some(RunOutput {
                 rows,
                 warnings: watch.warnings.to_vec(),
                 parcels: parcels.collect::<Result<_>>()?,
@@ -114,7 +114,7 @@ impl Attempt {
         }
         let kept = rows.iter().enumerate().map(|(position, row)| KeptRow::new(position, row, &secrets).to_new_row());
         let kept = kept.collect::<Result<Vec<_>>>()?;
-        self.engine.insist(|| self.engine.ledger.expand_burst(self.claim.lease, &kept)).await
+        self.engine.retry_ledger(|| self.engine.ledger.expand_burst(self.claim.lease, &kept)).await
     }
 
     /// Rows with passwords are remembered, since each of their runs needs them and the ledger lacks them.
@@ -132,7 +132,7 @@ impl Attempt {
         if remembered.len() >= REMEMBERED_BURSTS {
             remembered.pop_first();
         }
-        remembered.insert(self.family(), Arc::clone(&rows));
+        remembered.insert(self.root_run(), Arc::clone(&rows));
         Ok(rows)
     }
 
@@ -155,7 +155,7 @@ impl Attempt {
         else {
             return Inputs::resolve(report, &self.claim.given, row, clock);
         };
-        let given = locked(&self.engine.withheld).get(&self.family()).cloned().ok_or_else(|| {
+        let given = locked(&self.engine.withheld).get(&self.root_run()).cloned().ok_or_else(|| {
             Fault::failure(format!("the parameter \"{name}\" fills a password, so the ledger did not keep it"))
                 .help("start the report again")
         })?;
@@ -163,7 +163,7 @@ impl Attempt {
     }
 
     /// The run that was asked for: this one, or its burst.
-    fn family(&self) -> i64 {
+    fn root_run(&self) -> i64 {
         self.claim.lease.burst.unwrap_or(self.claim.lease.run)
     }
 }
