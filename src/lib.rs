@@ -14,6 +14,7 @@ mod project;
 mod render;
 mod run;
 mod source;
+mod sql;
 mod statement;
 #[cfg(test)]
 mod testing;

@@ -94,7 +94,7 @@ fn listing(dialect: Dialect) -> &'static str {
             "SELECT table_schema, table_name, table_schema <=> DATABASE() FROM information_schema.tables \
              WHERE table_schema NOT IN ('information_schema', 'mysql', 'performance_schema', 'sys') ORDER BY 3 DESC, 1, 2"
         }
-        Dialect::Sqlite => {
+        _ => {
             "SELECT 'main', name, 1 FROM sqlite_schema WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*' ORDER BY 2"
         }
     }
@@ -111,7 +111,7 @@ fn primary_key(table: &Table, dialect: Dialect) -> Sql {
             "SELECT column_name FROM information_schema.statistics \
              WHERE index_name = 'PRIMARY' AND table_name = ? AND table_schema = ?"
         }
-        Dialect::Sqlite => "SELECT name FROM pragma_table_info(?, ?) WHERE pk",
+        _ => "SELECT name FROM pragma_table_info(?, ?) WHERE pk",
     };
     let bind = |name: &String| Bind { value: Scalar::Text(name.clone()), kind: Some(Kind::Text), output: None };
     Sql {

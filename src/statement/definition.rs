@@ -10,8 +10,9 @@ use super::node::{Node, Role};
 use super::path::Path;
 use super::placeholder::Mode;
 use super::results::map::ResultMaps;
-use super::{CacheModel, Dialect, Sql, inline, scan};
+use super::{CacheModel, Dialect, Sql, inline};
 use crate::fault::{Fault, Place, Result};
+use crate::sql::{is_call, scan};
 
 #[derive(Debug)]
 pub struct Statement {
@@ -92,11 +93,11 @@ impl Statement {
             if scan::code(&text, dialect).next().is_none() {
                 return Err(Fault::definition("there is no SQL to run"));
             }
-            let procedure = build::is_call(&text, dialect);
+            let procedure = is_call(&text, dialect);
             if self.id.is_some() {
                 text = build::without_escapes(text, dialect);
             }
-            if dialect == Some(Dialect::MySql) && !values.is_empty() {
+            if dialect.is_some_and(|dialect| dialect.rules().joins_strings) && !values.is_empty() {
                 text = build::with_strings_joined(&text);
             }
             let sql = Finish::sql(&text, values, dialect)?;

@@ -6,16 +6,19 @@ use super::build::Naming;
 use super::build::Scope;
 use super::expr::{self, Evaluation};
 use super::maps::{Compiler, Library, Sort};
-use super::{Argument, Dialect, Select, Statement, Wrapped};
+use super::{Argument, Statement};
 use crate::fault::{Place, SourceFile};
-use crate::value::{Data, Kind, Scalar};
+use crate::sql::{Dialect, Select, Window, Wrapped};
+use crate::value::{Data, Field, Kind, Scalar};
 
-const DIALECTS: [Option<Dialect>; 4] = [None, Some(Dialect::Postgres), Some(Dialect::MySql), Some(Dialect::Sqlite)];
+fn dialects() -> impl Iterator<Item = Option<Dialect>> {
+    Dialect::ALL.into_iter().map(Some).chain([None])
+}
 
 /// Inline SQL with `#{…}` and `${…}`.
 pub fn placeholders(text: &str) {
     let place = Place::new(&SourceFile::new("fuzz.toml", text), 0..text.len());
-    for dialect in DIALECTS {
+    for dialect in dialects() {
         match Statement::inline(text, &place, dialect) {
             Ok(statement) => build(&statement, dialect),
             Err(fault) => drop(fault.to_report()),
@@ -40,7 +43,7 @@ pub fn map(text: &str) {
         if declared.sort == Sort::Statement
             && let Ok(statement) = compiler.statement(declared, &declared.element.place)
         {
-            DIALECTS.into_iter().for_each(|dialect| build(&statement, dialect));
+            dialects().for_each(|dialect| build(&statement, dialect));
         }
     }
     faults.iter().for_each(|fault| drop(fault.to_report()));
@@ -51,8 +54,11 @@ fn build(statement: &Statement, dialect: Option<Dialect>) {
     let Ok(sql) = statement.build(&argument(), dialect) else { return };
     let mut built = Vec::new();
     if let Some(select) = dialect.and_then(|dialect| Select::of(&sql, dialect)) {
-        built.push(Wrapped::new(select.clone(), 1, false).count());
-        built.extend(select.page(1, Some(1)));
+        let (columns, window) = ([Field::new("a", None)], Window { skip: 1, max: Some(1) });
+        built.push(select.page(window, &columns).sql);
+        built.push(Wrapped::new(select.clone(), &columns).count());
+        built.extend(Wrapped::in_own_order(select.clone(), &columns).map(|wrapped| wrapped.rows(window).sql));
+        built.extend(Wrapped::with_order_outside(select, &columns).map(|wrapped| wrapped.rows(window).sql));
     }
     for sql in built.iter().chain([&sql]) {
         assert_eq!(sql.pieces.len(), sql.binds.len() + 1, "{sql}");
@@ -83,12 +89,21 @@ mod tests {
         prop::collection::vec(word, 0..12).prop_map(|words| words.concat())
     }
 
+    #[test]
+    fn a_keyword_in_a_comment_does_not_shape_a_list() {
+        for text in
+            ["SELECT -- IN \n#{e}#{a}", "SELECT a NOT -- x\n IN /* ( */ (#{e}), #{a}", "SELECT -- IN (\n#{e}#{a}"]
+        {
+            super::placeholders(text);
+        }
+    }
+
     proptest! {
         #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
         fn any_sql_keeps_a_bind_for_each_placeholder(
-            text in soup("#{¦${¦}¦#{a}¦#{c}¦#{e}¦#{f}¦${b}¦ IN ¦ NOT¦(¦)¦ LIMIT ¦ ORDER BY ¦1¦,¦'¦--¦/*¦*/¦\n¦é¦;"),
+            text in soup("#{¦${¦}¦#{a}¦#{c}¦#{e}¦#{f}¦${b}¦ IN ¦ NOT¦(¦)¦ LIMIT ¦ ORDER BY ¦ FROM t ¦a¦ DESC¦1¦,¦'¦--¦/*¦*/¦\n¦é¦;"),
         ) {
             super::placeholders(&format!("SELECT {text}"));
         }

@@ -5,8 +5,8 @@ use super::expr::Expr;
 use super::node::{Node, Written};
 use super::path::Path;
 use super::placeholder::Placeholder;
-use super::scan::{self, BIND};
 use crate::fault::{Fault, Place, Result};
+use crate::sql::scan::{self, BIND};
 
 pub fn parse(sql: &str, place: &Place, dialect: Option<Dialect>) -> Result<Vec<Node>> {
     if sql.contains(BIND) {

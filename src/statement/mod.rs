@@ -15,11 +15,7 @@ mod node;
 mod path;
 mod placeholder;
 mod results;
-mod rewrite;
-mod scan;
-mod script;
-mod sql;
-mod wrapped;
+mod usage;
 
 pub use build::Argument;
 pub use cache_model::{CacheModel, Eviction};
@@ -27,6 +23,5 @@ pub use catalog::Catalog;
 use definition::Unusable;
 pub use definition::{SelectKey, Statement};
 pub use results::{Fetch, Flattener, Parents, Piece, Plan, Read, Table};
-pub use rewrite::Select;
-pub use sql::{Bind, Dialect, Sql};
-pub use wrapped::{Comparison, Filter, Wrapped};
+
+pub use crate::sql::{Bind, Comparison, Dialect, Filter, Select, Sql, Wrapped};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::scan::is_word_character;
+use crate::sql::scan::is_word_character;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {

@@ -4,11 +4,12 @@ use std::num::NonZeroU32;
 
 use super::connection::Connection;
 use super::refine::{Described, Refine};
-use super::stream::Window;
+use super::stream::take;
 use crate::fault::{At, Fault, Result};
 use crate::project::Keyset;
 use crate::source::Rows;
-use crate::statement::{Dialect, Read, Statement, Wrapped};
+use crate::sql::{Shown, Window, Wrapped};
+use crate::statement::Statement;
 use crate::value::{RowBatch, Scalar, Value};
 
 const USUAL_SIZE: u32 = 50_000;
@@ -23,29 +24,44 @@ pub struct Pages {
     reached: Vec<Scalar>,
     /// The key of the latest row.
     latest: Vec<Scalar>,
-    open: Option<Page>,
+    open: Option<KeyPage>,
 }
 
-struct Page {
+struct KeyPage {
     rows: Rows,
+    /// What the database could not skip or limit itself.
+    wanted: Window,
     /// All the rows from its start on.
     rest: Wrapped,
     size: u64,
     read: u64,
 }
 
+impl KeyPage {
+    /// Never an empty batch.
+    fn next_batch(&mut self) -> Result<Option<RowBatch>> {
+        while !self.wanted.is_closed() {
+            match self.rows.next_batch()?.map(|batch| take(&mut self.wanted, batch)) {
+                Some(batch) if batch.is_empty() => {}
+                next => return Ok(next),
+            }
+        }
+        Ok(None)
+    }
+}
+
 impl Pages {
     pub fn new(described: &Described, refine: &Refine, keyset: &At<Keyset>, window: Window) -> Result<Self> {
         let key = described.key_columns(keyset)?;
-        let mut all = described.wrap(&Refine { sort: Vec::new(), filters: refine.filters.clone() }, false)?;
-        key.iter().for_each(|column| all.sort(&Read::plain(*column), false));
+        let mut all = described.filtered(refine)?;
+        key.iter().for_each(|column| all.sort(Shown::plain(*column), false));
         Ok(Self { keyset: keyset.clone(), key, all, window, reached: Vec::new(), latest: Vec::new(), open: None })
     }
 
     pub fn next_batch(&mut self, connection: &mut Connection, statement: &Statement) -> Result<Option<RowBatch>> {
         while !self.window.is_closed() {
             let mut page = self.open.take().map_or_else(|| self.begin(connection, statement), Ok)?;
-            let Some(batch) = page.rows.next_batch()? else {
+            let Some(batch) = page.next_batch()? else {
                 self.end(page, connection)?;
                 continue;
             };
@@ -57,7 +73,7 @@ impl Pages {
         Ok(None)
     }
 
-    fn begin(&mut self, connection: &mut Connection, statement: &Statement) -> Result<Page> {
+    fn begin(&mut self, connection: &mut Connection, statement: &Statement) -> Result<KeyPage> {
         let mut rest = self.all.clone();
         if self.reached.is_empty() {
             self.refuse_nulls(connection)?;
@@ -67,21 +83,21 @@ impl Pages {
         }
         let size = u64::from(self.keyset.size.map_or(USUAL_SIZE, NonZeroU32::get));
         let size = size.min(self.window.max.unwrap_or(size));
-        let rows = connection.query_main(statement, &rest.rows(self.window.skip, Some(size)))?;
-        Ok(Page { rows, rest, size, read: 0 })
+        let page = rest.rows(Window { skip: self.window.skip, max: Some(size) });
+        Ok(KeyPage { rows: connection.query_main(statement, &page.sql)?, wanted: page.rest, rest, size, read: 0 })
     }
 
-    fn end(&mut self, mut page: Page, connection: &mut Connection) -> Result<()> {
+    fn end(&mut self, mut page: KeyPage, connection: &mut Connection) -> Result<()> {
         let passed = self.window.skip + page.read;
         let left = if page.read < page.size { Some(0) } else { self.window.max.map(|max| max - page.read) };
         self.window = Window { skip: 0, max: left };
         if self.window.is_closed() {
             return Ok(());
         }
+        drop(page.rows);
         self.reached.clone_from(&self.latest);
-        // SQLite compares a date or a decimal in the form in which it happens to be stored.
         let is_as_stored = |value: &Scalar| matches!(value, Scalar::Int(_) | Scalar::Text(_));
-        if connection.dialect() == Dialect::Sqlite && !self.reached.iter().all(is_as_stored) {
+        if connection.dialect().rules().compares_as_stored && !self.reached.iter().all(is_as_stored) {
             self.reached =
                 connection.first_row(&page.rest.stored(&self.key, passed - 1))?.unwrap_or(self.latest.clone());
         }

@@ -2,7 +2,8 @@
 
 use crate::fault::{Fault, Result};
 use crate::project::Keyset;
-use crate::statement::{Dialect, Filter, Flattener, Plan, Read, Select, Sql, Statement, Wrapped};
+use crate::sql::{Dialect, Filter, Select, Sql, Wrapped};
+use crate::statement::{Flattener, Plan, Read, Statement};
 use crate::value::{Field, Fields, Kind};
 
 /// Sorting and filtering by field name, done in the database.
@@ -37,19 +38,45 @@ impl Described {
         self.flattener.fields()
     }
 
+    /// The rows that pass the filters, in the order that is asked for, or else in the query's own if `keep_order`.
     pub fn wrap(&self, refine: &Refine, keep_order: bool) -> Result<Wrapped> {
-        let mut wrapped = Wrapped::new(self.select.clone(), self.columns.list.len(), keep_order);
-        for (name, filter) in &refine.filters {
-            let (read, kind) = self.find(name)?.ok_or_else(|| out_of_reach(name))?;
-            wrapped.filter(&read, kind, filter);
+        if keep_order && refine.sort.is_empty() {
+            let wrapped = Wrapped::in_own_order(self.select.clone(), &self.columns.list).ok_or_else(|| {
+                Fault::definition(format!("this database cannot filter {} and keep its order", self.owner))
+                    .help("sort by a column, or name only selected columns in the ORDER BY")
+            })?;
+            return self.with_filters(wrapped, refine);
         }
+        let mut wrapped = self.filtered(refine)?;
         for (position, (name, descending)) in refine.sort.iter().enumerate() {
             match self.find(name)? {
-                Some((read, _)) => wrapped.sort(&read, *descending),
+                Some((read, _)) => wrapped.sort(read.shown(), *descending),
                 None if position == 0 => return Err(out_of_reach(name)),
                 // A later field only settles ties, and callers add all that might.
                 None => {}
             }
+        }
+        Ok(wrapped)
+    }
+
+    /// The rows that pass the filters, in no order.
+    pub fn filtered(&self, refine: &Refine) -> Result<Wrapped> {
+        self.with_filters(Wrapped::new(self.select.clone(), &self.columns.list), refine)
+    }
+
+    /// The same rows and order as [`Self::wrap`], with an order that further keys can be added to.
+    pub fn sorted_outside(&self, refine: &Refine) -> Result<Option<Wrapped>> {
+        if !refine.sort.is_empty() || !self.select.has_order() {
+            return self.wrap(refine, false).map(Some);
+        }
+        let wrapped = Wrapped::with_order_outside(self.select.clone(), &self.columns.list);
+        wrapped.map(|wrapped| self.with_filters(wrapped, refine)).transpose()
+    }
+
+    fn with_filters(&self, mut wrapped: Wrapped, refine: &Refine) -> Result<Wrapped> {
+        for (name, filter) in &refine.filters {
+            let (read, kind) = self.find(name)?.ok_or_else(|| out_of_reach(name))?;
+            wrapped.filter(read.shown(), kind, filter);
         }
         Ok(wrapped)
     }

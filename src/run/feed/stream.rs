@@ -4,36 +4,22 @@ use super::connection::Connection;
 use super::keyset::Pages;
 use crate::fault::Result;
 use crate::source::Rows;
+pub use crate::sql::Window;
 use crate::statement::Statement;
 use crate::value::RowBatch;
 
-/// The part of a result that is still wanted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Window {
-    pub skip: u64,
-    pub max: Option<u64>,
-}
-
-impl Window {
-    pub const ALL: Self = Self { skip: 0, max: None };
-
-    pub fn is_closed(self) -> bool {
-        self.max == Some(0)
+/// The rows of `batch` that lie in the window, which moves past them.
+pub fn take(window: &mut Window, batch: RowBatch) -> RowBatch {
+    let length = batch.len() as u64;
+    let start = window.skip.min(length);
+    let count = window.max.unwrap_or(length).min(length - start);
+    *window = Window { skip: window.skip - start, max: window.max.map(|max| max - count) };
+    if count == length {
+        return batch;
     }
-
-    /// The rows of `batch` that lie in the window, which moves past them.
-    fn take(&mut self, batch: RowBatch) -> RowBatch {
-        let length = batch.len() as u64;
-        let start = self.skip.min(length);
-        let count = self.max.unwrap_or(length).min(length - start);
-        *self = Self { skip: self.skip - start, max: self.max.map(|max| max - count) };
-        if count == length {
-            return batch;
-        }
-        let mut part = RowBatch::new(batch.width());
-        (start..start + count).flat_map(|row| batch.row(row as usize)).for_each(|value| part.push(value));
-        part
-    }
+    let mut part = RowBatch::new(batch.width());
+    (start..start + count).flat_map(|row| batch.row(row as usize)).for_each(|value| part.push(value));
+    part
 }
 
 pub enum Stream {
@@ -50,7 +36,7 @@ impl Stream {
         loop {
             let next = match self {
                 Self::Rows(_, window) if window.is_closed() => Ok(None),
-                Self::Rows(rows, window) => rows.next_batch().map(|batch| batch.map(|batch| window.take(batch))),
+                Self::Rows(rows, window) => rows.next_batch().map(|batch| batch.map(|batch| take(window, batch))),
                 Self::Pages(pages) => pages.next_batch(connection, statement),
                 Self::Ended => Ok(None),
             };

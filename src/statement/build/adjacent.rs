@@ -2,8 +2,8 @@
 //!
 //! Its JDBC driver writes values into the SQL, where strings that stand side by side are joined. A bound value is not.
 
+use crate::sql::scan::{self, BIND, Class, Token};
 use crate::statement::Dialect;
-use crate::statement::scan::{self, BIND, Class, Token};
 
 pub fn with_strings_joined(text: &str) -> String {
     let is_bind = |token: &Token<'_>| token.text.starts_with(BIND);

@@ -1,20 +1,13 @@
 //! JDBC's escapes, such as `{d '2027-03-04'}`, into each database's own SQL. A source deals with `{call …}`.
 
-use crate::statement::{Dialect, scan};
-
-pub fn is_call(text: &str, dialect: Option<Dialect>) -> bool {
-    let start: Vec<_> = scan::code(text, dialect).take(4).collect();
-    match &start[..] {
-        [call, ..] if call.is("call") => true,
-        [brace, call, ..] if brace.is("{") && call.is("call") => true,
-        [brace, _, equals, call] => brace.is("{") && equals.is("=") && call.is("call"),
-        _ => false,
-    }
-}
+use crate::sql::{Dialect, scan};
 
 /// Replaces the escapes that a JDBC driver would, within a statement.
 pub fn without_escapes(text: String, dialect: Option<Dialect>) -> String {
-    if !text.contains('{') && !text.contains("??") {
+    // These are reached through ODBC, whose drivers read the same escapes.
+    let is_left_to_driver =
+        matches!(dialect, Some(Dialect::Oracle | Dialect::SqlServer | Dialect::Db2 | Dialect::Generic));
+    if is_left_to_driver || (!text.contains('{') && !text.contains("??")) {
         return text;
     }
     // For each open brace, whether it began an escape.

@@ -2,10 +2,10 @@
 
 use super::{blame, check_length};
 use crate::fault::{Fault, Result};
+use crate::sql::scan::{self, BIND, Class, Token};
+use crate::sql::{Bind, Dialect, EmptyList, Sql};
 use crate::statement::compare::{convert, is_written_as};
 use crate::statement::placeholder::{Mode, Placeholder};
-use crate::statement::scan::{self, BIND, Class, Token};
-use crate::statement::{Bind, Dialect, Sql};
 use crate::value::{Data, Kind, Scalar};
 
 /// The value for one [`BIND`] in built text.
@@ -19,19 +19,22 @@ pub struct Finish {
     pieces: Vec<String>,
     /// The text after the last bind.
     piece: String,
+    /// The same text with its comments and quotes blanked out, byte for byte.
+    code: String,
     binds: Vec<Bind>,
 }
 
 impl Finish {
     pub fn sql(text: &str, values: Vec<Pending<'_>>, dialect: Option<Dialect>) -> Result<Sql> {
-        let mut out = Self { dialect, pieces: Vec::new(), piece: String::new(), binds: Vec::new() };
+        let mut out =
+            Self { dialect, pieces: Vec::new(), piece: String::new(), code: String::new(), binds: Vec::new() };
         if !values.is_empty() {
             refuse_numbered(text, dialect)?;
         }
         let mut values = values.into_iter();
         for token in scan::tokens(text.trim(), dialect) {
             if !token.text.contains(BIND) {
-                out.piece.push_str(token.text);
+                out.copy(token.text, token.class);
                 continue;
             }
             for (position, part) in token.text.split(BIND).enumerate() {
@@ -39,24 +42,45 @@ impl Finish {
                     let after = &text.trim()[token.end()..];
                     out.value(&value, token, after).map_err(|fault| blame(fault, &value.placeholder.path))?;
                 }
-                out.piece.push_str(part);
+                out.copy(part, token.class);
             }
         }
         out.pieces.push(out.piece);
         Ok(Sql { pieces: out.pieces, binds: out.binds, ..Sql::plain("") })
     }
 
+    fn copy(&mut self, text: &str, class: Class) {
+        self.piece.push_str(text);
+        match class {
+            Class::Comment => self.code.push_str(&" ".repeat(text.len())),
+            Class::Quoted => self.code.push_str(&"'".repeat(text.len())),
+            _ => self.code.push_str(text),
+        }
+    }
+
+    fn push(&mut self, code: &str) {
+        self.copy(code, Class::Symbol);
+    }
+
+    /// Removes the code from `start` on, and keeps the spaces and comments among it.
+    fn remove_code(&mut self, start: usize) {
+        let code = self.code.split_off(start);
+        let kept = self.piece.split_off(start);
+        let comments = kept.char_indices().filter(|(at, _)| code.as_bytes()[*at] == b' ');
+        self.copy(&comments.map(|(_, character)| character).collect::<String>(), Class::Comment);
+    }
+
     fn value(&mut self, value: &Pending<'_>, token: Token<'_>, after: &str) -> Result<()> {
         match (token.class, &value.data) {
-            (Class::Comment, _) => self.piece.push('?'),
+            (Class::Comment, _) => self.copy("?", Class::Comment),
             // Without a dialect, what looks like an open quote may be none.
             (Class::Quoted, _) if self.dialect.is_some() => {
                 return Err(Fault::definition("a value cannot be bound inside quotes")
                     .help("put the placeholder outside them, and join the parts with || or CONCAT()"));
             }
             (_, Data::List(items)) => self.list(value.placeholder, items, after)?,
-            (_, Data::Unset(_)) if self.opening(&["ANY", "ALL"]).is_some() => self.piece.push_str("NULL"),
-            (_, Data::Unset(_)) if self.ends_with_word("IN") => self.piece.push_str("(NULL)"),
+            (_, Data::Unset(_)) if self.opening(&["ANY", "ALL"]).is_some() => self.push("NULL"),
+            (_, Data::Unset(_)) if self.ends_with_word("IN") => self.push("(NULL)"),
             (_, data) => self.bind(value.placeholder, data)?,
         }
         Ok(())
@@ -70,43 +94,44 @@ impl Finish {
         }
         let (open, close) = match self.dialect {
             _ if self.ends_with_word("IN") => ("(", ")"),
-            Some(Dialect::Postgres) if self.opening(&["ANY", "ALL", "UNNEST"]).is_some() => ("ARRAY[", "]"),
+            Some(dialect) if dialect.rules().has_arrays && self.opening(&["ANY", "ALL", "UNNEST"]).is_some() => {
+                ("ARRAY[", "]")
+            }
             _ => ("", ""),
         };
-        self.piece.push_str(open);
+        self.push(open);
         if items.is_empty() {
             self.empty_list();
         }
         for (position, item) in items.iter().enumerate() {
-            self.piece.push_str(if position == 0 { "" } else { ", " });
+            self.push(if position == 0 { "" } else { ", " });
             self.bind(placeholder, item)?;
         }
-        self.piece.push_str(close);
+        self.push(close);
         Ok(())
     }
 
     /// Nothing is in an empty list and everything is not in it, but only SQLite can write `IN ()`.
     fn empty_list(&mut self) {
-        match (self.dialect, self.opening(&["IN"])) {
-            (Some(Dialect::Sqlite), Some(_)) => {}
-            (Some(Dialect::MySql), Some(_)) => self.piece.push_str("SELECT NULL FROM DUAL WHERE FALSE"),
-            (Some(Dialect::Postgres), Some(start)) => {
-                self.piece.truncate(start);
-                let negated = self.ends_with_word("NOT");
-                self.piece.truncate(self.piece.trim_end().len() - if negated { "NOT".len() } else { 0 });
-                self.piece.push_str(if negated { " <> ALL ('{}'" } else { " = ANY ('{}'" });
+        match self.dialect.map(|dialect| dialect.rules().empty_list).zip(self.opening(&["IN"])) {
+            Some((EmptyList::Holding(text), _)) => self.push(text),
+            Some((EmptyList::EmptyArray, start)) => {
+                let (before, word) = last_word(&self.code[..start]);
+                let negated = word.eq_ignore_ascii_case("NOT");
+                self.remove_code(if negated { before } else { start });
+                self.push(if negated { " <> ALL ('{}'" } else { " = ANY ('{}'" });
             }
-            _ => self.piece.push_str("NULL"),
+            None => self.push("NULL"),
         }
     }
 
     fn ends_with_word(&self, word: &str) -> bool {
-        last_word(&self.piece).1.eq_ignore_ascii_case(word)
+        last_word(&self.code).1.eq_ignore_ascii_case(word)
     }
 
     /// Where one of `words` starts, if the text so far ends with it and an opening bracket.
     fn opening(&self, words: &[&str]) -> Option<usize> {
-        let (start, last) = last_word(self.piece.trim_end().strip_suffix('(')?);
+        let (start, last) = last_word(self.code.trim_end().strip_suffix('(')?);
         words.iter().any(|word| word.eq_ignore_ascii_case(last)).then_some(start)
     }
 
@@ -122,17 +147,14 @@ impl Finish {
         let output = (placeholder.mode != Mode::In).then(|| placeholder.path.value.to_string());
         self.binds.push(Bind { value: if is_null_value { Scalar::Null } else { value }, kind, output });
         self.pieces.push(std::mem::take(&mut self.piece));
+        self.code.clear();
         Ok(())
     }
 }
 
 /// The database would silently fill its own `$1` or `?1` with the value of another placeholder.
 fn refuse_numbered(text: &str, dialect: Option<Dialect>) -> Result<()> {
-    let mark = match dialect {
-        Some(Dialect::Postgres) => "$",
-        Some(Dialect::Sqlite) => "?",
-        _ => return Ok(()),
-    };
+    let Some(mark) = dialect.and_then(|dialect| dialect.rules().numbered_placeholder) else { return Ok(()) };
     let is_numbered =
         |token: &Token<'_>| token.is(mark) && text[token.end()..].starts_with(|c: char| c.is_ascii_digit());
     match scan::code(text, dialect).any(|token| is_numbered(&token)) {

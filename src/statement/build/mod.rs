@@ -13,7 +13,7 @@ mod tags;
 use std::borrow::Cow;
 
 pub use adjacent::with_strings_joined;
-pub use escapes::{is_call, without_escapes};
+pub use escapes::without_escapes;
 pub use finish::{Finish, Pending};
 use scope::Variable;
 pub use scope::{Argument, Naming, Scope, undeclared};
@@ -22,9 +22,9 @@ use super::Dialect;
 use super::expr::{Evaluation, Expr};
 use super::node::{Foreach, Node, Trim, Written};
 use super::placeholder::{Mode, Placeholder};
-use super::scan::{BIND, is_word_character};
 use crate::fault::{Fault, Result};
 use crate::limits;
+use crate::sql::scan::{BIND, is_word_character};
 use crate::value::{Data, Scalar};
 
 /// The text that `nodes` write, and a value for each [`BIND`] in it.
@@ -33,7 +33,7 @@ pub fn write<'a>(
     mut scope: Scope<'a>,
     dialect: Option<Dialect>,
 ) -> Result<(String, Vec<Pending<'a>>)> {
-    let data = dialect.map_or(Data::NULL, |dialect| Data::text(dialect.database_id()));
+    let data = dialect.map_or(Data::NULL, |dialect| Data::text(dialect.rules().database_id));
     scope.variables.push(Variable { name: "_databaseId".to_owned(), data, trusted: true });
     let mut builder = Builder { scope, binds: Vec::new(), prepends: tags::Prepends::default() };
     let text = builder.body(nodes)?;

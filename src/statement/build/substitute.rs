@@ -1,8 +1,8 @@
 //! The rule for values that are written into SQL as text.
 
 use crate::fault::{Fault, Result};
+use crate::sql::scan::{BIND, is_word_character};
 use crate::statement::compare::is_plain_number;
-use crate::statement::scan::{BIND, is_word_character};
 use crate::value::{Data, Scalar};
 
 const OPERATORS: [&str; 8] = ["=", "<>", "!=", "<", "<=", ">", ">=", "NOT LIKE"];

@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use super::{Builder, check_length, not_a_list};
 use crate::fault::{Fault, Result};
+use crate::sql::scan::{BIND, is_word_character};
 use crate::statement::compare::{convert, order};
 use crate::statement::node::{Operand, Removal, Role, Tag, Test};
-use crate::statement::scan::{BIND, is_word_character};
 use crate::value::{Data, Scalar};
 
 #[derive(Default)]

@@ -5,9 +5,9 @@ use super::tokens::{self, Token};
 use super::{Expr, Operator, Suffix};
 use crate::fault::Fault;
 use crate::limits;
+use crate::sql::scan::is_word_character;
 use crate::statement::Unusable;
 use crate::statement::path::{Path, Step};
-use crate::statement::scan::is_word_character;
 use crate::value::Scalar;
 
 type Parsed<T> = Result<T, Unusable>;

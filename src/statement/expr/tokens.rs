@@ -1,8 +1,8 @@
 //! An expression's text into tokens.
 
 use crate::fault::{Fault, Result};
+use crate::sql::scan::is_word_character;
 use crate::statement::compare::parse_number;
-use crate::statement::scan::is_word_character;
 use crate::value::Scalar;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -52,7 +52,7 @@ impl Declared {
     }
 
     pub fn dialect(&self) -> Option<Dialect> {
-        Dialect::of_database_id(self.database_id()?)
+        Dialect::named(self.database_id()?)
     }
 }
 
@@ -210,7 +210,8 @@ pub fn variant_for(variants: &[Declared], dialect: Option<Dialect>) -> Result<&D
     let own = variants.iter().find(|variant| dialect.is_some() && variant.dialect() == dialect);
     let general = || variants.iter().find(|variant| variant.database_id().is_none());
     own.or_else(general).or(variants.first().filter(|_| dialect.is_none())).ok_or_else(|| {
-        let (id, database) = (variants.first().map_or("", |first| &first.id), dialect.map_or("", Dialect::database_id));
+        let (id, database) =
+            (variants.first().map_or("", |first| &first.id), dialect.map_or("", |dialect| dialect.rules().database_id));
         Unusable::Unmet(Fault::definition(format!("\"{id}\" is only declared for a databaseId other than {database}")))
     })
 }

@@ -196,7 +196,7 @@ impl<'l> Compiler<'l> {
 
     fn select_key(&mut self, declared: &'l Declared, naming: Naming) -> Compiled<Option<Box<SelectKey>>> {
         let keys = || declared.element.children_named("selectKey");
-        let is_own = |id: &At<String>| self.dialect.is_some() && Dialect::of_database_id(id) == self.dialect;
+        let is_own = |id: &At<String>| self.dialect.is_some() && Dialect::named(id) == self.dialect;
         let own = keys().find(|key| key.attribute("databaseId").is_some_and(is_own));
         let Some(element) = own.or_else(|| keys().find(|key| key.attribute("databaseId").is_none())) else {
             return Ok(None);

@@ -2,11 +2,11 @@
 
 use super::compiler::{Compiled, check_filled};
 use crate::fault::{At, Fault, Place};
+use crate::sql::scan::{self, Class};
 use crate::statement::expr::{self, Expr};
 use crate::statement::node::{Node, Written};
 use crate::statement::path::Path;
 use crate::statement::placeholder::Placeholder;
-use crate::statement::scan::{self, Class};
 
 /// `#a#` and `$a$`, with `##` and `$$` for the characters themselves. A `#` or `$` that opens neither stays too.
 pub fn ibatis(text: &At<String>) -> Compiled<Vec<Node>> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::binder;
 use super::object::{Object, Shape};
 use crate::fault::{Fault, Place, Result};
+use crate::sql::{Decoding, Shown};
 use crate::statement::compare::is_written_as;
 use crate::statement::handler::Handler;
 use crate::statement::{Argument, Statement};
@@ -130,14 +131,25 @@ impl Mapper {
 #[derive(Clone, Debug)]
 pub struct Read {
     pub column: usize,
-    pub(in crate::statement) handler: Option<Arc<Handler>>,
+    pub(super) handler: Option<Arc<Handler>>,
     /// Stands in for NULL.
-    pub(in crate::statement) null_value: Scalar,
+    pub(super) null_value: Scalar,
 }
 
 impl Read {
     pub fn plain(column: usize) -> Self {
         Self { column, handler: None, null_value: Scalar::Null }
+    }
+
+    /// The same reading, for the database to sort and filter by.
+    pub fn shown(&self) -> Shown<'_> {
+        static NULL: Scalar = Scalar::Null;
+        let decoding = self.handler.as_deref().map(|handler| Decoding {
+            meanings: &handler.meanings,
+            null: &handler.null,
+            otherwise: handler.otherwise.as_ref().unwrap_or(&NULL),
+        });
+        Shown { column: self.column, decoding, null_value: &self.null_value }
     }
 
     pub(super) fn is_plain(&self) -> bool {

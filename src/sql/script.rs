@@ -1,13 +1,12 @@
 //! SQL that holds several statements, as maps written for `allowMultiQueries` do.
 
-use super::build::is_call;
-use super::scan::{self, BIND, Class, Token};
-use super::{Dialect, Sql};
+use super::scan::{self, Token};
+use super::{Dialect, Sql, is_call};
 
-/// What opens a compound statement of MariaDB, whose semicolons are its own.
+/// What opens a compound statement, whose semicolons are its own.
 const COMPOUND: [&str; 7] = ["IF", "CASE", "LOOP", "WHILE", "REPEAT", "FOR", "DECLARE"];
 /// What is created with a body that may be a compound statement.
-const ROUTINES: [&str; 4] = ["TRIGGER", "PROCEDURE", "FUNCTION", "EVENT"];
+const ROUTINES: [&str; 6] = ["TRIGGER", "PROCEDURE", "PROC", "FUNCTION", "EVENT", "PACKAGE"];
 
 impl Sql {
     /// Each statement with its own binds. From a block such as `BEGIN … END` on, the rest stays in one piece.
@@ -33,26 +32,9 @@ impl Sql {
             return vec![self.clone()];
         }
         let mut binds = self.binds.iter().cloned();
-        let statement = |text: &str| Sql {
-            pieces: text.split(BIND).map(str::to_owned).collect(),
-            binds: binds.by_ref().take(text.matches(BIND).count()).collect(),
-            procedure: is_call(text, Some(dialect)),
-            timeout: self.timeout,
-            fetch_size: self.fetch_size,
-        };
+        let statement =
+            |text: &str| Sql { procedure: is_call(text, Some(dialect)), ..self.with_text(text, &mut binds) };
         ranges.into_iter().map(|range| &text[range]).map(statement).collect()
-    }
-
-    /// A character outside quotes and comments that looks like a space, and that the databases take for a letter.
-    pub fn false_space(&self) -> Option<char> {
-        let text = self.marked_text();
-        let spaces = scan::tokens(&text, None).filter(|token| token.class == Class::Space);
-        spaces.flat_map(|token| token.text.chars()).find(|space| !space.is_ascii())
-    }
-
-    /// The text with a [`BIND`] for each bind.
-    pub(super) fn marked_text(&self) -> String {
-        self.pieces.join(BIND.encode_utf8(&mut [0; 4]))
     }
 }
 
@@ -62,7 +44,8 @@ fn opens_block(statement: &[Token<'_>], dialect: Dialect) -> bool {
         [first, ..] if first.is("BEGIN") || first.is_any(&COMPOUND) => true,
         [_label, colon, ..] if colon.is(":") => true,
         [first, ..] if first.is_any(&["CREATE", "ALTER"]) => {
-            has(&ROUTINES) && (dialect == Dialect::MySql || has(&["BEGIN"]))
+            // PostgreSQL quotes a body, and SQLite begins it.
+            has(&ROUTINES) && (!matches!(dialect, Dialect::Postgres | Dialect::Sqlite) || has(&["BEGIN"]))
         }
         _ => false,
     }

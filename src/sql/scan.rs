@@ -1,6 +1,7 @@
 //! SQL into tokens, far enough to tell code from comments and quotes as each database does.
 
 use super::Dialect;
+use super::rules::UNKNOWN_SYNTAX;
 
 /// Stands for a bound value in SQL that is being built. No database takes this character in SQL.
 pub const BIND: char = '\0';
@@ -39,7 +40,7 @@ impl Token<'_> {
 
     /// Whether it is a comment whose text the database runs.
     pub fn is_run_by(&self, dialect: Dialect) -> bool {
-        dialect == Dialect::MySql && (self.text.starts_with("/*!") || self.text.starts_with("/*M!"))
+        dialect.rules().syntax.mysql_comments && (self.text.starts_with("/*!") || self.text.starts_with("/*M!"))
     }
 
     pub fn is_code(&self) -> bool {
@@ -57,24 +58,48 @@ pub fn code(sql: &str, dialect: Option<Dialect>) -> impl Iterator<Item = Token<'
     tokens(sql, dialect).filter(Token::is_code)
 }
 
+/// The same, with the tokens inside each comment that the database runs.
+pub fn executed(sql: &str, dialect: Dialect) -> impl Iterator<Item = Token<'_>> {
+    tokens(sql, Some(dialect)).flat_map(move |token| {
+        let inside = match token.is_run_by(dialect) {
+            true => {
+                token.text.trim_start_matches(['/', '*', 'M', '!']).trim_start_matches(|c: char| c.is_ascii_digit())
+            }
+            false => "",
+        };
+        let offset = token.end() - inside.len();
+        let inside = code(inside.trim_end_matches("*/"), Some(dialect));
+        let inside = inside.map(move |inner| Token { start: offset + inner.start, ..inner });
+        Some(token).filter(Token::is_code).into_iter().chain(inside)
+    })
+}
+
 /// Without a dialect the rules are PostgreSQL's, which are nearest to the standard.
 pub fn token_at(sql: &str, start: usize, dialect: Option<Dialect>) -> Option<Token<'_>> {
     let rest = sql.get(start..)?;
     let first = rest.chars().next()?;
-    let (mysql, sqlite) = (dialect == Some(Dialect::MySql), dialect == Some(Dialect::Sqlite));
-    let postgres = !mysql && !sqlite;
-    let through = |end: &str| rest[1..].find(end).map_or(rest.len(), |at| 1 + at + end.len());
-    let (class, length) = match rest.as_bytes() {
+    let syntax = dialect.map_or(&UNKNOWN_SYNTAX, |dialect| &dialect.rules().syntax);
+    let bytes = rest.as_bytes();
+    let line = || rest.find('\n').map_or(rest.len(), |at| at + 1);
+    let (class, length) = match bytes {
         [b'#' | b'$', b'{', ..] => (Class::Symbol, 2),
-        [b'-', b'-', next, ..] if mysql && *next > b' ' => (Class::Symbol, 1),
-        [b'-', b'-', ..] => (Class::Comment, through("\n")),
-        [b'#', ..] if mysql => (Class::Comment, through("\n")),
-        [b'/', b'*', ..] => (Class::Comment, block_comment(rest.as_bytes(), postgres)),
-        [b'\'' | b'"', ..] => (Class::Quoted, quoted(rest.as_bytes(), mysql)),
-        [b'e' | b'E', b'\'', ..] if postgres => (Class::Quoted, 1 + quoted(&rest.as_bytes()[1..], true)),
-        [b'`', ..] if dialect != Some(Dialect::Postgres) => (Class::Quoted, quoted(rest.as_bytes(), false)),
-        [b'[', ..] if sqlite => (Class::Quoted, through("]")),
-        [b'$', ..] if postgres => dollar_quoted(rest).map_or((Class::Symbol, 1), |length| (Class::Quoted, length)),
+        [b'-', b'-', next, ..] if syntax.mysql_comments && (*next > b' ' || char::from(*next) == BIND) => {
+            (Class::Symbol, 1)
+        }
+        [b'-', b'-', ..] => (Class::Comment, line()),
+        [b'#', ..] if syntax.mysql_comments => (Class::Comment, line()),
+        [b'/', b'*', ..] => (Class::Comment, block_comment(bytes, syntax.nested_comments)),
+        [b'\'' | b'"', ..] => (Class::Quoted, quoted(bytes, syntax.backslash_escapes)),
+        [b'e' | b'E', b'\'', ..] if syntax.postgres_strings => (Class::Quoted, 1 + quoted(&bytes[1..], true)),
+        [b'q' | b'Q', b'\'', ..] if syntax.oracle_strings => (Class::Quoted, 2 + custom_quoted(&rest[2..])),
+        [b'n' | b'N', b'q' | b'Q', b'\'', ..] if syntax.oracle_strings => {
+            (Class::Quoted, 3 + custom_quoted(&rest[3..]))
+        }
+        [b'`', ..] if syntax.backticks => (Class::Quoted, quoted(bytes, false)),
+        [b'[', ..] if syntax.brackets.is_some() => (Class::Quoted, bracketed(bytes, syntax.brackets == Some(true))),
+        [b'$', ..] if syntax.postgres_strings => {
+            dollar_quoted(rest).map_or((Class::Symbol, 1), |length| (Class::Quoted, length))
+        }
         _ if first.is_whitespace() => (Class::Space, rest.len() - rest.trim_start().len()),
         _ if is_word_character(first) => (Class::Word, word(rest)),
         _ => (Class::Symbol, first.len_utf8()),
@@ -105,6 +130,27 @@ fn quoted(bytes: &[u8], backslash_escapes: bool) -> usize {
         }
     }
     bytes.len()
+}
+
+/// Through the `]` that closes a name.
+fn bracketed(bytes: &[u8], doubles: bool) -> usize {
+    let mut at = 1;
+    while let Some(byte) = bytes.get(at) {
+        match *byte {
+            b']' if doubles && bytes.get(at + 1) == Some(&b']') => at += 2,
+            b']' => return at + 1,
+            _ => at += 1,
+        }
+    }
+    bytes.len()
+}
+
+/// Oracle's `q'[…]'`, in which any character may take the place of the brackets. `rest` starts at that character.
+fn custom_quoted(rest: &str) -> usize {
+    let Some(open) = rest.chars().next() else { return 0 };
+    let close = [('[', ']'), ('(', ')'), ('{', '}'), ('<', '>')].into_iter().find(|pair| pair.0 == open);
+    let end = format!("{}'", close.map_or(open, |pair| pair.1));
+    rest[open.len_utf8()..].find(&end).map_or(rest.len(), |at| open.len_utf8() + at + end.len())
 }
 
 fn block_comment(bytes: &[u8], nests: bool) -> usize {
@@ -145,14 +191,19 @@ mod tests {
         let mysql = "'a\\'b' `c``d` 1--2 #{x} # e\n/* /* */ -- f";
         assert_eq!(inert(mysql, Dialect::MySql), ["'a\\'b'", "`c``d`", "# e\n", "/* /* */", "-- f"]);
         assert_eq!(inert("[a'b] 'it''s' $a$ 'open", Dialect::Sqlite), ["[a'b]", "'it''s'", "'open"]);
+        let oracle = r"q'[it's]' nQ'!a'b!' 'a\' seq'x' /* /* */ a#b";
+        assert_eq!(inert(oracle, Dialect::Oracle), ["q'[it's]'", "nQ'!a'b!'", r"'a\'", "'x'", "/* /* */"]);
+        let sql_server = "[a]]'b] N'c' #t /* /* */ */ $1$";
+        assert_eq!(inert(sql_server, Dialect::SqlServer), ["[a]]'b]", "'c'", "/* /* */ */"]);
+        assert_eq!(inert("a[1] $$ /* /* */ e'\\' x", Dialect::Trino), ["/* /* */", "'\\'"]);
     }
 
     proptest::proptest! {
         #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
-        fn tokens_cover_any_text(sql in r#"['"`$#{}eé\\/*\[\] \n1-]{0,24}"#) {
-            for dialect in [Dialect::Postgres, Dialect::MySql, Dialect::Sqlite] {
+        fn tokens_cover_any_text(sql in r#"['"`$#{}eqné\\/*\[\] \n1-]{0,24}"#) {
+            for dialect in Dialect::ALL {
                 let joined: String = tokens(&sql, Some(dialect)).map(|token| token.text).collect();
                 assert_eq!(joined, sql);
             }

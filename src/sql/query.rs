@@ -3,39 +3,13 @@
 use std::fmt;
 use std::time::Duration;
 
+use super::scan::BIND;
 use crate::value::{Kind, Scalar};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Dialect {
-    Postgres,
-    MySql,
-    Sqlite,
-}
-
-impl Dialect {
-    pub(super) fn of_database_id(id: &str) -> Option<Self> {
-        match id.trim().to_lowercase().as_str() {
-            "postgresql" | "postgres" | "pgsql" | "pg" => Some(Self::Postgres),
-            "mysql" | "mariadb" => Some(Self::MySql),
-            "sqlite" | "sqlite3" => Some(Self::Sqlite),
-            _ => None,
-        }
-    }
-
-    /// The name that MyBatis mappers use for it.
-    pub(super) fn database_id(self) -> &'static str {
-        match self {
-            Self::Postgres => "postgresql",
-            Self::MySql => "mysql",
-            Self::Sqlite => "sqlite",
-        }
-    }
-}
 
 /// SQL that is ready to send, cut at its placeholders so that a `?` in the text is never taken for one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sql {
-    /// One more than `binds`.
+    /// One more than `binds`. No cut lies inside a quote or a comment.
     pub pieces: Vec<String>,
     pub binds: Vec<Bind>,
     /// A stored procedure, whose rows are its first result set, the cursor that it opens, or its output parameters.
@@ -56,6 +30,17 @@ pub struct Bind {
 impl Sql {
     pub fn plain(text: impl Into<String>) -> Self {
         Self { pieces: vec![text.into()], binds: Vec::new(), procedure: false, timeout: None, fetch_size: None }
+    }
+
+    /// The text with a [`BIND`] for each bind.
+    pub(super) fn marked_text(&self) -> String {
+        self.pieces.join(BIND.encode_utf8(&mut [0; 4]))
+    }
+
+    /// The same settings on another marked text, which takes as many of `binds` as it has marks.
+    pub(super) fn with_text(&self, text: &str, binds: impl IntoIterator<Item = Bind>) -> Self {
+        let pieces: Vec<String> = text.split(BIND).map(str::to_owned).collect();
+        Self { binds: binds.into_iter().take(pieces.len() - 1).collect(), pieces, ..*self }
     }
 }
 
