@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::io::Write;
 
 use crate::value::Value;
+use crate::value::total::Number;
 
 /// Holds the digits of a value that is not text already.
 #[derive(Default)]
@@ -28,13 +29,19 @@ impl<'a> Digits<'a> {
     /// The digits that Excel keeps of a number.
     pub const EXCEL_PRECISION: usize = 15;
 
-    /// `None` for all but finite numbers.
+    /// `None` for all but finite numbers and amounts of money.
     #[inline]
     pub fn of(value: Value<'a>, buffer: &'a mut DigitBuffer) -> Option<Self> {
         match value {
             Value::Int(number) => Some(Self::parse(buffer.integer.format(number))),
             Value::Decimal(text) => Some(Self::parse(text)),
             Value::Float(number) if number.is_finite() => Self::of_float(number, &mut buffer.float),
+            Value::Money(..) => match Number::of(value)? {
+                Number::Small { units, scale } => {
+                    Some(Self::parse(buffer.integer.format(units)).scaled(-(scale as isize)))
+                }
+                _ => None,
+            },
             _ => None,
         }
     }

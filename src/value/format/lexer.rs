@@ -3,10 +3,12 @@
 use std::cmp::Ordering;
 
 use super::Locale;
+use super::calendar::Calendar;
 use crate::fault::{Fault, Result};
 
 /// Excel refuses a longer code.
 const LONGEST_CODE: usize = 255;
+const CHINESE_AM_PM: &str = "上午/下午";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
@@ -25,13 +27,13 @@ pub enum Token {
     /// `@`
     Text,
     General,
-    /// A run of one of `y m d h s`, and its length.
+    /// A run of one of `y m d h s`, or of `b e g a` for other calendars and weekdays, and its length.
     Letters(char, usize),
     /// The same in brackets.
     Elapsed(char, usize),
     AmPm,
-    /// `A/P`, with the letters as written.
-    HalfOfDay(char, char),
+    /// `A/P` or `上午/下午`, with both halves as written.
+    HalfOfDay(String, String),
 }
 
 /// What a digit's place shows when the number has no digit for it.
@@ -85,6 +87,8 @@ pub struct Draft {
     pub color: Option<[u8; 3]>,
     pub condition: Option<Condition>,
     pub names: Option<Locale>,
+    /// As Windows numbers them. 0 names none.
+    pub calendar: u8,
 }
 
 /// The sections, and the code with the escapes that Excel adds when it is typed in.
@@ -104,6 +108,10 @@ pub fn cut(code: &str) -> Result<(Vec<Draft>, String)> {
                 let end = rest.find(']').ok_or_else(|| Fault::definition("a [ is not closed"))?;
                 read_bracket(&rest[1..end], &mut draft)?;
                 end + 1
+            }
+            'b' | 'B' if rest[1..].starts_with(['1', '2']) => {
+                draft.calendar = if rest[1..].starts_with('2') { Calendar::HIJRI_NUMBER } else { 0 };
+                2
             }
             _ => {
                 let (token, length) = read_token(first, rest)?;
@@ -142,17 +150,20 @@ fn read_token(first: char, rest: &str) -> Result<(Token, usize)> {
             };
             return Ok((Token::Literal(shown), 1 + next.len_utf8()));
         }
-        letter @ ('y' | 'm' | 'd' | 'h' | 's') => {
-            let count = rest.chars().take_while(|c| c.eq_ignore_ascii_case(&letter)).count();
-            return Ok((Token::Letters(letter, count), count));
-        }
         'g' if starts_with("general") => return Ok((Token::General, 7)),
         'a' if starts_with("am/pm") => return Ok((Token::AmPm, 5)),
-        'a' if starts_with("a/p") => return Ok((Token::HalfOfDay(first, rest.chars().nth(2).unwrap_or('p')), 3)),
+        'a' if starts_with("a/p") => return Ok((Token::HalfOfDay(rest[..1].into(), rest[2..3].into()), 3)),
+        '上' if starts_with(CHINESE_AM_PM) => {
+            return Ok((Token::HalfOfDay("上午".into(), "下午".into()), CHINESE_AM_PM.len()));
+        }
         'e' if starts_with("e+") || starts_with("e-") => {
             return Ok((Token::Exponent { letter: first, shows_plus: starts_with("e+") }, 2));
         }
-        // As in `0.0x`, `0,K` and ISO's `T` and `Z`. Other letters mean something to Excel in some language.
+        letter if "ymdhsbeg".contains(letter) || starts_with("aaa") => {
+            let count = rest.chars().take_while(|c| c.eq_ignore_ascii_case(&letter)).count();
+            return Ok((Token::Letters(letter, count), count));
+        }
+        // As in `0.0x`, `0,K` and ISO's `T` and `Z`. Others are more likely a mistake, such as .NET's `P2`.
         'k' | 'x' | 't' | 'z' => Token::Literal(first.into()),
         'a'..='z' | ']' => {
             return Err(Fault::definition(format!("{first} has no meaning in it")).help(
@@ -179,7 +190,7 @@ fn read_bracket(inside: &str, draft: &mut Draft) -> Result<()> {
     let is_repeat = if let Some(currency) = inside.strip_prefix('$') {
         let (symbol, language) = currency.split_once('-').unwrap_or((currency, ""));
         draft.tokens.push(Token::Literal(symbol.to_owned()));
-        draft.names = read_language(language);
+        (draft.names, draft.calendar) = read_language(language);
         false
     } else if let Some(unit) = unit {
         draft.tokens.push(Token::Elapsed(unit, folded.len()));
@@ -195,13 +206,24 @@ fn read_bracket(inside: &str, draft: &mut Draft) -> Result<()> {
     if is_repeat { Err(Fault::definition("one section has two colours or two conditions")) } else { Ok(()) }
 }
 
-/// Reads a tag or a Windows language number. Any other leaves the report's locale in force.
-fn read_language(language: &str) -> Option<Locale> {
+/// Reads a language and a calendar: `107041E` in Windows's numbers, or `th-TH,107`.
+/// An unknown language leaves the report's locale in force.
+fn read_language(text: &str) -> (Option<Locale>, u8) {
     const BY_NUMBER: &str = "- ar bg ca zh cs da de el en es fi fr he hu is it ja ko nl nb pl pt - ro ru hr sk sq sv \
-        th tr ur id uk be sl et lv lt";
-    match u32::from_str_radix(language, 16) {
-        Ok(number) if language.len() > 2 => BY_NUMBER.split(' ').nth(number as usize & 0x3ff)?.parse().ok(),
-        _ => language.parse().ok(),
+        th tr ur id uk be sl et lv lt tg-TJ fa vi hy az eu - mk - - - - xh-ZA zu-ZA af ka fo hi mt - ga - ms kk ky-KG \
+        sw tk-TM uz tt-RU bn pa-IN gu-IN or-IN ta te-IN kn-IN ml-IN as-IN mr-IN";
+    let hex = |digits: &str| u32::from_str_radix(digits, 16).ok();
+    let (language, calendar) = text.split_once(',').unwrap_or((text, ""));
+    match hex(language).filter(|_| language.len() > 2) {
+        Some(number) => {
+            let tag = match number & 0xffff {
+                0x404 => Some("zh-TW"),
+                0xc07 => Some("de-AT"),
+                language => BY_NUMBER.split(' ').nth(language as usize & 0x3ff),
+            };
+            (tag.and_then(|tag| tag.parse().ok()), (number >> 16) as u8)
+        }
+        None => (language.parse().ok(), hex(calendar).unwrap_or(0) as u8),
     }
 }
 

@@ -10,6 +10,7 @@ use crate::fault::{Fault, Result};
 /// Separators and the names of months and days. The default is `en-US`.
 #[derive(Clone, Debug)]
 pub struct Locale {
+    pub(super) known: Known,
     tag: String,
     decimal_mark: char,
     pub(super) group_mark: char,
@@ -52,6 +53,7 @@ impl Locale {
         let months_of_day =
             Names { long: locale_match!(known => LC_TIME::MON), short: locale_match!(known => LC_TIME::ABMON) };
         Self {
+            known,
             tag: known.to_string().replace('_', "-"),
             decimal_mark,
             group_mark,

@@ -1,8 +1,11 @@
 //! Excel format codes, applied exactly and in a locale, so that every output reads the same.
 //!
 //! A code is cut into tokens (`lexer`) and compiled once into sections (`section`). A value picks its section, whose
-//! pattern writes it (`number`, `fraction`, `moment`). Numbers stay decimal digits throughout (`digits`).
+//! pattern writes it (`number`, `fraction`, `date`). Numbers stay decimal digits throughout (`digits`), and dates are
+//! counted as Excel counts them (`moment`, `calendar`). `locale` has the names and separators, which `strftime` uses too.
 
+mod calendar;
+mod date;
 mod digits;
 mod fraction;
 mod lexer;
@@ -10,6 +13,7 @@ mod locale;
 mod moment;
 mod number;
 mod section;
+mod strftime;
 #[cfg(test)]
 mod tests;
 
@@ -23,7 +27,7 @@ pub use moment::serial_day;
 
 use self::moment::Moment;
 use self::section::{Pattern, Section};
-use super::Value;
+use super::{Value, duration, read};
 use crate::fault::{Fault, Result};
 
 /// A compiled format code. The default shows every digit, and dates as ISO 8601 does.
@@ -90,7 +94,8 @@ impl DisplayFormat {
         compiled.choose(compiled.read(value), &mut DigitBuffer::default())?.0.color
     }
 
-    /// The value as the code reads it: under a date code, ISO text is a date. SQLite has no other kind.
+    /// The value as the code reads it: under a date code, ISO text is a date, as SQLite stores one, and a length of
+    /// time is a number of days.
     #[inline]
     pub fn read<'a>(&self, value: Value<'a>) -> Value<'a> {
         self.0.as_ref().map_or(value, |compiled| compiled.read(value))
@@ -100,8 +105,27 @@ impl DisplayFormat {
 impl Compiled {
     fn read<'a>(&self, value: Value<'a>) -> Value<'a> {
         match (value, self.sections.first().map(|section| &section.pattern)) {
-            (Value::Text(text), Some(Pattern::Moment(_))) => moment::from_text(text).unwrap_or(value),
+            (Value::Text(_), Some(Pattern::Date(_))) => match read::temporal(value) {
+                // Its clock may not be the report's.
+                Value::Instant(..) => value,
+                Value::Duration(text) => self.read_length(text).unwrap_or(value),
+                read => read,
+            },
+            (Value::Duration(text), _) => self.read_length(text).unwrap_or(value),
             _ => value,
+        }
+    }
+
+    /// A length of time as a number of days, if the code is one of time and shows all of it.
+    fn read_length(&self, text: &str) -> Option<Value<'static>> {
+        self.sections.iter().find(|section| matches!(section.pattern, Pattern::Date(_)))?;
+        let days = Value::Float(duration::seconds(text)?.to_float() / 86_400.0);
+        let mut buffer = DigitBuffer::default();
+        let number = Digits::of(days, &mut buffer)?;
+        let section = self.sections.iter().find(|section| section.takes(number))?;
+        match &section.pattern {
+            Pattern::Date(pattern) => pattern.shows_length(section.signed(number)).then_some(days),
+            _ => Some(days),
         }
     }
 
@@ -110,14 +134,15 @@ impl Compiled {
             return Some((self.text.as_ref()?, Subject::Text));
         }
         if let Some(moment) = Moment::of(value) {
-            let section = self.sections.first().filter(|section| matches!(section.pattern, Pattern::Moment(_)))?;
+            let section = self.sections.first().filter(|section| matches!(section.pattern, Pattern::Date(_)))?;
             return Some((section, Subject::Moment(moment)));
         }
         let number = Digits::of(value, buffer)?;
         let section = self.sections.iter().find(|section| section.takes(number))?;
-        let number = if section.shows_sign { number } else { number.abs() };
+        let number = section.signed(number);
         match &section.pattern {
-            Pattern::Moment(pattern) => Some((section, Subject::Moment(pattern.moment_of_days(number)?))),
+            Pattern::Date(_) if matches!(value, Value::Money(..)) => None,
+            Pattern::Date(pattern) => Some((section, Subject::Moment(pattern.moment_of_days(number)?))),
             _ => Some((section, Subject::Number(number))),
         }
     }
@@ -129,9 +154,9 @@ impl Compiled {
             Some((_, Pattern::Fraction(pattern), Subject::Number(number))) if pattern.holds(number) => {
                 pattern.write(number, locale, out);
             }
-            Some((section, Pattern::Moment(pattern), Subject::Moment(moment))) => {
+            Some((section, Pattern::Date(pattern), Subject::Moment(moment))) => {
                 pattern.write(moment, section.names.as_ref().unwrap_or(locale), out);
-                if moment.is_negative() {
+                if moment.is_negative {
                     return Treatment::NegativeTime;
                 }
             }

@@ -62,6 +62,11 @@ impl Places {
         Ok(places)
     }
 
+    /// The power of ten by which its percent signs and trailing commas multiply.
+    pub fn scale(&self) -> isize {
+        self.scale
+    }
+
     pub fn count(&self) -> usize {
         self.count
     }

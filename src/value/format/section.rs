@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
+use super::calendar::Calendar;
+use super::date::DatePattern;
 use super::fraction::FractionPattern;
 use super::lexer::{Condition, Draft, Token};
-use super::moment::MomentPattern;
 use super::number::NumberPattern;
 use super::{Digits, Locale};
 use crate::fault::{Fault, Result};
@@ -16,7 +17,7 @@ pub struct Section {
     /// The language of month and day names, where the code sets one.
     pub names: Option<Locale>,
     /// A section for negative numbers alone marks them in its own way.
-    pub shows_sign: bool,
+    shows_sign: bool,
     condition: Option<Condition>,
 }
 
@@ -24,7 +25,7 @@ pub struct Section {
 pub enum Pattern {
     Number(NumberPattern),
     Fraction(FractionPattern),
-    Moment(MomentPattern),
+    Date(DatePattern),
     /// Literal pieces, with the value between each two.
     Around(Vec<String>),
 }
@@ -35,9 +36,15 @@ impl Section {
         self.condition.as_ref().is_none_or(|condition| condition.holds(number))
     }
 
-    fn new(draft: Draft, pattern: impl FnOnce(Vec<Token>) -> Result<Pattern>) -> Result<Self> {
-        let Draft { tokens, color, condition, names } = draft;
-        Ok(Self { pattern: pattern(tokens)?, color, names, shows_sign: true, condition })
+    /// The number with the sign that this section shows.
+    #[inline]
+    pub fn signed<'a>(&self, number: Digits<'a>) -> Digits<'a> {
+        if self.shows_sign { number } else { number.abs() }
+    }
+
+    fn new(draft: Draft, pattern: impl FnOnce(Vec<Token>, u8) -> Result<Pattern>) -> Result<Self> {
+        let Draft { tokens, color, condition, names, calendar } = draft;
+        Ok(Self { pattern: pattern(tokens, calendar)?, color, names, shows_sign: true, condition })
     }
 }
 
@@ -73,7 +80,9 @@ pub fn compile(mut drafts: Vec<Draft>) -> Result<(Vec<Section>, Option<Section>)
     if drafts.iter().skip(2).chain(&text).any(|draft| draft.condition.is_some()) {
         return Err(Fault::definition("only the first two sections for numbers may have a condition"));
     }
-    let text = text.map(|draft| Section::new(draft, |tokens| around(tokens, &Token::Text))).transpose()?;
+    let text = text
+        .map(|draft| Section::new(draft, |tokens, _| around(tokens, &[Token::Text, Token::General])))
+        .transpose()?;
     let mut sections: Vec<_> = drafts.into_iter().map(|draft| Section::new(draft, pattern)).collect::<Result<_>>()?;
     match sections.as_mut_slice() {
         [first, second] => {
@@ -92,13 +101,13 @@ pub fn compile(mut drafts: Vec<Draft>) -> Result<(Vec<Section>, Option<Section>)
     Ok((sections, text))
 }
 
-fn pattern(tokens: Vec<Token>) -> Result<Pattern> {
+fn pattern(tokens: Vec<Token>, calendar: u8) -> Result<Pattern> {
     let is_of_time =
         |token: &Token| matches!(token, Token::Letters(..) | Token::Elapsed(..) | Token::AmPm | Token::HalfOfDay(..));
     if tokens.iter().any(is_of_time) {
-        MomentPattern::new(tokens).map(Pattern::Moment)
+        DatePattern::new(tokens, Calendar::numbered(calendar)?).map(Pattern::Date)
     } else if tokens.contains(&Token::General) {
-        around(tokens, &Token::General)
+        around(tokens, &[Token::General])
     } else if let Some(slash) = FractionPattern::find_slash(&tokens) {
         FractionPattern::new(tokens, slash).map(Pattern::Fraction)
     } else {
@@ -106,8 +115,8 @@ fn pattern(tokens: Vec<Token>) -> Result<Pattern> {
     }
 }
 
-fn around(tokens: Vec<Token>, value: &Token) -> Result<Pattern> {
-    let pieces = tokens.split(|token| token == value);
+fn around(tokens: Vec<Token>, value: &[Token]) -> Result<Pattern> {
+    let pieces = tokens.split(|token| value.contains(token));
     pieces
         .map(|piece| piece.iter().cloned().map(Token::into_literal).collect())
         .collect::<Result<_>>()

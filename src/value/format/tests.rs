@@ -56,6 +56,18 @@ fn exponents_and_fractions() {
         ("?/?", "2.75", "11/4"),
         ("# ?/8", "2.5", "2 4/8"),
         ("0 ??/100", "0.25", "0 25/100"),
+        ("# ?/?", "0.3", " 2/7"),
+        ("# ?/?", "1.3", "1 1/3"),
+        ("# ? / ?", "1.75", "1 3 / 4"),
+        ("# ?? / 16", "1.25", "1  4 / 16"),
+        ("#\" and \"?/?", "3", "3        "),
+        ("# 0/0", "3", "3 0/1"),
+        ("??/??", "0.0001", " 0/1 "),
+        ("0/00", "0.5", "1/02"),
+        ("? ?/?", "0", "0    "),
+        ("# ?/?%", "0.125", "12 1/2%"),
+        ("# ?/?????????", "0.5", " 1/2        "),
+        ("# ?/?", "123456789012345678901234567890.75", "123456789012345678901234567890 3/4"),
     ]);
 }
 
@@ -76,6 +88,7 @@ fn a_value_picks_its_section() {
         ("@", "1.50", "1.50"),
     ]);
     assert_eq!(shown_in("en", "0;0;0;\"<\"@\">\"", Value::Text("a")), "<a>");
+    assert_eq!(shown_in("en", "0.00;(0.00);0;General\"!\"", Value::Text("none")), "none!");
     assert_eq!(shown_in("en", "0.00", Value::Text("007")), "007");
     assert_eq!(shown_in("en", "\"x\"@", Value::Null), "");
     let red: DisplayFormat = "0;[Red]-0".parse().unwrap();
@@ -114,6 +127,86 @@ fn dates_times_and_lengths_of_time() {
     }
 }
 
+fn assert_values(cases: &[(&str, Value<'_>, &str)]) {
+    for (code, value, text) in cases {
+        assert_eq!(shown_in("en", code, *value), *text, "{value:?} as {code}");
+    }
+}
+
+#[test]
+fn a_time_rounds_to_the_second_but_never_into_the_next_day() {
+    let last = Value::DateTime(date(2027, 12, 31).at(23, 59, 59, 999_999_000));
+    assert_values(&[
+        ("yyyy-mm-dd", last, "2027-12-31"),
+        ("yyyy-mm-dd hh:mm", last, "2027-12-31 23:59"),
+        ("yyyy-mm-dd hh:mm:ss", last, "2027-12-31 23:59:59"),
+        ("yyyy-mm-dd hh:mm:ss.00", last, "2027-12-31 23:59:59.99"),
+        ("h:mm:ss", Value::Time(time(23, 59, 59, 600_000_000)), "23:59:59"),
+        ("h:mm", Value::Time(time(1, 59, 59, 600_000_000)), "2:00"),
+        ("h:mm", Value::Time(time(1, 59, 59, 400_000_000)), "1:59"),
+        ("ss.0", Value::Time(time(0, 0, 45, 849_600_000)), "45.8"),
+        ("[h]:mm:ss", Value::Decimal("2.999999"), "72:00:00"),
+        ("[h]:mm", Value::Decimal("-0.000001"), "0:00"),
+    ]);
+}
+
+#[test]
+fn a_number_counts_days_as_excel_does_and_a_date_stays_true() {
+    assert_values(&[
+        ("d \"days\" h:mm", Value::Decimal("0.25"), "0 days 6:00"),
+        ("ddd yyyy-mm-dd", Value::Int(60), "Wed 1900-02-29"),
+        ("ddd yyyy-mm-dd", Value::Int(61), "Thu 1900-03-01"),
+        ("ddd yyyy-mm-dd", Value::Date(date(1900, 1, 1)), "Mon 1900-01-01"),
+        ("yyyy-mm-dd", Value::Int(2_958_465), "9999-12-31"),
+        ("yyyy-mm-dd", Value::Int(2_958_466), "2958466"),
+    ]);
+}
+
+#[test]
+fn other_calendars_count_their_own_years() {
+    let day = Value::Date(date(2027, 3, 4));
+    assert_values(&[
+        ("[$-107041E]d/m/yyyy", day, "4/3/2570"),
+        ("[$-th-TH,107]d mmmm yy", day, "4 มีนาคม 70"),
+        ("d/m/bbbb", day, "4/3/2570"),
+        ("[$-411]ggge\"年\"m\"月\"d\"日\" aaa", day, "令和9年3月4日 木"),
+        ("[$-411]gee.m.d", Value::Date(date(2019, 4, 30)), "H31.4.30"),
+        ("[$-411]ggyy", Value::Date(date(2019, 5, 1)), "令1"),
+        ("[$-404]e/m/d", day, "116/3/4"),
+        ("[$-50412]yyyy", day, "4360"),
+        ("e", day, "2027"),
+        ("B2d mmmm yyyy", Value::Date(date(2023, 3, 22)), "1 Ramadan 1444"),
+        ("上午/下午h:mm", Value::Time(time(15, 6, 0, 0)), "下午3:06"),
+    ]);
+}
+
+#[test]
+fn durations_and_money_are_quantities_under_a_code() {
+    let long = Value::Duration("1 day 03:30:00");
+    assert_values(&[
+        ("[h]:mm", long, "27:30"),
+        ("[m]", long, "1650"),
+        ("d\"d\" hh:mm", long, "1d 03:30"),
+        ("[h]:mm;([h]:mm)", Value::Duration("-100:00:00"), "(100:00)"),
+        ("mm:ss.0", Value::Duration("00:04:05.25"), "04:05.3"),
+        ("#,##0.0", Value::Money("-$1,234.56", 2), "-1,234.6"),
+        ("0.00", Value::Money("$0.05", 2), "0.05"),
+    ]);
+    let kept = [
+        ("", long),
+        ("0.00", long),
+        ("h:mm", long),
+        ("yyyy-mm-dd", long),
+        ("d h:mm", Value::Duration("45 days")),
+        ("d h:mm", Value::Duration("-1 days")),
+        ("", Value::Money("$5.00", 2)),
+        ("d mmm", Value::Money("$5.00", 2)),
+    ];
+    for (code, value) in kept {
+        assert_eq!(shown_in("en", code, value), value.to_string(), "{code}");
+    }
+}
+
 #[test]
 fn the_locale_gives_separators_and_names() {
     let cases = [("de", "1.234.567,50"), ("fr", "1 234 567,50"), ("de-CH", "1’234’567.50"), ("en-IN", "12,34,567.50")];
@@ -129,7 +222,9 @@ fn a_bad_code_names_its_fault() {
     let cases = [
         ("0 \"kg", "quote is not closed"),
         ("[Rde]0", "[Rde] has no meaning"),
-        ("0.00 EUR", "E has no meaning"),
+        ("0.00 EUR", "U has no meaning"),
+        ("P2", "P has no meaning"),
+        ("[$-8040D]d mmmm yyyy", "calendar 08"),
         ("0 d", "mixes"),
         ("@;0", "mixes"),
         ("#.##0,00", "comma among the decimals"),
@@ -177,7 +272,7 @@ proptest! {
     }
 
     #[test]
-    fn any_code_is_refused_or_shows_any_number(code in r#"([0#?.,%/;@ 8é"\\_ymhs]|E\+|\[h\]|\[<5\]){1,8}"#, number: f64) {
+    fn any_code_is_refused_or_shows_any_number(code in r#"([0#?.,%/;@ 8é"\\_ymhsbeg]|B2|E\+|\[h\]|\[<5\]){1,8}"#, number: f64) {
         match code.parse::<DisplayFormat>() {
             Ok(format) => {
                 let mut text = "é".to_owned();
