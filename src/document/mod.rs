@@ -7,6 +7,7 @@
 mod block;
 mod cell;
 mod chart;
+mod data;
 mod formula;
 mod sink;
 mod table;
@@ -19,11 +20,12 @@ use jiff::ZonedDateTime;
 pub use self::block::*;
 pub use self::cell::*;
 pub use self::chart::*;
+pub use self::data::*;
 pub use self::formula::*;
 pub use self::sink::*;
 pub use self::table::*;
 use crate::fault::{At, Warnings};
-use crate::project::{CsvOptions, Paper, PdfOptions, Scope, Theme, Words, XlsxOptions};
+use crate::project::{CsvOptions, Paper, PdfOptions, Scope, Theme, TxtOptions, Words, XlsxOptions};
 use crate::value::Locale;
 
 /// The report as a whole.
@@ -45,6 +47,7 @@ pub struct Document {
     pub logo: Option<Arc<Image>>,
     pub paper: Paper,
     pub csv: CsvOptions,
+    pub txt: TxtOptions,
     pub xlsx: XlsxOptions,
     pub pdf: PdfOptions,
     pub scope: Scope,
@@ -90,6 +93,7 @@ impl Document {
             logo: None,
             paper: Paper::default(),
             csv: CsvOptions::default(),
+            txt: TxtOptions::default(),
             xlsx: XlsxOptions::default(),
             pdf: PdfOptions::default(),
             words: Arc::default(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{CellRows, Chart, Section};
+use super::{CellRows, Chart, Schema, Section};
 use crate::project::{Align, Color, VerticalAlign};
 use crate::value::DisplayFormat;
 
@@ -25,6 +25,8 @@ pub struct Table {
     pub legend: Vec<(Color, String)>,
     /// Drawn with the table, whose first column holds the categories and whose others hold the series.
     pub chart: Option<Chart>,
+    /// Set where the view asks for plain data.
+    pub schema: Schema,
 }
 
 /// One column of a table.

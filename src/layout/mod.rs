@@ -25,10 +25,11 @@ use std::sync::Arc;
 
 pub use check::check;
 pub use image::load_image;
+use table::ExtraCells;
 
 use crate::document::{self, Sink, Table};
 use crate::fault::{At, Fault, Result, Warnings};
-use crate::project::{Format, Inputs, LayoutKind, Section, Theme};
+use crate::project::{CsvShape, Format, Inputs, LayoutKind, Report, Section, Theme};
 use crate::value::{Fields, Locale, RowBatch, Value};
 
 /// What a layout knows before its first row.
@@ -101,14 +102,27 @@ impl<'a> Record<'a> {
 pub struct View {
     /// One header row and the detail rows with their raw values: no spans, totals or "No rows".
     pub data: bool,
+    /// What the rows of `data` carry beyond their values.
+    pub extra_cells: ExtraCells,
     /// Positions in the section's `columns`.
     pub hidden: Vec<usize>,
 }
 
 impl View {
+    /// As [`Self::of`], with what the report's options for the format change.
+    pub fn in_report(report: &Report, section: &Section, format: Format) -> Self {
+        let view = Self::of(section, format);
+        let is_shown = format == Format::Csv && report.csv.shape == CsvShape::Shown;
+        Self { data: view.data && !is_shown, ..view }
+    }
+
     pub fn of(section: &Section, format: Format) -> Self {
         let is_hidden = |at: &usize| section.columns[*at].only.as_ref().is_some_and(|only| !only.contains(&format));
-        Self { data: format == Format::Csv, hidden: (0..section.columns.len()).filter(is_hidden).collect() }
+        Self {
+            data: format.gives_rows(),
+            extra_cells: ExtraCells::of(format),
+            hidden: (0..section.columns.len()).filter(is_hidden).collect(),
+        }
     }
 }
 

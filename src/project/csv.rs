@@ -1,4 +1,4 @@
-//! A report's `[csv]`.
+//! `[csv]`, in the config or a report.
 
 use std::fmt;
 use std::str::FromStr;
@@ -6,8 +6,9 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::Template;
 use super::keys::key_from_text;
-use crate::fault::{Fault, Result};
+use crate::fault::{At, Fault, Result};
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -28,6 +29,12 @@ pub struct CsvOptions {
     pub line_ending: LineEnding,
     /// Write numbers as `1,5`, for spreadsheets that expect it.
     pub decimal_comma: bool,
+    /// The rows as data, or the table as a reader sees it.
+    pub shape: CsvShape,
+    /// A template for a line before all others.
+    pub header_line: Option<At<Template>>,
+    /// A template for a line after the rows. It also sees `rows` and `totals.FIELD`.
+    pub trailer_line: Option<At<Template>>,
 }
 
 impl Default for CsvOptions {
@@ -41,8 +48,20 @@ impl Default for CsvOptions {
             quote: Quoting::Needed,
             line_ending: LineEnding::Crlf,
             decimal_comma: false,
+            shape: CsvShape::Data,
+            header_line: None,
+            trailer_line: None,
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum CsvShape {
+    /// The detail rows with their exact values.
+    Data,
+    /// Pivoted, formatted and with totals.
+    Shown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]

@@ -17,10 +17,28 @@ pub enum Format {
     Html,
     /// Detail rows as data.
     Csv,
+    /// A list of objects.
+    Json,
+    /// One object on each line.
+    Jsonl,
+    /// An element for each row.
+    Xml,
+    /// Columns of fixed width.
+    Txt,
+    /// Typed columns.
+    Parquet,
 }
 
 impl Format {
-    pub(crate) const ALL: [Self; 4] = [Self::Xlsx, Self::Pdf, Self::Html, Self::Csv];
+    pub(crate) const ALL: [Self; 9] =
+        [Self::Xlsx, Self::Pdf, Self::Html, Self::Csv, Self::Json, Self::Jsonl, Self::Xml, Self::Txt, Self::Parquet];
+    /// What a report is previewed in when nothing names a format.
+    pub(crate) const USUAL: [Self; 4] = [Self::Xlsx, Self::Pdf, Self::Html, Self::Csv];
+
+    /// Whether it holds only rows, in one file for each section that has a table.
+    pub(crate) fn gives_rows(self) -> bool {
+        matches!(self, Self::Csv | Self::Json | Self::Jsonl | Self::Xml | Self::Txt | Self::Parquet)
+    }
 
     /// The file name extension, without a dot.
     pub fn extension(self) -> &'static str {
@@ -29,6 +47,11 @@ impl Format {
             Self::Pdf => "pdf",
             Self::Html => "html",
             Self::Csv => "csv",
+            Self::Json => "json",
+            Self::Jsonl => "jsonl",
+            Self::Xml => "xml",
+            Self::Txt => "txt",
+            Self::Parquet => "parquet",
         }
     }
 
@@ -38,6 +61,11 @@ impl Format {
             Self::Pdf => "application/pdf",
             Self::Html => "text/html",
             Self::Csv => "text/csv",
+            Self::Json => "application/json",
+            Self::Jsonl => "application/jsonl",
+            Self::Xml => "application/xml",
+            Self::Txt => "text/plain",
+            Self::Parquet => "application/vnd.apache.parquet",
         }
     }
 }

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::keys::key_from_text;
 use super::{
     ChartKeys, Column, CrosstabKeys, CsvOptions, Delivery, GridKeys, Holiday, Interval, Missed, Paper, Param,
-    PdfOptions, Schedule, Template, Theme, TimelineKeys, XlsxOptions, Zone,
+    PdfOptions, Schedule, Template, Theme, TimelineKeys, TxtOptions, XlsxOptions, Zone,
 };
 use crate::fault::{At, Fault, Result};
 use crate::value::Locale;
@@ -69,6 +69,8 @@ pub struct Report {
     pub deliveries: Vec<At<Delivery>>,
     #[serde(default)]
     pub csv: CsvOptions,
+    #[serde(default)]
+    pub txt: TxtOptions,
     #[serde(default)]
     pub xlsx: XlsxOptions,
     #[serde(default)]

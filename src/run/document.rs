@@ -29,6 +29,7 @@ impl Job<'_> {
             logo: logo.transpose()?,
             paper: report.paper.clone(),
             csv: report.csv.clone(),
+            txt: report.txt.clone(),
             xlsx: report.xlsx.clone(),
             pdf: report.pdf.clone(),
             words: Arc::default(),

@@ -1,18 +1,16 @@
 //! The one pass: each section's rows, through its layouts, into every sink.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::feed::{FeedRequest, Reader, Refine};
 use super::headings::headings_only;
 use super::lanes::{Fanout, Lane, with_lanes};
 use super::{Watch, Workspace};
-use crate::document::{Document, Sink};
+use crate::document::Sink;
 use crate::fault::{At, Result};
 use crate::layout::{self, Context, Layout, View};
-use crate::project::{Format, Inputs, Report, Secret, Section};
-use crate::render::{self, Renderer};
+use crate::project::{Format, Inputs, Report, Section};
 use crate::value::{Fields, Locale};
 
 /// A report with the inputs of one run.
@@ -92,7 +90,7 @@ impl<'a> Job<'a> {
     ) -> Result<u64> {
         let mut views: Vec<(View, Fanout<'_>)> = Vec::new();
         for (format, lane) in outputs {
-            let view = View::of(&self.report.sections[index], *format);
+            let view = View::in_report(self.report, &self.report.sections[index], *format);
             match views.iter_mut().find(|(known, _)| *known == view) {
                 Some((_, fanout)) => fanout.lanes.push(Lane::clone(lane)),
                 None => views.push((view, Fanout { lanes: vec![Lane::clone(lane)], watch: self.watch })),
@@ -122,8 +120,15 @@ impl<'a> Job<'a> {
     /// Matches a section's columns to `fields`, as a run in `format` would.
     pub(super) fn fit(&self, index: usize, fields: &Fields, format: Format) -> Result<()> {
         let section = &self.report.sections[index];
-        self.layout(index, section, fields, &Locale::default(), View::of(section, format), &std::env::temp_dir())
-            .map(drop)
+        self.layout(
+            index,
+            section,
+            fields,
+            &Locale::default(),
+            View::in_report(self.report, section, format),
+            &std::env::temp_dir(),
+        )
+        .map(drop)
     }
 
     fn layout<'b>(
@@ -151,20 +156,5 @@ impl<'a> Job<'a> {
             warnings: &self.watch.warnings,
             view,
         })
-    }
-}
-
-pub(super) fn open_renderer(
-    format: Format,
-    document: &Arc<Document>,
-    folder: &Path,
-    stem: &str,
-    password: Option<&Secret>,
-) -> Result<Box<dyn Renderer>> {
-    match format {
-        Format::Xlsx => render::xlsx::open(document, folder, stem, password),
-        Format::Pdf => render::pdf::open(document, folder, stem, password),
-        Format::Html => render::html::open(document, folder, stem),
-        Format::Csv => render::csv::open(document, folder, stem),
     }
 }

@@ -3,11 +3,11 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use super::job::open_renderer;
 use super::{Job, Slice, Watch, Workspace};
 use crate::document::Sink;
 use crate::fault::{OrFail, Result};
 use crate::project::{Format, Inputs, Report};
+use crate::render;
 
 /// What a preview wrote.
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ impl Job<'_> {
         let document = self.document()?;
         let mut renderers = Vec::new();
         for format in Format::ALL.into_iter().filter(|format| formats.contains(format)) {
-            renderers.push((format, open_renderer(format, &document, folder, &self.report.name, None)?));
+            renderers.push((format, render::open(format, &document, folder, &self.report.name, None)?));
         }
         let rows = self.watch.within(self.report.timeout, |watch| {
             let sinks = renderers.iter_mut().map(|(format, renderer)| (*format, &mut **renderer as &mut dyn Sink));

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::job::open_renderer;
 use super::{Job, Watch, Workspace};
 use crate::deliver::{self, Packing, Parcel, RenderedFile};
 use crate::document::{Document, Sink};
 use crate::fault::Result;
 use crate::project::{Format, Inputs, Report, Secret};
+use crate::render;
 use crate::render::mail::{self, Preview};
 
 pub struct Produced {
@@ -93,7 +93,7 @@ impl Job<'_> {
         for (index, Edition { format, password }) in editions.iter().enumerate() {
             let is_first = editions[..index].iter().all(|earlier| earlier.format != *format);
             let stem = if is_first { self.report.name.clone() } else { format!("{}.{index}", self.report.name) };
-            renderers.push((*format, open_renderer(*format, document, folder, &stem, password.as_ref())?));
+            renderers.push((*format, render::open(*format, document, folder, &stem, password.as_ref())?));
         }
         let sinks = renderers.iter_mut().map(|(format, renderer)| (*format, &mut **renderer as &mut dyn Sink));
         let rows = self.pour(

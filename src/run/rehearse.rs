@@ -60,7 +60,8 @@ fn rehearse(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
         let fitted = describe(used, &inputs).and_then(|fields| match used.section {
             // A procedure tells its columns only when it runs.
             Some(index) if !fields.list.is_empty() => {
-                Format::ALL.iter().try_for_each(|format| job.fit(index, &fields, *format))
+                let delivered = report.deliveries.iter().flat_map(|delivery| delivery.formats());
+                Format::USUAL.into_iter().chain(delivered).try_for_each(|format| job.fit(index, &fields, format))
             }
             _ => Ok(()),
         });

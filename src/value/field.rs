@@ -28,16 +28,33 @@ pub struct Nest {
     pub fields: Vec<usize>,
 }
 
+/// An object or a list inside the objects of a nested result, by which its rows can be nested again.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Branch {
+    /// What the names of its fields start with, such as `orders.lines`.
+    pub path: String,
+    /// The position of the branch around it, which comes earlier. `None` lies in the result's own objects.
+    pub parent: Option<usize>,
+    pub is_list: bool,
+    /// Its objects stand for the value of their only field.
+    pub is_single_value: bool,
+    /// A hidden integer field that changes with each of its objects, and is NULL in a row without one.
+    pub key: usize,
+    /// Its own fields, without those of the branches inside it.
+    pub fields: Vec<usize>,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Fields {
     pub list: Vec<Field>,
     /// Outermost first. Empty for a flat result.
     pub nesting: Vec<Nest>,
+    pub branches: Vec<Branch>,
 }
 
 impl Fields {
     pub fn flat(list: Vec<Field>) -> Self {
-        Self { list, nesting: Vec::new() }
+        Self { list, ..Self::default() }
     }
 
     pub fn visible(&self) -> impl Iterator<Item = (usize, &Field)> + Clone {

@@ -14,6 +14,6 @@ pub mod total;
 pub use batch::{Arena, RowBatch, Slot};
 pub use data::Data;
 pub use datum::{Datum, Kind, Scalar, Value};
-pub use field::{Field, Fields, Nest};
+pub use field::{Branch, Field, Fields, Nest};
 pub use format::{DisplayFormat, Locale};
 pub use operand::{Operand, Operator};

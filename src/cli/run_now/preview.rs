@@ -24,7 +24,7 @@ pub fn run(
     out: &Path,
 ) -> Outcome {
     let delivered: Vec<Format> = report.deliveries.iter().flat_map(|delivery| delivery.formats()).collect();
-    let formats = [formats, &delivered].into_iter().find(|formats| !formats.is_empty()).unwrap_or(&Format::ALL);
+    let formats = [formats, &delivered].into_iter().find(|formats| !formats.is_empty()).unwrap_or(&Format::USUAL);
     let (runtime, watch) = (app.runtime()?, Watch::default());
     let last_success = runtime.block_on(last_success(workspace, report, request))?;
     let progress_task = runtime.spawn(show_progress(runtime.block_on(async { Signals::listen() })?, watch.clone()));

@@ -8,8 +8,29 @@ use crate::layout::header::{header_rows, title};
 use crate::layout::output::Output;
 use crate::layout::styles::Styles;
 use crate::layout::{Context, Layout, Record};
-use crate::project::LayoutKind;
+use crate::project::{Format, LayoutKind};
 use crate::value::RowBatch;
+
+/// The cells that follow a row's values, as its [`Schema`](crate::document::Schema) describes them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ExtraCells {
+    #[default]
+    None,
+    /// The keys by which the rows of a nested result are nested again.
+    Keys,
+    /// The texts of `labels` and `null`.
+    Labels,
+}
+
+impl ExtraCells {
+    pub fn of(format: Format) -> Self {
+        match format {
+            Format::Json | Format::Jsonl | Format::Xml => Self::Keys,
+            Format::Txt => Self::Labels,
+            _ => Self::None,
+        }
+    }
+}
 
 struct Data<'a> {
     context: Context<'a>,

@@ -14,7 +14,7 @@ mod seen;
 mod spool;
 mod totals;
 
-pub use data::start as start_data;
+pub use data::{ExtraCells, start as start_data};
 
 use self::body::Body;
 use self::column::{Column, Span, columns};

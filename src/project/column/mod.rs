@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer};
 pub use expression::{Expression, Function, Term};
 pub use heat::Heat;
 
-use super::{Color, Format, Template};
+use super::{Color, Format, Pad, Template};
 use crate::fault::At;
 use crate::value::DisplayFormat;
 use crate::value::total::TotalKind;
@@ -38,6 +38,10 @@ pub struct Column {
     pub align: Option<Align>,
     /// In characters. The default fits the content.
     pub width: Option<At<f32>>,
+    /// What fills the column in a fixed-width file. The default is a space.
+    pub pad: Option<Pad>,
+    /// Lets a fixed-width file shorten text that does not fit. Otherwise the run fails.
+    pub cut: bool,
     /// The text for NULL.
     pub null: Option<String>,
     /// Texts that stand for values: `{ P = "Paid", O = "Open" }`.
@@ -83,6 +87,8 @@ impl Default for Column {
             format: None,
             align: None,
             width: None,
+            pad: None,
+            cut: false,
             null: None,
             labels: IndexMap::new(),
             total: None,

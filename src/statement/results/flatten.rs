@@ -3,7 +3,7 @@
 use super::object::{Form, Object, Shape};
 use super::pieces::Piece;
 use super::plan::{Plan, Read};
-use crate::value::{Field, Fields, Kind, Nest, RowBatch, Value};
+use crate::value::{Branch, Field, Fields, Kind, Nest, RowBatch, Value};
 
 #[derive(Default)]
 pub struct Flattener {
@@ -28,6 +28,8 @@ struct Cursor {
     inner: Vec<Cursor>,
     /// The hidden field that tells its objects apart, if they are merged over their children.
     key_field: Option<usize>,
+    /// The hidden field of its [`Branch`].
+    branch_field: Option<usize>,
     index: usize,
     /// Objects that it has left behind.
     passed: i64,
@@ -38,6 +40,7 @@ impl Flattener {
         let mut own = Self::default();
         let mut root = own.cursor(&plan.shape, "", false);
         own.nest(&mut root);
+        own.add_branches(&mut root, &plan.shape, None);
         Self { root, ..own }
     }
 
@@ -87,6 +90,27 @@ impl Flattener {
         self.fields.nesting.push(Nest { key, fields: cursor.own_fields() });
         if let Some(list) = cursor.deepest_list() {
             self.nest(list);
+        }
+    }
+
+    /// Makes a branch of each cursor inside `cursor`, whose own branch is `parent`.
+    fn add_branches(&mut self, cursor: &mut Cursor, shape: &Shape, parent: Option<usize>) {
+        for inner in &mut cursor.inner {
+            let member = &shape.members[inner.member];
+            let Form::Nested { shape, is_list, .. } = &member.form else { continue };
+            let Fields { list, branches, .. } = &mut self.fields;
+            inner.branch_field = Some(list.len());
+            branches.push(Branch {
+                path: parent.map_or(member.name.clone(), |outer| format!("{}.{}", branches[outer].path, member.name)),
+                parent,
+                is_list: *is_list,
+                is_single_value: shape.is_single_value,
+                key: list.len(),
+                fields: inner.values.iter().map(|(_, field)| *field).collect(),
+            });
+            list.push(Field { hidden: true, ..Field::new("child", Some(Kind::Int)) });
+            let own = branches.len() - 1;
+            self.add_branches(inner, shape, Some(own));
         }
     }
 
@@ -165,6 +189,9 @@ impl Cursor {
         }
         if let Some(field) = self.key_field {
             row[field] = Value::Int(self.passed);
+        }
+        if let Some(field) = self.branch_field {
+            row[field] = object.map_or(Value::Null, |_| Value::Int(self.passed));
         }
         self.inner.iter().for_each(|inner| inner.fill(object.and_then(|object| inner.current(object)), row));
     }
