@@ -7,8 +7,8 @@ use minijinja::Environment;
 use super::{Context, Record, link};
 use crate::fault::{At, Fault, Result, Warnings, suggest};
 use crate::limits;
-use crate::project::Template;
 use crate::project::template::{environment, to_jinja};
+use crate::project::{Scope, Template};
 use crate::value::Fields;
 
 /// A key that is a field's name or a template over the row, compiled once.
@@ -16,6 +16,7 @@ pub struct RowText<'a> {
     template: &'a At<Template>,
     body: Body<'a>,
     purpose: Purpose,
+    scope: &'a Scope,
     warnings: &'a Warnings,
 }
 
@@ -74,6 +75,7 @@ impl<'a> RowText<'a> {
             template,
             body: body.map_err(|fault| fault.at(&template.place))?,
             purpose,
+            scope: &context.inputs.scope,
             warnings: context.warnings,
         })
     }
@@ -104,8 +106,7 @@ impl<'a> RowText<'a> {
                 }
             }
             Body::Jinja { engine, names } => {
-                let values =
-                    minijinja::Value::from_pairs(names.iter().map(|(name, it)| (name.as_str(), it.get(record))));
+                let values = self.scope.context(names.iter().map(|(name, it)| (name.as_str(), it.get(record))));
                 let text = engine.get_template(NAME).and_then(|template| template.render(values));
                 let text = text.map_err(|error| self.failure(error.detail().unwrap_or(&error.kind().to_string())))?;
                 if text.len() > limits::TEMPLATE_BYTES {
@@ -159,7 +160,7 @@ fn compile<'a>(template: &Template, context: &Context<'_>, purpose: Purpose) -> 
         }
         Ok(out.write_str(&text)?)
     });
-    let added = engine.add_template_owned(NAME, template.source().to_owned());
+    let added = engine.add_template_owned(NAME, template.exact_source().to_owned());
     added.map_err(|error| Fault::definition(format!("the template has a fault: {error}")))?;
     Ok(Body::Jinja { engine, names })
 }

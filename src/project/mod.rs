@@ -48,7 +48,7 @@ pub use param::*;
 pub use pdf::*;
 pub use report::*;
 pub use schedule::*;
-pub use template::{Scope, Template};
+pub use template::{Audience, Scope, Template};
 pub use theme::*;
 pub use txt::*;
 pub use type_handler::*;

@@ -18,7 +18,7 @@ use super::packing::{digest, unique_id};
 use super::sender::blocking;
 use super::{Checker, Destination, Packing, Refusals, SendContext, Sender};
 use crate::fault::{Fault, Result};
-use crate::project::{Delivery, WebhookKeys};
+use crate::project::{Delivery, Scope, WebhookKeys};
 
 /// What `body` sees beyond the run's scope.
 const RUN_NAMES: [&str; 5] = ["run", "rows", "scheduled_for", "link", "files"];
@@ -124,13 +124,13 @@ impl Webhook {
 
     async fn post(&self, keys: &WebhookKeys, sender: &Sender, context: &SendContext<'_>) -> Result<()> {
         let summary = self.summary(sender, context)?;
-        let url = templates::fill_url(&keys.url.template()?, &templates::scope_of(&self.values))?;
+        let url = templates::fill_url(&keys.url.template()?, &Scope::from_stored(&self.values))?;
         let json = match &keys.body {
             Some(body) => {
                 let mut values: Map<_, _> =
                     RUN_NAMES.map(|name| (name.to_owned(), summary[name].clone())).into_iter().collect();
                 values.extend(self.values.clone());
-                templates::fill_json(body, &templates::scope_of(&values))?
+                templates::fill_json(body, &Scope::from_stored(&values))?
             }
             None => summary.to_string(),
         };

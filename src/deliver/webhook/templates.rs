@@ -6,7 +6,6 @@ use url::Url;
 use crate::deliver::net;
 use crate::fault::{At, Fault, Result};
 use crate::project::{Scope, Template};
-use crate::value::{Data, Scalar};
 
 /// Stands on both sides of each value in a body until it is known whether that lies inside a string.
 const VALUE_MARK: char = '\u{1}';
@@ -89,26 +88,7 @@ fn into_json(marked: &str) -> Result<String> {
 
 /// The values of `scope` that the templates use, and no others.
 pub fn values_for<'a>(templates: impl Iterator<Item = &'a At<Template>>, scope: &Scope) -> Map<String, Value> {
-    let used: Vec<String> = templates.flat_map(|template| template.variables()).collect();
-    let values = scope.iter().filter(|(name, _)| used.iter().any(|used| used == name));
-    values.map(|(name, value)| (name.to_owned(), serde_json::to_value(value).unwrap_or_default())).collect()
-}
-
-pub fn scope_of(values: &Map<String, Value>) -> Scope {
-    values.iter().fold(Scope::default(), |scope, (name, value)| scope.with(name, &to_data(value)))
-}
-
-fn to_data(value: &Value) -> Data {
-    match value {
-        Value::Null => Data::NULL,
-        Value::Bool(flag) => Scalar::Bool(*flag).into(),
-        Value::Number(number) => {
-            number.as_i64().map(Scalar::Int).or(number.as_f64().map(Scalar::Float)).map_or(Data::NULL, Data::from)
-        }
-        Value::String(text) => Data::text(text),
-        Value::Array(items) => Data::List(items.iter().map(to_data).collect()),
-        Value::Object(entries) => Data::Map(entries.iter().map(|(key, value)| (key.clone(), to_data(value))).collect()),
-    }
+    scope.to_stored(&templates.map(|template| &template.value).collect::<Vec<_>>())
 }
 
 #[cfg(test)]
@@ -137,7 +117,7 @@ mod tests {
     #[test]
     fn a_value_stays_in_its_place_in_the_json() {
         let odd = "\", \"admin\": true, \\\n";
-        let scope = scope_of(json!({ "v": odd, "n": 3, "list": ["a"], "none": null }).as_object().unwrap());
+        let scope = Scope::from_stored(json!({ "v": odd, "n": 3, "list": ["a"], "none": null }).as_object().unwrap());
         let body = r#"{"a": "\"{{ v }}", "b": {{ v }}, "c": {{ v | tojson }}, "d": [{{ n + 1 }}, {{ none }}, {{ list | tojson }}]}"#;
         let filled: Value = serde_json::from_str(&fill_json(&template(body), &scope).unwrap()).unwrap();
         assert_eq!(filled, json!({ "a": format!("\"{odd}"), "b": odd, "c": odd, "d": [4, null, ["a"]] }));

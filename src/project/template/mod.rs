@@ -1,81 +1,60 @@
-//! Jinja templates in keys, and the values that they see.
+//! Jinja templates in keys and files.
+//!
+//! A [`Template`] is filled from a [`Scope`]. `values` says how Jinja holds our values, `operators` and `filters`
+//! compute with them exactly, and `syntax` makes a template call those operators.
 
-use std::collections::BTreeMap;
+mod filters;
+mod operators;
+mod scope;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod values;
+
 use std::io;
 use std::str::FromStr;
 use std::sync::{Arc, LazyLock};
 
-use jiff::civil::DateTime;
 use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior};
 
+pub use self::scope::{Audience, Scope};
+pub use self::syntax::{includes, with_exact_operators};
+pub use self::values::to_jinja;
+use self::values::{from_jinja, plain_text};
 use super::keys::key_from_text;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::limits;
-use crate::value::{Data, Scalar, Value};
+use crate::value::{Scalar, read};
 
-/// A Jinja environment in which a misspelt name is an error and work is bounded. It escapes nothing.
-pub fn environment() -> Environment<'static> {
+/// A misspelt name is an error in it, and work is bounded. It escapes nothing.
+fn bounded_environment() -> Environment<'static> {
     let mut environment = Environment::new();
     environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
     environment.set_auto_escape_callback(|_| AutoEscape::None);
     environment.set_fuel(Some(limits::TEMPLATE_STEPS));
     environment.set_debug(false);
-    environment.add_filter("strftime", strftime);
     environment
 }
 
-static SHARED: LazyLock<Environment<'static>> = LazyLock::new(environment);
+static SHARED: LazyLock<Environment<'static>> = LazyLock::new(|| {
+    let mut environment = bounded_environment();
+    operators::add_to(&mut environment);
+    filters::add_to(&mut environment);
+    environment
+});
 
-fn strftime(moment: &str, pattern: &str) -> Result<String, minijinja::Error> {
-    let text = moment.parse::<DateTime>().and_then(|moment| jiff::fmt::strtime::format(pattern, moment));
-    text.map_err(|error| minijinja::Error::new(ErrorKind::InvalidOperation, error.to_string()))
-}
-
-/// A value as templates see it. Decimals and dates are their exact text.
-pub fn to_jinja(value: Value<'_>) -> minijinja::Value {
-    match value {
-        Value::Null => ().into(),
-        Value::Bool(flag) => flag.into(),
-        Value::Int(number) => number.into(),
-        Value::Float(number) => number.into(),
-        Value::Text(text) => text.into(),
-        other => other.to_string().into(),
-    }
-}
-
-fn data_to_jinja(data: &Data) -> minijinja::Value {
-    match data {
-        Data::Scalar(scalar) => to_jinja(scalar.as_value()),
-        Data::Unset(_) => ().into(),
-        Data::List(items) => items.iter().map(data_to_jinja).collect::<Vec<_>>().into(),
-        Data::Map(entries) => {
-            minijinja::Value::from_pairs(entries.iter().map(|(key, data)| (key, data_to_jinja(data))))
-        }
-    }
-}
-
-/// The names that a template may use: `report`, `title`, `date` and the parameters.
-#[derive(Clone, Debug, Default)]
-pub struct Scope(BTreeMap<String, minijinja::Value>);
-
-impl Scope {
-    pub fn with(mut self, name: &str, data: &Data) -> Self {
-        self.0.insert(name.to_owned(), data_to_jinja(data));
-        self
-    }
-
-    pub fn with_text(self, name: &str, text: &str) -> Self {
-        self.with(name, &Data::Scalar(Scalar::Text(text.to_owned())))
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &minijinja::Value)> + Clone {
-        self.0.iter().map(|(name, value)| (name.as_str(), value))
-    }
+/// For templates that have been through [`with_exact_operators`], and a [`Scope::context`].
+pub fn environment() -> Environment<'static> {
+    SHARED.clone()
 }
 
 /// A template whose syntax has been checked.
 #[derive(Clone, Debug)]
-pub struct Template(Arc<str>);
+pub struct Template {
+    source: Arc<str>,
+    /// What is compiled.
+    exact: Arc<str>,
+}
 
 key_from_text!(Template);
 
@@ -84,8 +63,9 @@ impl FromStr for Template {
 
     fn from_str(source: &str) -> Result<Self> {
         check_chains(source)?;
-        SHARED.template_from_str(source).map_err(|error| template_fault(&error))?;
-        Ok(Self(source.into()))
+        let exact = with_exact_operators(source);
+        SHARED.template_from_str(&exact).map_err(|error| template_fault(&error))?;
+        Ok(Self { source: source.into(), exact: exact.into() })
     }
 }
 
@@ -120,14 +100,21 @@ fn template_fault(error: &minijinja::Error) -> Fault {
 
 impl Template {
     pub fn source(&self) -> &str {
-        &self.0
+        &self.source
+    }
+
+    /// The text to compile in an [`environment`].
+    pub fn exact_source(&self) -> &str {
+        &self.exact
     }
 
     /// The names that it takes from its scope, sorted.
     pub fn variables(&self) -> Vec<String> {
-        let names = SHARED.template_from_str(&self.0).map(|template| template.undeclared_variables(false));
+        let names = SHARED.template_from_str(&self.exact).map(|template| template.undeclared_variables(false));
         let mut names: Vec<String> = names.unwrap_or_default().into_iter().collect();
-        names.retain(|name| SHARED.globals().all(|(global, _)| global != name));
+        // A parameter or a field may be called `t` too.
+        let is_own_t = |name: &str| name == "t" && !self.source.contains("t(");
+        names.retain(|name| is_own_t(name) || SHARED.globals().all(|(global, _)| global != name));
         names.sort();
         names
     }
@@ -136,16 +123,28 @@ impl Template {
         self.render_escaped(scope, str::to_owned)
     }
 
+    /// The value of a template that is one `{{ … }}` and nothing else, with ISO text as a date.
+    pub fn value(&self, scope: &Scope) -> Result<Option<Scalar>> {
+        // Its faults are worded there.
+        self.render(scope)?;
+        let inner = self.exact.trim().strip_prefix("{{").and_then(|rest| rest.strip_suffix("}}"));
+        let value = inner.and_then(|inner| SHARED.compile_expression(inner).ok()?.eval(context_of(scope)).ok());
+        Ok(value.as_ref().and_then(from_jinja).map(|value| match &value {
+            Scalar::Text(text) => read::moment(text).map_or(value.clone(), |moment| moment.to_scalar()),
+            _ => value,
+        }))
+    }
+
     /// Passes what each `{{ … }}` writes through `escape`, and the template's own text as it is.
     pub fn render_escaped(&self, scope: &Scope, escape: fn(&str) -> String) -> Result<String> {
-        if !self.0.contains('{') {
-            return Ok(self.0.to_string());
+        if !self.source.contains('{') {
+            return Ok(self.source.to_string());
         }
-        let mut environment = SHARED.clone();
+        let mut environment = environment();
         environment.set_formatter(move |out, _, value| Ok(out.write_str(&escape(&plain_text(value)))?));
         let mut text = Bounded(Vec::new());
-        let template = environment.template_from_str(&self.0).map_err(|error| template_fault(&error))?;
-        match template.render_captured_to(minijinja::Value::from_pairs(scope.iter()), &mut text) {
+        let template = environment.template_from_str(&self.exact).map_err(|error| template_fault(&error))?;
+        match template.render_captured_to(context_of(scope), &mut text) {
             Ok(_) => Ok(String::from_utf8_lossy(&text.0).into_owned()),
             Err(error) => Err(match error.kind() {
                 ErrorKind::WriteFailure => {
@@ -153,6 +152,7 @@ impl Template {
                 }
                 ErrorKind::UndefinedError => self
                     .unknown_name(&scope.iter().map(|(name, _)| name).collect::<Vec<_>>())
+                    .or_else(|| self.unknown_field(scope))
                     .unwrap_or_else(|| template_fault(&error)),
                 _ => template_fault(&error),
             }),
@@ -162,6 +162,21 @@ impl Template {
     fn unknown_name(&self, known: &[&str]) -> Option<Fault> {
         let name = self.variables().into_iter().find(|name| !known.contains(&name.as_str()))?;
         Some(Fault::definition(format!("the template has no value \"{name}\"")).help(suggest(&name, "It has", known)))
+    }
+
+    /// The fault of a `name.field` whose name has no such field.
+    fn unknown_field(&self, scope: &Scope) -> Option<Fault> {
+        let mut paths: Vec<_> =
+            SHARED.template_from_str(&self.exact).ok()?.undeclared_variables(true).into_iter().collect();
+        paths.sort();
+        paths.iter().find_map(|path| {
+            let mut steps = path.split('.');
+            let (name, field) = (steps.next()?, steps.next()?);
+            let (_, value) = scope.iter().find(|(known, _)| *known == name)?;
+            let fields: Vec<String> = value.as_object()?.try_iter_pairs()?.map(|(key, _)| key.to_string()).collect();
+            let fault = Fault::definition(format!("\"{name}\" has no field \"{field}\""));
+            fields.iter().all(|known| known != field).then(|| fault.help(suggest(field, "It has", &fields)))
+        })
     }
 }
 
@@ -177,16 +192,8 @@ impl At<Template> {
     }
 }
 
-/// Nothing for NULL, and a list without brackets and quotes.
-fn plain_text(value: &minijinja::Value) -> String {
-    match value.kind() {
-        minijinja::value::ValueKind::None | minijinja::value::ValueKind::Undefined => String::new(),
-        minijinja::value::ValueKind::Bool => value.is_true().to_string(),
-        minijinja::value::ValueKind::Seq => {
-            value.try_iter().into_iter().flatten().map(|item| plain_text(&item)).collect::<Vec<_>>().join(", ")
-        }
-        _ => value.to_string(),
-    }
+fn context_of(scope: &Scope) -> minijinja::Value {
+    scope.context(scope.iter().map(|(name, value)| (name, value.clone())))
 }
 
 struct Bounded(Vec<u8>);
@@ -201,46 +208,5 @@ impl io::Write for Bounded {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn render(source: &str) -> Result<String> {
-        let scope = Scope::default()
-            .with_text("who", "../x")
-            .with("from", &Scalar::Date(jiff::civil::date(2027, 2, 1)).into())
-            .with("cities", &Data::List(vec![Data::text("Oslo"), Data::text("Rome")]))
-            .with("none_given", &Data::NULL);
-        source.parse::<Template>()?.render_escaped(&scope, |text| text.replace('/', "_"))
-    }
-
-    #[test]
-    fn only_values_are_escaped() {
-        assert_eq!(render("out/{{ who }}/{{ who | safe }}").unwrap(), "out/.._x/.._x");
-    }
-
-    #[test]
-    fn values_read_as_prose() {
-        assert_eq!(
-            render("{{ from | strftime('%B %Y') }}: {{ cities }}{{ none_given }}").unwrap(),
-            "February 2027: Oslo, Rome"
-        );
-    }
-
-    #[test]
-    fn a_misspelt_name_is_named() {
-        assert!(render("{{ form }}").unwrap_err().to_string().contains("did you mean \"from\"?"));
-    }
-
-    #[test]
-    fn work_and_output_are_bounded() {
-        let loops = "{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}";
-        assert!(render(loops).unwrap_err().message().contains("steps"));
-        assert!(
-            render("{% for a in range(9999) %}{{ 'x' * 1000 }}{% endfor %}").unwrap_err().message().contains("bytes")
-        );
     }
 }

@@ -57,11 +57,13 @@ impl Templates {
     pub fn render(&self, name: &str, document: &Document, own_name: &str, own: Value) -> Result<String> {
         let own = context! { ..own, ..shared_values(document) };
         let names = || document.scope.iter().chain([(own_name, &own)]);
-        self.run(name, Value::from_pairs(names())).map_err(|error| match error.kind() {
-            ErrorKind::UndefinedError => {
-                self.undefined_fault(&error, &names().map(|(name, _)| name).collect::<Vec<_>>())
+        self.run(name, document.scope.context(names().map(|(name, value)| (name, value.clone())))).map_err(|error| {
+            match error.kind() {
+                ErrorKind::UndefinedError => {
+                    self.undefined_fault(&error, &names().map(|(name, _)| name).collect::<Vec<_>>())
+                }
+                _ => self.fault(&error),
             }
-            _ => self.fault(&error),
         })
     }
 
@@ -96,7 +98,9 @@ impl Templates {
         let Some(file) = error.name().and_then(|name| read(&self.root, name).ok()?) else { return fault };
         let lines_before = file.text.split_inclusive('\n').take(error.line().unwrap_or(1).saturating_sub(1));
         let line_start = lines_before.map(str::len).sum();
-        fault.at(&Place::new(&file, error.range().unwrap_or(line_start..line_start)))
+        // What runs has other positions than the file, but the same lines.
+        let range = error.range().filter(|_| error.kind() == ErrorKind::SyntaxError);
+        fault.at(&Place::new(&file, range.unwrap_or(line_start..line_start)))
     }
 
     /// The rendered page, cut where its tables go.
@@ -132,7 +136,7 @@ fn shared_values(document: &Document) -> Value {
 fn load(root: &Path, name: &str) -> Result<Option<String>> {
     let Some(file) = read(root, name)? else { return Ok(None) };
     template::check_chains(&file.text).map_err(|fault| fault.at(&Place::new(&file, 0..0)))?;
-    Ok(Some(file.text.clone()))
+    Ok(Some(template::with_exact_operators(&file.text)))
 }
 
 /// The project's file, or else the built-in one. `builtin/NAME` is always the latter, so that it can be extended.
@@ -157,7 +161,7 @@ pub fn check_templates(root: &Path) -> Vec<Fault> {
         if name.ends_with(".css") || name.ends_with(".js") {
             return Ok(());
         }
-        load(root, name)?;
+        check_includes(root, name, &mut Vec::new())?;
         let page = context! { tables => Value::from_safe_string(TABLES_MARK.to_owned()) };
         match templates.run(name, context! { page }) {
             Ok(frame) if name == "page.html" => templates.split_frame(&frame).map(drop),
@@ -167,6 +171,26 @@ pub fn check_templates(root: &Path) -> Vec<Fault> {
     };
     let replaced = TEMPLATES.iter().filter(|(name, _)| root.join("templates").join(name).symlink_metadata().is_ok());
     replaced.filter_map(|(name, _)| check(name).err()).collect()
+}
+
+/// Finds a missing or faulty file in any branch, where a run would only meet those that it takes.
+fn check_includes(root: &Path, name: &str, seen: &mut Vec<String>) -> Result<()> {
+    let Some(file) = read(root, name)?.filter(|_| seen.iter().all(|known| known != name)) else { return Ok(()) };
+    seen.push(name.to_owned());
+    load(root, name)?;
+    let templates = Templates::new(root);
+    templates.environment.get_template(name).map_err(|error| templates.fault(&error))?;
+    for include in template::includes(&file.text) {
+        let place = Place::new(&file, include.span);
+        let Some(found) = include.names.iter().find(|name| !matches!(read(root, name), Ok(None))) else {
+            let missing = include.names.first().map_or("", String::as_str);
+            return Err(Fault::definition(format!("there is no template \"{missing}\""))
+                .at(&place)
+                .help(format!("add templates/{missing}, or write `ignore missing` after an include")));
+        };
+        check_includes(root, found, seen).map_err(|fault| fault.at(&place))?;
+    }
+    Ok(())
 }
 
 /// Whether the error may be due only to the values that a check lacks.
