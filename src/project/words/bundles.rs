@@ -62,7 +62,9 @@ fn from_toml(file: &Arc<SourceFile>) -> Result<Entries> {
                     .try_for_each(|entry| collect(&format!("{key}{dot}{}", entry.key), &entry.node, words))?;
             }
             _ => {
-                return Err(Fault::definition(format!("`{key}` must be text")).at(&node.place).help("put it in quotes"));
+                return Err(Fault::definition(format!("`{key}` must be text"))
+                    .at(&node.place)
+                    .help("put it in quotes"));
             }
         }
         Ok(())

@@ -16,6 +16,33 @@ fn numbers_are_numbers_and_text_stays_text() {
 }
 
 #[test]
+fn a_small_workbook_shares_its_text_and_a_large_one_names_every_cell() {
+    let small = Book::of(&series(50, "i, 'row ' || (i % 2) AS name"), "");
+    assert!(small.attributes(SHEET, "c", "t").iter().all(|kind| kind == "s"));
+    assert_eq!(small.texts("xl/sharedStrings.xml", "t")[2..], ["i", "name", "row 1", "row 0"]);
+
+    let large = Book::of(&series(110_000, "'row ' || i AS name"), "");
+    let sheet = large.part(SHEET);
+    assert_eq!([sheet.matches("<c ").count(), sheet.matches("<c r=").count()], [110_003; 2]);
+    assert_has(&sheet, &["<t>row 110000</t>"]);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn averages_and_formatted_durations_are_numbers() {
+    let project = Project::new();
+    project.configure_url(&Database::postgres().url, "");
+    project.report(
+        "SELECT avg(n) AS a, -1234.5 AS b, interval '30 hours' AS c, interval '30 hours' AS d
+         FROM (VALUES (1), (2), (2)) t (n)",
+        "columns = ['a', 'b', { field = 'c', format = '[h]:mm' }, 'd']",
+    );
+    let row = Book::preview(project).last_row();
+    assert_eq!(row[..2], [Data::Float(5.0 / 3.0), Data::Float(-1234.5)]);
+    assert_eq!((row[2].get_datetime().map(|length| length.as_f64()), &row[3]), (Some(1.25), &text("30:00:00")));
+}
+
+#[test]
 fn a_format_changes_the_look_and_not_the_value() {
     let book = Book::of(
         "SELECT 0.12345 AS rate, '2024-02-29' AS day",
@@ -79,7 +106,7 @@ fn images_and_the_logo_are_pictures_beside_links() {
     let book = Book::preview(project);
     assert_eq!(book.attributes("xl/drawings/drawing1.xml", "cNvPr", "descr").len(), 2);
     let targets = book.attributes("xl/worksheets/_rels/sheet1.xml.rels", "Relationship", "Target");
-    assert_eq!(targets, ["../drawings/drawing1.xml", "https://example.com/"]);
+    assert_eq!(targets, ["https://example.com/", "../drawings/drawing1.xml"]);
     assert_eq!(book.attributes(SHEET, "row", "ht").last().unwrap(), "36");
 }
 

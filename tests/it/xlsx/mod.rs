@@ -15,6 +15,7 @@ use serde_json::Value;
 use crate::support::Project;
 
 const SHEET: &str = "xl/worksheets/sheet1.xml";
+const TABLE: &str = "xl/tables/table1.xml";
 
 /// The workbook of the report `r`.
 struct Book {

@@ -64,6 +64,18 @@ fn a_format_code_reads_in_libreoffice_as_it_does_in_html() {
     assert_eq!(csv_rows(&project.path("converted/r.csv")).pop().unwrap(), project.html().below("c0")[0]);
 }
 
+#[test]
+#[ignore = "needs Gnumeric"]
+fn gnumeric_reads_every_row_of_a_long_sheet() {
+    let project = Project::new();
+    project.report(&series(12_000, "'row ' || i AS name, i"), "columns = ['name', { field = 'i', total = 'sum' }]");
+    project.preview("xlsx", &[]);
+    finish(Command::new("ssconvert").args(["preview/r.xlsx", "r.csv"]).current_dir(project.root()), 0);
+    let rows = csv_rows(&project.path("r.csv"));
+    assert_eq!(rows.iter().filter(|row| row[0].starts_with("row ")).count(), 12_000);
+    assert_eq!(rows[rows.len() - 2..], [["row 12000", "12000"], ["Total", "72006000"]]);
+}
+
 fn decrypt(encrypted: &Path, password: &str, plain: &Path, status: i32) -> String {
     const SCRIPT: &str = "
 import sys, msoffcrypto, openpyxl

@@ -1,6 +1,6 @@
 use calamine::Reader;
 
-use super::{Book, SHEET};
+use super::{Book, SHEET, TABLE};
 use crate::support::{Project, assert_has, series};
 
 fn widths(book: &Book) -> Vec<f64> {
@@ -11,7 +11,29 @@ fn widths(book: &Book) -> Vec<f64> {
 fn a_flat_table_has_a_frozen_header_and_a_filter_that_spares_its_total() {
     let book = Book::of(&series(3, "'x' AS name, i"), r#"columns = ["name", { field = "i", total = "sum" }]"#);
     assert_eq!(book.attributes(SHEET, "pane", "ySplit"), ["4"]);
+    assert_eq!(book.attributes(TABLE, "autoFilter", "ref"), ["A4:B7"]);
+    assert_eq!(book.attributes(TABLE, "table", "ref"), ["A4:B8"]);
+    assert_eq!(book.attributes(TABLE, "tableColumn", "totalsRowLabel"), ["Total"]);
+    assert_eq!(book.attributes(SHEET, "autoFilter", "ref"), [""; 0]);
+}
+
+#[test]
+fn titles_that_no_excel_table_takes_stay_and_an_empty_row_guards_the_total() {
+    let columns = "columns = [{ field = 'name', title = 'N' }, { field = 'i', title = 'n', total = 'sum' }]";
+    let book = Book::of(&series(3, "'x' AS name, i"), columns);
     assert_eq!(book.attributes(SHEET, "autoFilter", "ref"), ["A4:B7"]);
+    assert_eq!(book.project.xlsx().find("Total")[0].row, 8);
+}
+
+#[test]
+fn a_label_that_would_be_chopped_is_listed_beneath_the_roadmap() {
+    let book = Book::of(
+        "SELECT column1 AS name, column2 AS a, column3 AS b FROM (VALUES ('Dig', '2027-03-01', '2027-03-02'),
+         ('Inspect foundations', '2027-03-03', '2027-03-03'), ('Pour', '2027-03-04', '2027-03-09'))",
+        r#"layout = "timeline"
+        timeline = { start = "a", end = "b", label = "name", unit = "day", from = "2027-03-01", to = "2027-04-30" }"#,
+    );
+    assert_has(&book.last_row()[0].to_string(), &["■ Inspect foundations"]);
 }
 
 #[test]
@@ -47,7 +69,7 @@ fn printing_repeats_the_header_and_fits_the_page() {
     assert_eq!(book.attributes(SHEET, "pageSetUpPr", "fitToPage"), ["1"]);
     assert_has(&book.texts(SHEET, "oddHeader")[0], &["R&&D &P"]);
     assert_has(&book.texts(SHEET, "oddFooter")[0], &["Check", "Page &P of &N"]);
-    assert_has(&book.texts("xl/workbook.xml", "definedName").join(" "), &["Check!$4:$4"]);
+    assert_has(&book.texts("xl/workbook.xml", "definedName").join(" "), &["'Check'!$4:$4"]);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! Makes a cell's content visible: by a wider column, by more lines or by a smaller font.
 
-use super::content::{Code, Content, Stored};
 use super::formats::{Fit, Variant};
+use super::measure;
 use super::sheet::Sheet;
-use super::{LONGEST_TEXT, measure, xml};
 use crate::document::{Cell, Role};
 use crate::project::Align;
+use crate::render::xlsx::content::{Code, Content, LONGEST_TEXT, Stored};
+use crate::render::xlsx::xml;
 
 pub struct Fitting<'a> {
     pub cell: &'a Cell<'a>,

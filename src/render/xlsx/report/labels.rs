@@ -2,8 +2,9 @@
 
 use super::measure;
 use super::widths::Widths;
-use crate::document::{Cell, Role, Row, Style};
+use crate::document::{Cell, Role, Style};
 use crate::project::Align;
+use crate::render::xlsx::content::{Content, Stored};
 use crate::value::Locale;
 
 /// A block wraps its text onto this many lines before the text moves out.
@@ -11,7 +12,7 @@ const MOST_LINES: u32 = 2;
 /// Pixels of a block that text cannot use.
 const PADDING: u32 = 6;
 
-pub struct Aside {
+pub struct Label {
     /// The first column of the block, whose own text is hidden.
     pub block: u32,
     /// The blank cell that shows the text, and lets it run over further blank cells.
@@ -21,15 +22,13 @@ pub struct Aside {
 }
 
 /// Finds room for the labels of one row: to the right of their block, or else to its left.
-pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) -> Vec<Aside> {
-    let cells: Vec<_> = row.cells().collect();
-    let (mut asides, mut first_free) = (Vec::new(), 0);
+pub fn beside_blocks(cells: &[Cell<'_>], styles: &[Style], widths: &Widths, locale: &Locale) -> Vec<Label> {
+    let (mut labels, mut first_free) = (Vec::new(), 0);
     for (index, cell) in cells.iter().enumerate() {
         let Some(style) = styles.get(cell.style as usize).filter(|style| style.role == Role::Block) else { continue };
         let mut text = String::new();
         style.format.write(cell.value, locale, &mut text);
-        let room = room_of(cell, widths);
-        let room = room.saturating_sub(PADDING + u32::from(indent(room)) * measure::INDENT);
+        let room = room_for_text(room_of(cell, widths));
         let fits = measure::widest_word(&text, style.bold) <= room
             && measure::lines(&text, style.bold, room) <= MOST_LINES.max(cell.rows);
         if fits {
@@ -39,7 +38,7 @@ pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) ->
         let needed = measure::width(&text, false) + 3 * measure::DIGIT;
         let neighbours = Neighbours { block: cell, styles, widths };
         if let Some(count) = neighbours.to_hold(needed, cells[index + 1..].iter()) {
-            asides.push(Aside {
+            labels.push(Label {
                 block: cell.col,
                 col: cells[index + 1].col,
                 text: format!("– {text}"),
@@ -47,7 +46,7 @@ pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) ->
             });
             first_free = index + 1 + count;
         } else if neighbours.to_hold(needed, cells[first_free.min(index)..index].iter().rev()).is_some() {
-            asides.push(Aside {
+            labels.push(Label {
                 block: cell.col,
                 col: cells[index - 1].col,
                 text: format!("{text} –"),
@@ -55,7 +54,24 @@ pub fn plan(row: Row<'_>, styles: &[Style], widths: &Widths, locale: &Locale) ->
             });
         }
     }
-    asides
+    labels
+}
+
+fn room_for_text(room: u32) -> u32 {
+    room.saturating_sub(PADDING + u32::from(indent(room)) * measure::INDENT)
+}
+
+/// Whether a block of `room` pixels can show the text on one line, a little smaller, or wrapped between its words.
+pub fn is_legible(content: &Content<'_>, bold: bool, room: u32) -> bool {
+    /// In fewer pixels, wrapped text would be a column of letters.
+    const NARROWEST_WRAP: u32 = 20;
+    let (text, whole) = (content.shown, measure::width(content.shown, bold));
+    if room < NARROWEST_WRAP {
+        return whole <= room;
+    }
+    let inside = room_for_text(room);
+    let may_shrink = !matches!(content.stored, Stored::Text(_)) || whole + room - inside <= room + room / 6;
+    may_shrink || measure::widest_word(text, bold) <= inside
 }
 
 /// Text stands off the edge of a block that has pixels to spare.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::measure::{DIGIT, INDENT};
 use crate::document::{Table, Width};
+use crate::limits;
 
 /// Text widens a fitted column no further: about 60 characters.
 const WIDEST_FIT: u32 = 440;
@@ -41,16 +42,16 @@ pub fn axis_steps(table: &Table) -> u32 {
 
 impl Widths {
     /// Tables on one sheet share its columns.
-    pub fn add_table(&mut self, table: &Table) {
+    pub fn add_table(&mut self, table: &Table, left: usize) {
         let (tracks, steps) = (&table.columns, axis_steps(table));
         let step = |comfortable: u32| match steps {
             0 => comfortable,
             1..=MOST_TITLED_STEPS => (SHORT_AXIS / steps).clamp(comfortable, comfortable * 3 / 2),
             _ => (LONG_AXIS / steps).max(NARROWEST_STEP),
         };
-        self.columns.resize(self.columns.len().max(tracks.len()), Column::default());
+        self.columns.resize(self.columns.len().max(left + tracks.len()), Column::default());
         let pixels_of = |characters: f32| ((characters * DIGIT as f32).ceil() as u32).clamp(DIGIT, WIDEST);
-        for (column, track) in self.columns.iter_mut().zip(tracks) {
+        for (column, track) in self.columns[left..].iter_mut().zip(tracks) {
             let (pixels, limit) = match track.width {
                 Width::Fit => (NARROWEST_FIT, WIDEST_FIT),
                 Width::Fixed(characters) => (pixels_of(characters) + INDENT + 5, 0),
@@ -87,8 +88,32 @@ impl Widths {
         *claimed = pixels.max(*claimed);
     }
 
-    /// The final width of each column in pixels.
-    pub fn settle(mut self) -> Vec<u32> {
+    pub fn total(&self) -> u32 {
+        self.room(0..self.columns.len())
+    }
+
+    /// The columns from `first` that end nearest to `right` pixels from the sheet's edge, and are at least `least`
+    /// pixels wide. Where the sheet has too few, it gets more of at most `filler` pixels.
+    pub fn take(&mut self, first: u32, right: u32, least: u32, filler: u32) -> Range<u32> {
+        let left = self.room(0..first as usize);
+        let (mut end, mut edge) = (first as usize, left);
+        loop {
+            let missing = right.max(left + least).saturating_sub(edge);
+            let next =
+                self.columns.get(end).map_or(missing.clamp(NARROWEST_FIT.min(filler), filler), |column| column.pixels);
+            let is_enough = end > first as usize && edge >= left + least;
+            if is_enough && edge + next / 2 >= right || end == limits::COLUMNS {
+                return first..end as u32;
+            }
+            if end == self.columns.len() {
+                self.columns.push(Column { pixels: next, limit: next, is_unit: false });
+            }
+            (end, edge) = (end + 1, edge + next);
+        }
+    }
+
+    /// Gives merged cells the room that they claimed.
+    pub fn settle(&mut self) {
         for ((count, first), needed) in std::mem::take(&mut self.spanning) {
             let missing = needed.saturating_sub(self.room(first..first + count));
             let columns = self.columns.get_mut(first..first + count).unwrap_or_default();
@@ -99,6 +124,14 @@ impl Widths {
             growing.iter_mut().for_each(|column| column.pixels += share);
         }
         let unit = self.columns.iter().filter(|column| column.is_unit).map(|column| column.pixels).max().unwrap_or(0);
-        self.columns.iter().map(|column| if column.is_unit { unit } else { column.pixels }.min(WIDEST)).collect()
+        for column in &mut self.columns {
+            column.pixels = if column.is_unit { unit } else { column.pixels }.min(WIDEST);
+        }
+    }
+
+    /// The final width of each column.
+    pub fn into_pixels(mut self) -> Vec<u32> {
+        self.settle();
+        self.columns.iter().map(|column| column.pixels).collect()
     }
 }

@@ -3,12 +3,13 @@
 use indexmap::IndexSet;
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbook, XlsxError};
 
-use super::content::Code;
-use super::{measure, xml};
+use super::measure;
 use crate::document::{Document, Role, Style};
 use crate::fault::Warnings;
-use crate::project::{Align, Color, Density, Theme};
+use crate::project::{Align, Color, Density, Theme, VerticalAlign};
 use crate::render::Look;
+use crate::render::xlsx::content::Code;
+use crate::render::xlsx::xml;
 
 /// Excel opens no workbook with more than 65,490. The rest is kept for cells that lose their colours.
 const MOST_COLORED: usize = 60_000;
@@ -17,6 +18,7 @@ const LONGEST_FONT_NAME: usize = 31;
 pub struct Formats {
     theme: Theme,
     font: Option<String>,
+    pub is_right_to_left: bool,
     list: IndexSet<Format>,
     /// The formats that have a [`shade`] of their own, as they were before, and whether their cells are merged.
     shaded: IndexSet<(Format, bool)>,
@@ -46,9 +48,29 @@ pub enum Fit {
     Shrink,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub struct RunFont {
+    pub size: u8,
+    pub ink: Color,
+    pub bold: bool,
+    pub italic: bool,
+    pub underlined: bool,
+}
+
+impl RunFont {
+    pub fn new(size: u8, ink: Color) -> Self {
+        Self { size, ink, bold: false, italic: false, underlined: false }
+    }
+}
+
 pub fn color(color: Color) -> rust_xlsxwriter::Color {
     let [red, green, blue] = color.0;
     rust_xlsxwriter::Color::RGB(u32::from_be_bytes([0, red, green, blue]))
+}
+
+/// As the XML of a sheet spells it.
+pub fn argb(Color([red, green, blue]): Color) -> String {
+    format!("FF{red:02X}{green:02X}{blue:02X}")
 }
 
 /// One of 32 colours that no eye tells apart. LibreOffice drops the right indent of a cell whose format differs from
@@ -63,6 +85,7 @@ impl Formats {
         let mut formats = Self {
             theme: document.theme.clone(),
             font,
+            is_right_to_left: document.words.is_right_to_left(),
             list: IndexSet::new(),
             shaded: IndexSet::new(),
             warnings: document.warnings.clone(),
@@ -92,6 +115,31 @@ impl Formats {
         self.font.as_ref().map_or_else(Format::new, |font| Format::new().set_font_name(font))
     }
 
+    /// For text outside a table, on the side where lines start.
+    pub fn lettering(&self, size: u8, ink: Color) -> Format {
+        let format = self.plain().set_font_size(size).set_font_color(color(ink));
+        format.set_align(FormatAlign::VerticalCenter).set_align(self.side(Align::Left))
+    }
+
+    /// Excel's left and right stay where they are on a sheet that runs from right to left, and ours change places.
+    pub fn side(&self, align: Align) -> FormatAlign {
+        match (align, self.is_right_to_left) {
+            (Align::Center, _) => FormatAlign::Center,
+            (Align::Left, false) | (Align::Right, true) => FormatAlign::Left,
+            (Align::Right, false) | (Align::Left, true) => FormatAlign::Right,
+        }
+    }
+
+    /// The XML of one run of rich text.
+    pub fn write_run(&self, text: &str, font: RunFont, out: &mut String) {
+        let flag = |is_set: bool, element: &'static str| if is_set { element } else { "" };
+        let flags = [flag(font.bold, "<b/>"), flag(font.italic, "<i/>"), flag(font.underlined, "<u/>")].concat();
+        let (size, ink, name) = (font.size, argb(font.ink), xml::escaped(self.font()));
+        *out += &format!(r#"<r><rPr>{flags}<sz val="{size}"/><color rgb="{ink}"/><rFont val="{name}"/></rPr>"#);
+        xml::write_text_element(text, out);
+        out.push_str("</r>");
+    }
+
     pub fn number(&mut self, format: Format) -> u32 {
         self.list.insert_full(format).0 as u32
     }
@@ -100,31 +148,39 @@ impl Formats {
         self.number(self.plain().set_border_bottom(FormatBorder::Thin).set_border_bottom_color(color(Theme::RULE)))
     }
 
-    pub fn of_cell(&mut self, style: &Style, variant: Variant) -> u32 {
-        let format = self.build(style, variant);
+    /// `code` is the text of the variant's.
+    pub fn of_cell(&mut self, style: &Style, variant: Variant, code: &str) -> u32 {
+        let format = self.build(style, variant, code);
         if self.list.len() < MOST_COLORED || self.list.contains(&format) {
             return self.number(format);
         }
         self.warnings.add("the workbook has more styles than Excel takes, so some cells lost their colours");
-        let format = self.build(&Style { color: None, fill: None, ..style.clone() }, variant);
+        let format = self.build(&Style { color: None, fill: None, ..style.clone() }, variant, code);
         self.number(format)
     }
 
-    fn build(&mut self, style: &Style, variant: Variant) -> Format {
+    fn build(&mut self, style: &Style, variant: Variant, code: &str) -> Format {
         let look = Look::new(style, &self.theme);
         let is_plain_link = variant.is_link && look.fill.is_none() && style.color.is_none();
         let ink = if is_plain_link { Look::accent_ink(&self.theme) } else { look.color };
         let at_top = variant.is_tall && !matches!(style.role, Role::Header | Role::Block);
+        // Digits line up on the right in any language.
+        let side = if variant.align == Align::Right && !variant.on_axis {
+            FormatAlign::Right
+        } else {
+            self.side(variant.align)
+        };
         let mut format = self
             .plain()
-            .set_num_format(variant.code.text(&style.format))
+            .set_num_format(code)
             .set_font_color(color(ink))
-            .set_align(if at_top { FormatAlign::Top } else { FormatAlign::VerticalCenter })
-            .set_align(match variant.align {
-                Align::Left => FormatAlign::Left,
-                Align::Center => FormatAlign::Center,
-                Align::Right => FormatAlign::Right,
+            .set_align(match style.valign {
+                Some(VerticalAlign::Top) => FormatAlign::Top,
+                None if at_top => FormatAlign::Top,
+                Some(VerticalAlign::Middle) | None => FormatAlign::VerticalCenter,
+                Some(VerticalAlign::Bottom) => FormatAlign::Bottom,
             })
+            .set_align(side)
             .set_indent(variant.indent);
         format = match variant.fit {
             Fit::OneLine => format,
@@ -144,7 +200,7 @@ impl Formats {
             format = format.set_underline(FormatUnderline::Single);
         }
         format = self.with_rules(format, style.role, &look, variant);
-        if variant.align == Align::Right && variant.indent > 0 && style.color.or(style.fill).is_none() {
+        if side == FormatAlign::Right && variant.indent > 0 && style.color.or(style.fill).is_none() {
             let number = self.shaded.insert_full((format.clone(), variant.is_tall)).0;
             format = format.set_font_color(color(shade(ink, number as u8)));
         }

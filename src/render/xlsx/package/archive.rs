@@ -11,10 +11,11 @@ const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 /// In a 32-bit field: see the ZIP64 field.
 const TOO_LARGE: u64 = u32::MAX as u64;
 const DEFLATE: u16 = 8;
+const NAME_IN_UTF8: u16 = 1 << 11;
 /// Midnight on 1 January 1980, as Excel writes it.
 const TIME_AND_DATE: u32 = 0x0021_0000;
 
-/// One file of the package. Its name is ASCII.
+/// One file of the package.
 pub struct Part {
     pub name: String,
     pub blocks: Vec<BlockId>,
@@ -93,7 +94,7 @@ impl Entry<'_> {
     }
 
     fn shared_fields(&self, extra: &[u8]) -> Vec<u8> {
-        let flags = [0; 2];
+        let flags = if self.name.is_ascii() { 0 } else { NAME_IN_UTF8 }.to_le_bytes();
         [
             &self.version()[..],
             &flags,

@@ -2,17 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Cursor};
+use std::path::PathBuf;
 
 use calamine::Reader;
 use jiff::civil::{date, time};
 use proptest::prelude::*;
 use roxmltree::Node;
-use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, FormatUnderline, Workbook};
+use rust_xlsxwriter::{
+    ExcelDateTime, Format, FormatAlign, FormatBorder, FormatUnderline, Workbook, Worksheet, XlsxError,
+};
 
 use super::formats::{color, shade};
 use super::*;
 use crate::document::{Cell, Extra, Link, Role, RowKind, Style, Track};
 use crate::project::Theme;
+use crate::render::xlsx::address::ROWS_ON_SHEET;
 use crate::value::Value;
 
 /// Below the title, the subtitle and a gap.
@@ -32,7 +36,7 @@ fn batch<'a, R: IntoIterator<Item = Cell<'a>>>(rows: impl IntoIterator<Item = R>
     batch
 }
 
-fn pour(mut xlsx: Xlsx, table: Table, mut rows: CellRows) -> Result<PathBuf> {
+fn write_table(mut xlsx: ReportWriter, table: Table, mut rows: CellRows) -> Result<PathBuf> {
     xlsx.begin_table(&Arc::new(table))?;
     xlsx.rows(&rows.take())?;
     xlsx.end_table()?;
@@ -41,9 +45,9 @@ fn pour(mut xlsx: Xlsx, table: Table, mut rows: CellRows) -> Result<PathBuf> {
 
 fn streamed(table: Table, rows: CellRows, row_limit: u32) -> Package {
     let folder = tempfile::tempdir().unwrap();
-    let mut xlsx = Xlsx::new(&Arc::new(Document::sample()), folder.path(), "r", None).unwrap();
+    let mut xlsx = ReportWriter::new(&Arc::new(Document::sample()), folder.path(), "r", None).unwrap();
     xlsx.book.row_limit = row_limit;
-    Package(std::fs::read(pour(xlsx, table, rows).unwrap()).unwrap())
+    Package(std::fs::read(write_table(xlsx, table, rows).unwrap()).unwrap())
 }
 
 fn reference(write: impl FnOnce(&mut Worksheet) -> Result<(), XlsxError>) -> Package {
@@ -168,7 +172,7 @@ fn every_kind_of_value_equals_the_reference() {
 }
 
 #[test]
-fn merges_equal_the_reference_across_blocks_and_without_cell_references() {
+fn merges_equal_the_reference_across_blocks() {
     const GROUPS: u32 = 6000;
     let rows = (0..GROUPS).flat_map(|group| {
         let number = |col| Cell::new(col, Value::Int(group.into()), 0);
@@ -177,7 +181,7 @@ fn merges_equal_the_reference_across_blocks_and_without_cell_references() {
     });
     let ours = streamed(table(3, &[""]), batch(rows), ROWS_ON_SHEET);
     let sheet = ours.part("xl/worksheets/sheet1.xml");
-    assert!(sheet.len() > 1 << 20 && sheet.contains("<c s="));
+    assert!(sheet.len() > 1 << 20 && !sheet.contains("<c s="));
     let (text, number) = (body_format("", FormatAlign::Left), body_format("0", FormatAlign::Right));
     let tall = text.clone().set_align(FormatAlign::Top);
     ours.assert_equals(&reference(|sheet| {
@@ -241,8 +245,8 @@ fn a_full_sheet_continues_with_its_header_and_open_groups() {
 #[test]
 fn more_columns_than_excel_has_are_refused() {
     let folder = tempfile::tempdir().unwrap();
-    let xlsx = Xlsx::new(&Arc::new(Document::sample()), folder.path(), "r", None).unwrap();
-    let fault = pour(xlsx, table(16_385, &[""]), CellRows::default()).unwrap_err();
+    let xlsx = ReportWriter::new(&Arc::new(Document::sample()), folder.path(), "r", None).unwrap();
+    let fault = write_table(xlsx, table(16_385, &[""]), CellRows::default()).unwrap_err();
     assert!(fault.message().contains("16385 columns"), "{fault}");
     let last = Cell::new(16_383, Value::Int(1), 0);
     assert!(streamed(table(16_384, &[""]), batch([[last]]), ROWS_ON_SHEET).values(0).contains_key(&(TOP, 16_383)));
@@ -254,8 +258,8 @@ fn a_full_disk_is_an_error_with_or_without_a_password() {
     let folder = tempfile::tempdir().unwrap();
     std::os::unix::fs::symlink("/dev/full", folder.path().join("r.xlsx")).unwrap();
     for password in [None, Some(Secret::new("secret"))] {
-        let xlsx = Xlsx::new(&Arc::new(Document::sample()), folder.path(), "r", password.as_ref()).unwrap();
-        let fault = pour(xlsx, table(1, &[""]), batch([[Cell::new(0, Value::Int(1), 0)]])).unwrap_err();
+        let xlsx = ReportWriter::new(&Arc::new(Document::sample()), folder.path(), "r", password.as_ref()).unwrap();
+        let fault = write_table(xlsx, table(1, &[""]), batch([[Cell::new(0, Value::Int(1), 0)]])).unwrap_err();
         assert!(fault.message().contains("r.xlsx: No space left"), "{fault}");
     }
 }

@@ -40,8 +40,11 @@ pub fn widest_line(text: &str, bold: bool) -> u32 {
     text.split('\n').map(|line| width(line, bold)).max().unwrap_or(0)
 }
 
+/// Of the pieces between the places where a line may break: spaces, hyphens, and the characters of East Asia.
 pub fn widest_word(text: &str, bold: bool) -> u32 {
-    text.split_whitespace().map(|word| width(word, bold)).max().unwrap_or(0)
+    let words =
+        text.split([' ', '\n']).flat_map(|word| word.split_inclusive(|c: char| c == '-' || c.width() == Some(2)));
+    words.map(|word| width(word, bold)).max().unwrap_or(0)
 }
 
 /// The lines that text takes when it wraps at spaces, and within words that are wider than the room.

@@ -11,12 +11,12 @@ use std::thread::{self, JoinHandle};
 
 use flate2::{Compress, Compression, FlushCompress};
 
-const BLOCK_BYTES: usize = 1 << 20;
+pub const BLOCK_BYTES: usize = 1 << 20;
 /// Smaller blocks are not worth a thread.
 const SMALL_BYTES: usize = 64 << 10;
 const MOST_THREADS: usize = 4;
-/// The first blocks, which are all that most workbooks have, can afford to be small. The rest must be quick.
-const THOROUGH_BLOCKS: usize = 8;
+/// The first megabytes, which are all that most workbooks have, can afford to be small. The rest must be quick.
+const THOROUGH_BYTES: usize = 8 << 20;
 const THOROUGH: Compression = Compression::new(6);
 const QUICK: Compression = Compression::new(2);
 
@@ -26,6 +26,7 @@ pub struct Spool {
     /// The blocks that follow `blocks`, oldest first.
     pending: VecDeque<JoinHandle<io::Result<Deflated>>>,
     threads: usize,
+    plain_bytes: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,10 +65,37 @@ impl Stream {
         Ok(())
     }
 
-    pub fn close(mut self, spool: &mut Spool) -> io::Result<Vec<BlockId>> {
-        if !self.text.is_empty() {
-            self.blocks.push(spool.add(self.text)?);
+    pub fn starting_with(text: String) -> Self {
+        Self { text, blocks: Vec::new() }
+    }
+
+    /// Gives up the memory of a stream that will rest for a while, unless that would make a tiny block.
+    pub fn park(&mut self, spool: &mut Spool) -> io::Result<()> {
+        if self.text.len() >= SMALL_BYTES {
+            self.flush(spool)?;
         }
+        self.text.shrink_to_fit();
+        Ok(())
+    }
+
+    fn flush(&mut self, spool: &mut Spool) -> io::Result<()> {
+        if !self.text.is_empty() {
+            self.blocks.push(spool.add(std::mem::take(&mut self.text))?);
+        }
+        Ok(())
+    }
+
+    pub fn append(&mut self, other: Self, spool: &mut Spool) -> io::Result<()> {
+        if !other.blocks.is_empty() {
+            self.flush(spool)?;
+            self.blocks.extend(other.blocks);
+        }
+        self.text.push_str(&other.text);
+        self.drain(spool)
+    }
+
+    pub fn close(mut self, spool: &mut Spool) -> io::Result<Vec<BlockId>> {
+        self.flush(spool)?;
         Ok(self.blocks)
     }
 }
@@ -76,12 +104,14 @@ impl Spool {
     /// The file has no name, so nothing is left of it however the run ends.
     pub fn new(folder: &Path) -> io::Result<Self> {
         let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
-        Ok(Self { file: tempfile::tempfile_in(folder)?, blocks: Vec::new(), pending: VecDeque::new(), threads })
+        let file = tempfile::tempfile_in(folder)?;
+        Ok(Self { file, blocks: Vec::new(), pending: VecDeque::new(), threads, plain_bytes: 0 })
     }
 
     pub fn add(&mut self, plain: impl Into<Vec<u8>>) -> io::Result<BlockId> {
         let (plain, id) = (plain.into(), BlockId(self.blocks.len() + self.pending.len()));
-        let level = if id.0 < THOROUGH_BLOCKS { THOROUGH } else { QUICK };
+        let level = if self.plain_bytes < THOROUGH_BYTES { THOROUGH } else { QUICK };
+        self.plain_bytes = self.plain_bytes.saturating_add(plain.len());
         if plain.len() < SMALL_BYTES {
             self.settle(0)?;
             self.store(&deflate(&plain, level)?)?;

@@ -1,0 +1,133 @@
+//! How a native chart looks: its kind, its colours, its axes and its legend.
+
+use rust_xlsxwriter::{
+    ChartAxis, ChartAxisLabelPosition, ChartAxisTickType, ChartDataLabel, ChartDataLabelPosition, ChartFont,
+    ChartFormat, ChartLegendPosition, ChartLine, ChartMarker, ChartMarkerType, ChartSeries, ChartSolidFill, ChartType,
+};
+
+use super::formats::{Formats, color};
+use crate::document::Chart;
+use crate::project::{ChartKind, Color, Theme};
+use crate::render::Look;
+use crate::value::DisplayFormat;
+
+/// More markers than this would hide their line.
+const MOST_MARKERS: usize = 40;
+
+/// A chart while its series are added.
+pub struct Native<'a> {
+    chart: &'a Chart,
+    formats: &'a Formats,
+    main: rust_xlsxwriter::Chart,
+    /// The series on the second axis.
+    lines: Option<rust_xlsxwriter::Chart>,
+}
+
+impl<'a> Native<'a> {
+    pub fn new(chart: &'a Chart, formats: &'a Formats) -> Self {
+        let main = rust_xlsxwriter::Chart::new(match kind_of(chart) {
+            ChartKind::Bar => ChartType::Column,
+            ChartKind::Stacked => ChartType::ColumnStacked,
+            ChartKind::Line => ChartType::Line,
+            ChartKind::Pie => ChartType::Pie,
+        });
+        Self { chart, formats, main, lines: None }
+    }
+
+    /// Adds the series with this index, in its colour.
+    pub fn add_series(&mut self, index: usize) -> &mut ChartSeries {
+        let (chart, formats) = (self.chart, self.formats);
+        let (kind, series) = if chart.series[index].on_second_axis && has_first_axis(chart) {
+            let kind = ChartType::Line;
+            let lines = self.lines.get_or_insert_with(|| rust_xlsxwriter::Chart::new(kind));
+            (ChartKind::Line, lines.add_series().set_secondary_axis(true))
+        } else {
+            (kind_of(chart), self.main.add_series())
+        };
+        let ink = match (chart.series.len(), kind) {
+            (1, ChartKind::Line) => Look::accent_ink(formats.theme()),
+            (1, _) => formats.theme().accent(),
+            _ => Color::of_series(index),
+        };
+        match kind {
+            ChartKind::Bar | ChartKind::Stacked => series.set_format(&mut solid(ink)).set_gap(60),
+            ChartKind::Line => {
+                if chart.categories.len() <= MOST_MARKERS {
+                    series.set_marker(&marker(ink, 5));
+                }
+                series.set_format(ChartLine::new().set_color(color(ink)).set_width(2.0))
+            }
+            ChartKind::Pie => {
+                let slices: Vec<_> = (0..chart.categories.len()).map(|slice| color(Color::of_series(slice))).collect();
+                let mut label = ChartDataLabel::new();
+                label.show_percentage().set_position(ChartDataLabelPosition::OutsideEnd);
+                series.set_point_colors(&slices).set_data_label(label.set_font(&lettering(formats, Theme::INK)))
+            }
+        }
+    }
+
+    pub fn finish(self) -> rust_xlsxwriter::Chart {
+        let Self { chart, formats, mut main, lines } = self;
+        main.title().set_hidden();
+        main.chart_area().set_format(solid(Color::WHITE).set_no_border());
+        let legend = main.legend().set_font(&lettering(formats, Theme::INK));
+        if chart.kind == ChartKind::Pie {
+            legend.set_position(ChartLegendPosition::Right);
+            return main;
+        } else if chart.series.len() == 1 {
+            legend.set_hidden();
+        } else {
+            legend.set_position(ChartLegendPosition::Bottom);
+        }
+        let categories = main.x_axis();
+        categories.set_font(&lettering(formats, Theme::MUTED)).set_format(&mut rule());
+        categories.set_label_position(ChartAxisLabelPosition::Low).set_major_tick_type(ChartAxisTickType::None);
+        if chart.positions.is_empty() {
+            categories.set_text_axis(true);
+        }
+        let values = main.y_axis();
+        style_value_axis(values, &chart.format, formats).set_major_gridlines_line(&rule());
+        if let (Some(mut lines), Some(first)) = (lines, chart.series.iter().find(|series| series.on_second_axis)) {
+            style_value_axis(lines.y2_axis(), &first.format, formats);
+            main.combine(&lines);
+        }
+        main
+    }
+}
+
+fn has_first_axis(chart: &Chart) -> bool {
+    chart.series.iter().any(|series| !series.on_second_axis)
+}
+
+fn kind_of(chart: &Chart) -> ChartKind {
+    if has_first_axis(chart) { chart.kind } else { ChartKind::Line }
+}
+
+fn style_value_axis<'a>(axis: &'a mut ChartAxis, format: &DisplayFormat, formats: &Formats) -> &'a mut ChartAxis {
+    axis.set_font(&lettering(formats, Theme::MUTED)).set_format(ChartFormat::new().set_no_line());
+    axis.set_num_format(format.code().unwrap_or("General"))
+}
+
+fn rule() -> ChartLine {
+    let mut rule = ChartLine::new();
+    rule.set_color(color(Theme::RULE));
+    rule
+}
+
+fn marker(ink: Color, size: u8) -> ChartMarker {
+    let mut marker = ChartMarker::new();
+    marker.set_type(ChartMarkerType::Circle).set_size(size).set_format(solid(ink).set_no_line());
+    marker
+}
+
+fn solid(fill: Color) -> ChartFormat {
+    let mut format = ChartFormat::new();
+    format.set_solid_fill(ChartSolidFill::new().set_color(color(fill)));
+    format
+}
+
+fn lettering(formats: &Formats, ink: Color) -> ChartFont {
+    let mut lettering = ChartFont::new();
+    lettering.set_name(formats.font()).set_size(9).set_color(color(ink));
+    lettering
+}
