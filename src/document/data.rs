@@ -12,6 +12,8 @@ use crate::value::{Branch, DisplayFormat, Kind};
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
     pub columns: Vec<DataColumn>,
+    /// The cell that changes with each parent of a nested result. Without it, each row is an object of its own.
+    pub parent_key: Option<usize>,
     /// The objects of a nested result, with `key` and `fields` as positions of cells. Empty for flat rows.
     pub branches: Vec<Branch>,
 }

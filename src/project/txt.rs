@@ -6,14 +6,14 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::keys::key_from_text;
-use super::{CsvEncoding, LineEnding, Template};
+use super::{LineEnding, Template, TextEncoding};
 use crate::fault::{At, Fault, Result};
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct TxtOptions {
     /// Such as `utf-8`, `ascii` or `shift_jis`. Widths count characters in Unicode, and bytes in all others.
-    pub encoding: CsvEncoding,
+    pub encoding: TextEncoding,
     /// What ends a row. The default is `lf`.
     pub line_ending: LineEnding,
     /// A template for a line before the rows.
@@ -24,7 +24,7 @@ pub struct TxtOptions {
 
 impl Default for TxtOptions {
     fn default() -> Self {
-        Self { encoding: CsvEncoding::Utf8, line_ending: LineEnding::Lf, header_line: None, trailer_line: None }
+        Self { encoding: TextEncoding::Utf8, line_ending: LineEnding::Lf, header_line: None, trailer_line: None }
     }
 }
 

@@ -1,11 +1,14 @@
-//! Rows of cells into bytes. Does not know which layout made them.
+//! A document into files. Does not know which layout made it.
+//!
+//! [`open`] gives the [`Renderer`] of a format. `xlsx`, `pdf`, `html` and `mail` show a document to people, and share
+//! `look` and `drawing`. `rows` holds the formats that programs read.
 
-pub mod csv;
 pub mod drawing;
 pub mod html;
 mod look;
 pub mod mail;
 pub mod pdf;
+pub mod rows;
 pub mod xlsx;
 
 use std::path::{Path, PathBuf};
@@ -14,7 +17,7 @@ use std::sync::Arc;
 pub use look::Look;
 
 use crate::document::{Document, Sink};
-use crate::fault::{Fault, Result};
+use crate::fault::Result;
 use crate::project::{Format, Secret};
 
 /// Starts the files of one format in `folder`. Their names start with `stem`.
@@ -25,12 +28,17 @@ pub fn open(
     stem: &str,
     password: Option<&Secret>,
 ) -> Result<Box<dyn Renderer>> {
+    let of_rows = |create| Ok(rows::open(format, create, document, folder, stem));
     match format {
         Format::Xlsx => xlsx::open(document, folder, stem, password),
         Format::Pdf => pdf::open(document, folder, stem, password),
         Format::Html => html::open(document, folder, stem),
-        Format::Csv => csv::open(document, folder, stem),
-        other => Err(Fault::definition(format!("this build cannot write {} files", other.extension()))),
+        Format::Csv => of_rows(rows::csv::create),
+        Format::Json => of_rows(rows::json::create),
+        Format::Jsonl => of_rows(rows::json::create_lines),
+        Format::Xml => of_rows(rows::xml::create),
+        Format::Txt => of_rows(rows::txt::create),
+        Format::Parquet => of_rows(rows::parquet::create),
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::Stop;
-use crate::render::csv::is_formula;
+use crate::render::rows::csv::is_formula;
 use crate::run::feed::Feed;
 use crate::value::{Kind, RowBatch, Value};
 

@@ -2,39 +2,21 @@
 
 use super::column::{Column, columns, every_field};
 use super::levels::{Boundaries, levels};
-use crate::document::{Cell, Role, RowKind, Sink, Table, Track};
+use super::schema::{ExtraCell, describe};
+use crate::document::{Cell, Role, RowKind, Schema, Sink, Table, Track};
 use crate::fault::Result;
 use crate::layout::header::{header_rows, title};
 use crate::layout::output::Output;
 use crate::layout::styles::Styles;
 use crate::layout::{Context, Layout, Record};
-use crate::project::{Format, LayoutKind};
+use crate::project::LayoutKind;
 use crate::value::RowBatch;
-
-/// The cells that follow a row's values, as its [`Schema`](crate::document::Schema) describes them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum ExtraCells {
-    #[default]
-    None,
-    /// The keys by which the rows of a nested result are nested again.
-    Keys,
-    /// The texts of `labels` and `null`.
-    Labels,
-}
-
-impl ExtraCells {
-    pub fn of(format: Format) -> Self {
-        match format {
-            Format::Json | Format::Jsonl | Format::Xml => Self::Keys,
-            Format::Txt => Self::Labels,
-            _ => Self::None,
-        }
-    }
-}
 
 struct Data<'a> {
     context: Context<'a>,
     columns: Vec<Column<'a>>,
+    schema: Schema,
+    extra_cells: Vec<ExtraCell<'a>>,
     boundaries: Boundaries<'a>,
     /// `None` until the table has begun.
     output: Option<Output>,
@@ -48,7 +30,9 @@ pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
     let is_table = context.section.layout() == LayoutKind::Table;
     let levels = if is_table { levels(&context)? } else { Vec::new() };
     let columns = if is_table { columns(&levels, &context)? } else { every_field(&[], &context)? };
-    Ok(Box::new(Data { boundaries: Boundaries::new(&levels, &context), context, columns, output: None, row: 0 }))
+    let (schema, extra_cells) = describe(&columns, &context)?;
+    let boundaries = Boundaries::new(&levels, &context);
+    Ok(Box::new(Data { context, columns, schema, extra_cells, boundaries, output: None, row: 0 }))
 }
 
 impl Data<'_> {
@@ -59,9 +43,9 @@ impl Data<'_> {
         let mut styles = Styles::default();
         let [_, header] = [Role::Data, Role::Header].map(|role| styles.plain(role));
         let headings: Vec<_> = self.columns.iter().map(|column| vec![title(&column.face.title, header)]).collect();
-        let columns = vec![Track::default(); headings.len()];
+        let (columns, schema) = (vec![Track::default(); headings.len()], self.schema.clone());
         Output::begin(
-            Table { columns, header: header_rows(&headings), flat: true, ..self.context.table() },
+            Table { columns, header: header_rows(&headings), flat: true, schema, ..self.context.table() },
             styles,
             sink,
         )
@@ -77,6 +61,13 @@ impl Layout for Data<'_> {
             for (col, column) in (0..).zip(&self.columns) {
                 let value =
                     column.source.get(record, &mut buffer).map_err(|fault| self.context.in_row(self.row, fault))?;
+                output.cell(Cell::new(col, value, STYLE));
+            }
+            for (col, extra) in (self.columns.len() as u32..).zip(&self.extra_cells) {
+                let value = match extra {
+                    ExtraCell::Key(field) => record.get(*field),
+                    ExtraCell::Label(column, face) => face.show(self.columns[*column].source.get(record, &mut buffer)?),
+                };
                 output.cell(Cell::new(col, value, STYLE));
             }
             output.end_row(RowKind::Detail, sink)?;

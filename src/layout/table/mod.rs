@@ -10,11 +10,13 @@ mod data;
 mod hold;
 mod levels;
 mod paint;
+mod schema;
 mod seen;
 mod spool;
 mod totals;
 
-pub use data::{ExtraCells, start as start_data};
+pub use data::start as start_data;
+pub use schema::ExtraCells;
 
 use self::body::Body;
 use self::column::{Column, Span, columns};

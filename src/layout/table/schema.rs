@@ -1,0 +1,115 @@
+//! What the formats that programs read are told of a section's columns and nesting.
+
+use super::column::{Column, Source};
+use crate::document::{DataColumn, Schema};
+use crate::fault::{At, Result};
+use crate::layout::Context;
+use crate::layout::face::Face;
+use crate::project::{Column as ColumnKeys, Format};
+use crate::value::total::TotalKind;
+use crate::value::{Branch, Fields};
+
+/// The cells that follow a row's values, as its [`Schema`] describes them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ExtraCells {
+    #[default]
+    None,
+    /// The keys by which the rows of a nested result are nested again.
+    Keys,
+    /// The texts of `labels` and `null`.
+    Labels,
+}
+
+impl ExtraCells {
+    pub fn of(format: Format) -> Self {
+        match format {
+            Format::Json | Format::Jsonl | Format::Xml => Self::Keys,
+            Format::Txt => Self::Labels,
+            _ => Self::None,
+        }
+    }
+}
+
+pub enum ExtraCell<'a> {
+    /// The value of this hidden field.
+    Key(usize),
+    /// The value of this column, or the text that stands for it.
+    Label(usize, Face<'a>),
+}
+
+pub fn describe<'a>(columns: &[Column<'a>], context: &Context<'a>) -> Result<(Schema, Vec<ExtraCell<'a>>)> {
+    let (mut schema, mut extras) = (Schema::default(), Vec::new());
+    let mut add = |extra| {
+        extras.push(extra);
+        columns.len() + extras.len() - 1
+    };
+    for (index, column) in columns.iter().enumerate() {
+        let (mut described, face) = describe_column(column, context)?;
+        let is_labelled = context.view.extra_cells == ExtraCells::Labels && (face.has_labels() || face.has_null_text());
+        described.shown_at = if is_labelled { add(ExtraCell::Label(index, face)) } else { index };
+        schema.columns.push(described);
+    }
+    if context.view.extra_cells == ExtraCells::Keys {
+        let fields = context.fields;
+        let owners: Vec<_> = columns.iter().map(|column| branch_of(&column.source, fields)).collect();
+        schema.parent_key = fields.nesting.first().map(|nest| add(ExtraCell::Key(nest.key)));
+        schema.branches.extend(fields.branches.iter().enumerate().map(|(index, branch)| Branch {
+            key: add(ExtraCell::Key(branch.key)),
+            fields: (0..columns.len()).filter(|column| owners[*column] == Some(index)).collect(),
+            ..branch.clone()
+        }));
+    }
+    Ok((schema, extras))
+}
+
+fn describe_column<'a>(column: &Column<'a>, context: &Context<'a>) -> Result<(DataColumn, Face<'a>)> {
+    let (keys, face, name, kind) = match column.source {
+        Source::Field(index) => {
+            let field = &context.fields.list[index];
+            let (keys, face) = match column.keys {
+                Some(keys) => (Some(keys), column.face.clone()),
+                None => (keys_of_field(index, context), Face::of_field(context, index)?),
+            };
+            (keys, face, field.name.clone(), field.kind)
+        }
+        Source::Formula(_) => {
+            let lent = column.keys.and_then(|keys| keys.field.as_ref());
+            let name = lent.map_or(&column.face.title, |name| &name.value);
+            (column.keys, column.face.clone(), name.clone(), None)
+        }
+    };
+    let described = DataColumn {
+        name,
+        kind,
+        place: Some(keys.map_or(&context.section.place, |keys| &keys.place).clone()),
+        shown_at: 0,
+        format: face.format.clone(),
+        width: keys.and_then(|keys| keys.width.as_ref()).map(|width| width.value),
+        align: face.align,
+        pad: keys.and_then(|keys| keys.pad).map(|pad| pad.0),
+        cut: keys.is_some_and(|keys| keys.cut),
+        total: keys.and_then(|keys| keys.total.as_ref()).map_or(Some(TotalKind::Sum), |total| Some(total.value)),
+    };
+    Ok((described, face))
+}
+
+/// In a layout that is no table, `columns` only says how fields are shown.
+fn keys_of_field<'a>(field: usize, context: &Context<'a>) -> Option<&'a At<ColumnKeys>> {
+    let mut plain = context.section.columns.iter().filter(|keys| keys.value.value.is_none());
+    plain.find(|keys| keys.field.as_ref().and_then(|name| context.fields.position(name)) == Some(field))
+}
+
+/// The branch in whose objects a column's value lies. A computed one lies with the innermost of its fields.
+fn branch_of(source: &Source<'_>, fields: &Fields) -> Option<usize> {
+    let owner = |field: usize| fields.branches.iter().position(|branch| branch.fields.contains(&field));
+    match source {
+        Source::Field(field) => owner(*field),
+        Source::Formula(formula) => {
+            let list_around = |branch| {
+                let mut around = std::iter::successors(Some(branch), |inner: &usize| fields.branches[*inner].parent);
+                around.find(|branch| fields.branches[*branch].is_list)
+            };
+            formula.fields().filter_map(owner).filter_map(list_around).max()
+        }
+    }
+}
