@@ -20,6 +20,9 @@ pub const HELD_CELLS: u64 = 10_000_000;
 pub const STORED_CELLS: usize = 2_000_000;
 /// Rows of a section that stands beside another. A longer one goes beneath it.
 pub const SIDE_BY_SIDE_ROWS: usize = 40;
+/// Rows of `[repeat]`, and their bytes. They are held while the parts are made.
+pub const PARTS: usize = 1_000_000;
+pub const PARTS_BYTES: usize = 256 << 20;
 /// Rows of one burst.
 pub const BURST_ROWS: usize = 100_000;
 /// Instructions for one rendering of a template.

@@ -40,6 +40,15 @@ pub enum Event {
 }
 
 impl Event {
+    /// The section that it starts a block of.
+    pub fn section(&self) -> Option<&Arc<Section>> {
+        match self {
+            Self::Block(block) => Some(&block.section),
+            Self::BeginTable(table) => Some(&table.section),
+            _ => None,
+        }
+    }
+
     pub fn send_to<S: Sink + ?Sized>(&self, sink: &mut S) -> Result<()> {
         match self {
             Self::BeginPart(part) => sink.begin_part(part),

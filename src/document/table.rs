@@ -22,6 +22,10 @@ pub struct Table {
     pub label_columns: usize,
     /// One header row and no spans in the body, so a reader may sort and filter its detail rows.
     pub flat: bool,
+    /// A narrow table is stretched across the page.
+    pub fills_width: bool,
+    /// Where a narrow table stands. `None` is the side on which the document's lines start.
+    pub align: Option<Align>,
     pub legend: Vec<(Color, String)>,
     /// Drawn with the table, whose first column holds the categories and whose others hold the series.
     pub chart: Option<Chart>,

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::face::Face;
+use super::presentation::Presentation;
 use super::{Context, Record};
 use crate::fault::{At, Result};
+use crate::project::Word;
 use crate::value::total::{compare, write_identity};
 use crate::value::{Scalar, Value};
 
@@ -19,11 +20,13 @@ pub struct Axis<'a> {
     path: Vec<usize>,
     lines: usize,
     identity: String,
+    /// What names NULL.
+    none: &'a str,
 }
 
 pub struct AxisLevel<'a> {
     field: usize,
-    pub face: Face<'a>,
+    pub presentation: Presentation<'a>,
     /// Its nodes have a row or column: they are innermost, or have subtotals.
     has_lines: bool,
 }
@@ -49,16 +52,24 @@ impl Line {
 const ROOT: usize = 0;
 
 impl<'a> Axis<'a> {
-    pub fn new(names: &[At<String>], context: &Context<'a>) -> Result<Self> {
-        let subtotals = context.section.subtotals.iter().map(|name| context.field(name)).collect::<Result<Vec<_>>>()?;
+    pub fn new(names: &[At<String>], subtotals: &[At<String>], context: &Context<'a>) -> Result<Self> {
+        let subtotals = subtotals.iter().map(|name| context.field(name)).collect::<Result<Vec<_>>>()?;
         let mut levels = Vec::new();
         for name in names {
             let field = context.field(name)?;
             let has_lines = subtotals.contains(&field) || levels.len() + 1 == names.len();
-            levels.push(AxisLevel { field, face: Face::of_field(context, field)?, has_lines });
+            levels.push(AxisLevel { field, presentation: Presentation::of_field(context, field)?, has_lines });
         }
         let (known, path, identity) = Default::default();
-        Ok(Self { levels, nodes: vec![Node::default()], known, path, lines: 1, identity })
+        Ok(Self {
+            levels,
+            nodes: vec![Node::default()],
+            known,
+            path,
+            lines: 1,
+            identity,
+            none: context.words().get(Word::None),
+        })
     }
 
     /// Files a row. Gives the nodes of the lines that it counts in, from the total to the innermost.
@@ -96,13 +107,13 @@ impl<'a> Axis<'a> {
     /// A node's value, with a name for a NULL that its column has no text for.
     pub fn named(&self, level: usize, node: usize) -> Value<'_> {
         match self.value(node) {
-            Value::Null if !self.levels[level].face.has_null_text() => Value::Text("(none)"),
+            Value::Null if !self.levels[level].presentation.has_null_text() => Value::Text(self.none),
             value => value,
         }
     }
 
     pub fn title(&self, level: usize, node: usize) -> Value<'_> {
-        self.levels[level].face.show(self.named(level, node))
+        self.levels[level].presentation.show(self.named(level, node))
     }
 
     /// Puts the children of every node in ascending order. Until then they are in the order of the rows.

@@ -2,10 +2,10 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::face::Face;
 use super::grid::{self, Area, Coalesce, Edge, Grid, Kind, Side};
-use super::output::Output;
+use super::presentation::Presentation;
 use super::styles::Styles;
+use super::table_output::TableOutput;
 use super::{Context, Layout, Record, link};
 use crate::document::{Cell, Extra, Link, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::fault::{At, Fault, Result, suggest};
@@ -33,7 +33,7 @@ struct Boxes<'a> {
     required: [usize; 3],
     /// The fields rowspan, colspan, color, kind, tooltip and link.
     optional: [Option<usize>; 6],
-    face: Face<'a>,
+    presentation: Presentation<'a>,
     grid: Grid<Content>,
     styles: Styles,
     row: u64,
@@ -49,7 +49,7 @@ pub fn start<'a>(context: Context<'a>, keys: Option<&At<GridKeys>>) -> Result<Bo
         keys: keys.map(|keys| keys.value.clone()).unwrap_or_default(),
         required,
         optional: ["rowspan", "colspan", "color", "kind", "tooltip", "link"].map(|name| context.fields.position(name)),
-        face: Face::of_field(&context, required[2])?,
+        presentation: Presentation::of_field(&context, required[2])?,
         grid: empty_grid(keys)?,
         styles: Styles::default(),
         row: 0,
@@ -112,12 +112,12 @@ impl Layout for Boxes<'_> {
         }
         if self.grid.cells().is_empty() {
             let table = Table { columns: vec![Track::default()], ..self.context.table() };
-            return Output::begin(table, self.styles, sink)?.no_rows(sink);
+            return TableOutput::begin(table, self.styles, sink)?.no_rows(self.context.words(), sink);
         }
         let (bounds, blank) = (self.grid.bounds(), self.styles.plain(Role::Blank));
         let track = Track { width: Width::Unit(self.unit_width()), ..Track::default() };
         let table = Table { columns: vec![track; bounds.cols as usize], ..self.context.table() };
-        let mut output = Output::begin(table, self.styles, sink)?;
+        let mut output = TableOutput::begin(table, self.styles, sink)?;
         let mut tiles = self.grid.tiles(if self.keys.coalesce { Coalesce::Both } else { Coalesce::Never }).peekable();
         for row in 0..bounds.rows {
             while let Some(tile) = tiles.next_if(|tile| tile.area.row.abs_diff(bounds.row) == row) {
@@ -150,7 +150,7 @@ impl Boxes<'_> {
             ..Extra::default()
         };
         let extra = (extra != Extra::default()).then(|| Box::new(extra));
-        let content = Content { text: self.face.show(text).to_scalar(), style, extra, row: self.row };
+        let content = Content { text: self.presentation.show(text).to_scalar(), style, extra, row: self.row };
         self.grid
             .place(grid::Cell { kind, ..grid::Cell::new(area, content) })
             .map_err(|error| self.refusal(error, text, area))?;
@@ -175,7 +175,11 @@ impl Boxes<'_> {
             Kind::Label => (Role::Label, Align::Left),
             Kind::Blank => (Role::Blank, Align::Left),
         };
-        Ok(self.styles.id(Style { fill, align: self.face.align.or(Some(align)), ..self.face.style(role) }))
+        Ok(self.styles.id(Style {
+            fill,
+            align: self.presentation.align.or(Some(align)),
+            ..self.presentation.style(role)
+        }))
     }
 
     fn refusal(&self, error: grid::Error, text: Value<'_>, area: Area) -> Fault {
@@ -199,13 +203,13 @@ impl Boxes<'_> {
 
     /// In characters: what the longest text needs of each column that it covers, within reason.
     fn unit_width(&self) -> f32 {
-        if let Width::Fixed(width) = self.face.track().width {
+        if let Width::Fixed(width) = self.presentation.track().width {
             return width;
         }
         let mut text = String::new();
         let needs = self.grid.cells().iter().map(|cell| {
             text.clear();
-            self.face.format.write(cell.content.text.as_value(), self.context.locale, &mut text);
+            self.presentation.format.write(cell.content.text.as_value(), self.context.locale, &mut text);
             (text.lines().map(str::width).max().unwrap_or(0) + 1) as f32 / cell.area.cols as f32
         });
         needs.fold(4.0, f32::max).min(30.0)

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::slice;
 
 use super::axis::Axis;
-use super::face::Face;
 use super::header::{header_rows, title};
 use super::heat::finite;
-use super::output::Output;
+use super::presentation::Presentation;
 use super::styles::Styles;
+use super::table_output::TableOutput;
 use super::{Context, Layout, Record};
-use crate::document::{Cell, Chart, Role, RowKind, Series, Sink, Style, Table};
+use crate::document::{Cell, Chart, Content, Role, RowKind, Series, Sink, Style, Table};
 use crate::fault::{At, Fault, Result};
 use crate::project::{Align, ChartKeys, ChartKind};
 use crate::value::total::{Number, Total, TotalKind};
@@ -28,15 +28,15 @@ struct ChartLayout<'a> {
     /// The values of `series`. Without that key it has no level, and all rows fall on its root.
     splits: Axis<'a>,
     /// The fields of `y`.
-    measures: Vec<(usize, Face<'a>)>,
+    measures: Vec<(usize, Presentation<'a>)>,
     /// By category, split and measure.
     totals: HashMap<(usize, usize, usize), Total>,
     row: u64,
 }
 
 /// One series.
-struct Column<'a> {
-    face: Face<'a>,
+struct SeriesColumn<'a> {
+    presentation: Presentation<'a>,
     split: usize,
     measure: usize,
 }
@@ -45,12 +45,12 @@ pub fn start<'a>(context: Context<'a>, keys: &'a At<ChartKeys>) -> Result<Box<dy
     let mut measures = Vec::new();
     for name in keys.y.iter() {
         let field = context.field(name)?;
-        let mut face = Face::of_field(&context, field)?;
-        face.format = keys.format.clone().unwrap_or(face.format);
-        measures.push((field, face));
+        let mut presentation = Presentation::of_field(&context, field)?;
+        presentation.format = keys.format.clone().unwrap_or(presentation.format);
+        measures.push((field, presentation));
     }
-    let categories = Axis::new(slice::from_ref(&keys.x), &context)?;
-    let splits = Axis::new(keys.series.as_slice(), &context)?;
+    let categories = Axis::new(slice::from_ref(&keys.x), &[], &context)?;
+    let splits = Axis::new(keys.series.as_slice(), &[], &context)?;
     Ok(Box::new(ChartLayout { context, keys, categories, splits, measures, totals: HashMap::new(), row: 0 }))
 }
 
@@ -65,22 +65,26 @@ impl Layout for ChartLayout<'_> {
 
     fn finish(self: Box<Self>, sink: &mut dyn Sink) -> Result<()> {
         let (categories, columns, mut styles) = (self.categories.leaves(), self.columns(), Styles::default());
-        let x = &self.categories.levels[0].face;
-        let faces = || [(x, Align::Left)].into_iter().chain(columns.iter().map(|column| (&column.face, Align::Right)));
+        if self.keys.table == Some(false) && self.row > 0 && !self.context.view.rows_only {
+            return self.context.send_block(Content::Chart(self.chart(&categories, &columns)?), sink);
+        }
+        let x = &self.categories.levels[0].presentation;
+        let presentations =
+            || [(x, Align::Left)].into_iter().chain(columns.iter().map(|column| (&column.presentation, Align::Right)));
         let (mut headings, mut looks) = (Vec::new(), Vec::new());
-        for (face, natural) in faces() {
-            let align = face.align.unwrap_or(natural);
-            headings.push(vec![title(&face.title, styles.header(align))]);
-            looks.push(styles.id(Style { align: Some(align), ..face.style(Role::Data) }));
+        for (presentation, natural) in presentations() {
+            let align = presentation.align.unwrap_or(natural);
+            headings.push(vec![title(&presentation.title, styles.header(align))]);
+            looks.push(styles.id(Style { align: Some(align), ..presentation.style(Role::Data) }));
         }
         let table = Table {
-            columns: faces().map(|(face, _)| face.track()).collect(),
+            columns: presentations().map(|(presentation, _)| presentation.track()).collect(),
             header: header_rows(&headings),
             label_columns: 1,
             chart: (self.row > 0).then(|| self.chart(&categories, &columns)).transpose()?,
             ..self.context.table()
         };
-        let (mut output, mut buffer) = (Output::begin(table, styles, sink)?, String::new());
+        let (mut output, mut buffer) = (TableOutput::begin(table, styles, sink)?, String::new());
         for &category in &categories {
             output.cell(Cell::new(0, self.categories.title(0, category), looks[0]));
             for (col, column) in (1..).zip(&columns) {
@@ -88,7 +92,7 @@ impl Layout for ChartLayout<'_> {
             }
             output.end_row(RowKind::Detail, sink)?;
         }
-        if self.row == 0 { output.no_rows(sink) } else { output.finish(sink) }
+        if self.row == 0 { output.no_rows(self.context.words(), sink) } else { output.finish(sink) }
     }
 }
 
@@ -97,11 +101,11 @@ impl<'a> ChartLayout<'a> {
         let innermost = |path: &[usize]| path.last().copied().unwrap_or_default();
         let (category, split) = (innermost(self.categories.add(record)), innermost(self.splits.add(record)));
         let kind = self.keys.total;
-        for (measure, (field, face)) in self.measures.iter().enumerate() {
+        for (measure, (field, presentation)) in self.measures.iter().enumerate() {
             let value = record.get(*field);
             let is_blank = value.is_null() || matches!(value, Value::Text(text) if text.trim().is_empty());
             if kind != TotalKind::Count && !is_blank && Number::of(value).is_none() {
-                return Err(Fault::failure(format!("\"{value:.60}\" in \"{}\" is not a number", face.title))
+                return Err(Fault::failure(format!("\"{value:.60}\" in \"{}\" is not a number", presentation.title))
                     .help("cast the field to a number in the query, or set `total = \"count\"`"));
             }
             self.totals
@@ -120,15 +124,15 @@ impl<'a> ChartLayout<'a> {
         Err(Fault::failure(format!("the chart has more than the limit of {excess}")).help("group or filter the query"))
     }
 
-    fn columns(&self) -> Vec<Column<'a>> {
+    fn columns(&self) -> Vec<SeriesColumn<'a>> {
         let mut columns = Vec::new();
         for split in self.splits.leaves() {
-            for (measure, (_, face)) in self.measures.iter().enumerate() {
-                let mut face = face.clone();
+            for (measure, (_, presentation)) in self.measures.iter().enumerate() {
+                let mut presentation = presentation.clone();
                 if self.keys.series.is_some() {
-                    face.title = self.displayed(&self.splits, split);
+                    presentation.title = self.displayed(&self.splits, split);
                 }
-                columns.push(Column { face, split, measure });
+                columns.push(SeriesColumn { presentation, split, measure });
             }
         }
         columns
@@ -136,22 +140,22 @@ impl<'a> ChartLayout<'a> {
 
     fn displayed(&self, axis: &Axis<'_>, node: usize) -> String {
         let mut text = String::new();
-        axis.levels[0].face.format.write(axis.title(0, node), self.context.locale, &mut text);
+        axis.levels[0].presentation.format.write(axis.title(0, node), self.context.locale, &mut text);
         text
     }
 
-    fn value<'v>(&'v self, category: usize, column: &Column<'_>, buffer: &'v mut String) -> Value<'v> {
+    fn value<'v>(&'v self, category: usize, column: &SeriesColumn<'_>, buffer: &'v mut String) -> Value<'v> {
         self.totals.get(&(category, column.split, column.measure)).map_or(Value::Null, |total| total.value(buffer))
     }
 
-    fn chart(&self, categories: &[usize], columns: &[Column<'_>]) -> Result<Chart> {
-        let series = |column: &Column<'_>| Series {
-            name: column.face.title.clone(),
+    fn chart(&self, categories: &[usize], columns: &[SeriesColumn<'_>]) -> Result<Chart> {
+        let series = |column: &SeriesColumn<'_>| Series {
+            name: column.presentation.title.clone(),
             values: categories
                 .iter()
                 .map(|category| finite(self.value(*category, column, &mut String::new())))
                 .collect(),
-            format: column.face.format.clone(),
+            format: column.presentation.format.clone(),
             on_second_axis: false,
         };
         let chart = Chart {

@@ -2,7 +2,9 @@
 
 use super::link;
 use crate::fault::{At, Fault, Place, suggest};
-use crate::project::{ChartKeys, ChartKind, Column, CrosstabKeys, Heat, Inputs, LayoutKind, Section};
+use crate::project::{
+    ChartKeys, ChartKind, Column, CrosstabKeys, Groups, Heat, Inputs, LayoutKeys, Query, Section, TableKeys,
+};
 use crate::value::total::TotalKind;
 
 /// Excel's widest column, in characters.
@@ -11,9 +13,7 @@ const WIDEST: f32 = 255.0;
 /// The faults that need no database. Titles are tried only with `inputs`.
 pub fn check(section: &At<Section>, inputs: Option<&Inputs>) -> Vec<Fault> {
     let mut check = Check { section, faults: Vec::new() };
-    check.layout_tables();
-    check.distinct(section.group_by.iter().chain(across(section)));
-    check.subtotals();
+    check.distinct(section.group_by().iter().chain(across(section)));
     for column in &section.columns {
         check.column(column);
         if let Some(inputs) = inputs {
@@ -21,20 +21,22 @@ pub fn check(section: &At<Section>, inputs: Option<&Inputs>) -> Vec<Fault> {
             check.faults.extend(titles.filter_map(|title| title.fill(&inputs.scope).err()));
         }
     }
-    section.crosstab.iter().for_each(|keys| check.crosstab(keys));
-    section.chart.iter().for_each(|keys| check.chart(keys));
-    check.faults.extend(section.timeline.iter().flat_map(|keys| super::timeline::check(section, keys, inputs)));
-    if section.layout() == LayoutKind::Grid {
-        check.faults.extend(super::boxes::empty_grid(section.grid.as_ref()).err());
+    match &section.layout {
+        LayoutKeys::Table(keys) => check.table(keys),
+        LayoutKeys::Timeline { keys, .. } => check.faults.extend(super::timeline::check(section, keys, inputs)),
+        LayoutKeys::Crosstab { groups, keys } => check.crosstab(groups, keys),
+        LayoutKeys::Grid(keys) => check.faults.extend(super::boxes::empty_grid(keys.as_ref()).err()),
+        LayoutKeys::Chart(keys) => check.chart(keys),
+        LayoutKeys::Text(_) | LayoutKeys::Cards => {}
     }
     check.faults
 }
 
-fn across(section: &Section) -> impl Iterator<Item = &At<String>> + Clone {
-    section.crosstab.iter().flat_map(|keys| &keys.across.value)
+fn across(section: &Section) -> &[At<String>] {
+    if let LayoutKeys::Crosstab { keys, .. } = &section.layout { &keys.across } else { &[] }
 }
 
-fn is_same_name(a: &str, b: &str) -> bool {
+pub fn is_same_name(a: &str, b: &str) -> bool {
     a.trim().to_lowercase() == b.trim().to_lowercase()
 }
 
@@ -48,36 +50,6 @@ impl Check<'_> {
         self.faults.push(Fault::definition(message).at(place).help(hint));
     }
 
-    /// Each layout has its own table of keys, and no other's.
-    fn layout_tables(&mut self) {
-        let section = self.section;
-        let tables = [
-            (LayoutKind::Timeline, "timeline", section.timeline.as_ref().map(|keys| &keys.place)),
-            (LayoutKind::Crosstab, "crosstab", section.crosstab.as_ref().map(|keys| &keys.place)),
-            (LayoutKind::Grid, "grid", section.grid.as_ref().map(|keys| &keys.place)),
-            (LayoutKind::Chart, "chart", section.chart.as_ref().map(|keys| &keys.place)),
-        ];
-        for (kind, name, place) in tables {
-            match (section.layout.as_ref().filter(|layout| layout.value == kind), place) {
-                (None, Some(place)) => {
-                    let message = format!("[section.{name}] belongs to a layout that this section does not have");
-                    self.refuse(place, message, format!("set `layout = \"{name}\"`, or remove the table"));
-                }
-                (Some(layout), None) if kind != LayoutKind::Grid => {
-                    self.refuse(
-                        &layout.place,
-                        format!("the {name} has no keys"),
-                        format!("add a table [section.{name}]"),
-                    );
-                }
-                _ => {}
-            }
-        }
-        if let (LayoutKind::Grid | LayoutKind::Chart, Some(name)) = (section.layout(), section.group_by.first()) {
-            self.refuse(&name.place, "this layout has no groups", "remove `group_by`");
-        }
-    }
-
     fn distinct<'n>(&mut self, names: impl Iterator<Item = &'n At<String>> + Clone) {
         for (index, name) in names.clone().enumerate() {
             if names.clone().take(index).any(|earlier| earlier.trim() == name.trim()) {
@@ -86,25 +58,21 @@ impl Check<'_> {
         }
     }
 
-    fn subtotals(&mut self) {
-        let section = self.section;
-        let Some(first) = section.subtotals.first() else { return };
-        match section.layout() {
-            LayoutKind::Table if section.columns.iter().all(|column| column.total.is_none()) => {
-                self.refuse(&first.place, "there is nothing to subtotal", "give a column `total = \"sum\"`");
-            }
-            LayoutKind::Table | LayoutKind::Crosstab => {}
-            _ => return self.refuse(&first.place, "this layout has no subtotals", "remove `subtotals`"),
+    fn table(&mut self, keys: &TableKeys) {
+        let has_totals = self.section.columns.iter().any(|column| column.total.is_some());
+        if let Some(first) = keys.groups.subtotals.first().filter(|_| !has_totals) {
+            self.refuse(&first.place, "there is nothing to subtotal", "give a column `total = \"sum\"`");
         }
-        section.subtotals.iter().for_each(|name| self.group(name));
+        keys.groups.subtotals.iter().for_each(|name| self.group(name));
     }
 
     /// A mapped statement may bring groups of its own, which only its result shows.
     fn group(&mut self, name: &At<String>) {
         let section = self.section;
-        let groups = section.group_by.iter().chain(across(section));
+        let groups = section.group_by().iter().chain(across(section));
+        let is_mapped = matches!(section.query.as_deref(), Some(Query::Mapped(_)));
         let may_be_nested =
-            section.layout() == LayoutKind::Table && section.group_by.is_empty() && section.statement.is_some();
+            matches!(section.layout, LayoutKeys::Table(_)) && section.group_by().is_empty() && is_mapped;
         if !may_be_nested && !groups.clone().any(|group| is_same_name(group, name)) {
             let hint = match groups.clone().next() {
                 Some(_) => suggest(name, "Add it to `group_by`. The groups are", groups.map(|group| group.as_str())),
@@ -123,6 +91,9 @@ impl Check<'_> {
             if column.total.is_none() {
                 self.refuse(&per.place, "`per` needs a `total`", "add `total = \"sum\"`, or count, avg, min or max");
             }
+        }
+        if let Some(good) = column.good.as_ref().filter(|_| column.compare.is_none()) {
+            self.refuse(&good.place, "`good` needs `compare`", "name the field with the earlier figure");
         }
         if let Some(width) = column.width.as_ref().filter(|width| !(1.0..=WIDEST).contains(&width.value)) {
             self.refuse(
@@ -154,7 +125,8 @@ impl Check<'_> {
         }
     }
 
-    fn crosstab(&mut self, keys: &At<CrosstabKeys>) {
+    fn crosstab(&mut self, groups: &Groups, keys: &At<CrosstabKeys>) {
+        groups.subtotals.iter().for_each(|name| self.group(name));
         if keys.across.is_empty() {
             self.refuse(&keys.across.place, "`across` lists no field", "name the field whose values become columns");
         }

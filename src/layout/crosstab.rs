@@ -3,16 +3,16 @@
 use std::collections::HashMap;
 
 use super::axis::{Axis, Line};
-use super::face::Face;
 use super::header::{Heading, header_rows, title};
 use super::heat::Scale;
-use super::output::Output;
+use super::presentation::Presentation;
 use super::styles::Styles;
+use super::table_output::TableOutput;
 use super::{Context, Layout, Record};
 use crate::document::{Cell, Role, RowKind, Sink, Style, Table, Track};
 use crate::fault::{At, Fault, Result};
 use crate::limits;
-use crate::project::{Align, CrosstabKeys};
+use crate::project::{Align, CrosstabKeys, Groups, Word};
 use crate::value::total::Total;
 use crate::value::{RowBatch, Value};
 
@@ -21,7 +21,7 @@ struct Crosstab<'a> {
     keys: &'a At<CrosstabKeys>,
     /// The field to total, or `None` to count rows.
     field: Option<usize>,
-    face: Face<'a>,
+    presentation: Presentation<'a>,
     down: Axis<'a>,
     across: Axis<'a>,
     /// By the nodes of a row and a column. Each takes the rows themselves, so that an average is never one of averages.
@@ -29,13 +29,15 @@ struct Crosstab<'a> {
     row: u64,
 }
 
-pub fn start<'a>(context: Context<'a>, keys: &'a At<CrosstabKeys>) -> Result<Box<dyn Layout + 'a>> {
+pub fn start<'a>(context: Context<'a>, groups: &'a Groups, keys: &'a At<CrosstabKeys>) -> Result<Box<dyn Layout + 'a>> {
     let field = keys.value.value.as_ref().map(|name| context.field(name)).transpose()?;
-    let mut face = field.map_or(Ok(Face::default()), |field| Face::of_field(&context, field))?;
-    face.format = keys.format.clone().unwrap_or(face.format);
-    face.align = face.align.or(Some(Align::Right));
-    let (down, across) = (Axis::new(&context.section.group_by, &context)?, Axis::new(&keys.across, &context)?);
-    Ok(Box::new(Crosstab { context, keys, field, face, down, across, totals: HashMap::new(), row: 0 }))
+    let mut presentation =
+        field.map_or(Ok(Presentation::default()), |field| Presentation::of_field(&context, field))?;
+    presentation.format = keys.format.clone().unwrap_or(presentation.format);
+    presentation.align = presentation.align.or(Some(Align::Right));
+    let (down, across) =
+        (Axis::new(&groups.by, &groups.subtotals, &context)?, Axis::new(&keys.across, &groups.subtotals, &context)?);
+    Ok(Box::new(Crosstab { context, keys, field, presentation, down, across, totals: HashMap::new(), row: 0 }))
 }
 
 impl Layout for Crosstab<'_> {
@@ -52,9 +54,9 @@ impl Layout for Crosstab<'_> {
         let (rows, columns, mut styles) = (self.down.lines(), self.across.lines(), Styles::default());
         let table = self.table(&columns, &mut styles);
         let looks = Looks::new(&self, &mut styles);
-        let mut output = Output::begin(table, styles, sink)?;
+        let mut output = TableOutput::begin(table, styles, sink)?;
         if self.row == 0 {
-            return output.no_rows(sink);
+            return output.no_rows(self.context.words(), sink);
         }
         for (index, row) in rows.iter().enumerate() {
             self.labels(&rows, index, &looks, &mut output);
@@ -108,40 +110,52 @@ impl Crosstab<'_> {
     }
 
     fn table(&self, columns: &[Line], styles: &mut Styles) -> Table {
-        let mut faces: Vec<Face<'_>> = self.down.levels.iter().map(|level| level.face.clone()).collect();
-        faces.resize(self.label_columns(), Face::default());
-        let label = |face: &Face<'_>| vec![title(&face.title, styles.header(face.align.unwrap_or(Align::Left)))];
-        let mut headings: Vec<Heading> = faces.iter().map(label).collect();
+        let mut presentations: Vec<Presentation<'_>> =
+            self.down.levels.iter().map(|level| level.presentation.clone()).collect();
+        presentations.resize(self.label_columns(), Presentation::default());
+        let label = |presentation: &Presentation<'_>| {
+            vec![title(&presentation.title, styles.header(presentation.align.unwrap_or(Align::Left)))]
+        };
+        let mut headings: Vec<Heading> = presentations.iter().map(label).collect();
         headings.extend(columns.iter().map(|column| self.heading(column, styles)));
-        let tracks: Vec<Track> = faces.iter().chain(columns.iter().map(|_| &self.face)).map(Face::track).collect();
-        Table { columns: tracks, header: header_rows(&headings), label_columns: faces.len(), ..self.context.table() }
+        let tracks: Vec<Track> =
+            presentations.iter().chain(columns.iter().map(|_| &self.presentation)).map(Presentation::track).collect();
+        Table {
+            columns: tracks,
+            header: header_rows(&headings),
+            label_columns: presentations.len(),
+            ..self.context.table()
+        }
     }
 
     fn heading(&self, column: &Line, styles: &mut Styles) -> Heading {
         let mut heading = Heading::new();
         for (level, node) in column.path.iter().enumerate() {
-            let align = if level + 1 == self.across.levels.len() { self.face.align } else { Some(Align::Center) };
-            let style = Style { align, ..self.across.levels[level].face.style(Role::Header) };
+            let align =
+                if level + 1 == self.across.levels.len() { self.presentation.align } else { Some(Align::Center) };
+            let style = Style { align, ..self.across.levels[level].presentation.style(Role::Header) };
             heading.push((self.across.title(level, *node).to_scalar(), styles.id(style)));
         }
         if role(&self.across, column) != Role::Data {
             let caption = self.caption(&self.across, column, |level| self.across.named(level, column.node()));
             heading.pop();
-            heading.push(title(&caption, styles.header(self.face.align.unwrap_or_default())));
+            heading.push(title(&caption, styles.header(self.presentation.align.unwrap_or_default())));
         }
         heading
     }
 
     /// What names a subtotal or the total. `value` gives the group's value from its level.
     fn caption<'v>(&self, axis: &Axis<'_>, line: &Line, value: impl Fn(usize) -> Value<'v>) -> String {
-        let Some(level) = line.path.len().checked_sub(1) else { return "Total".to_owned() };
+        let Some(level) = line.path.len().checked_sub(1) else {
+            return self.context.words().get(Word::Total).to_owned();
+        };
         let mut caption = String::new();
-        axis.levels[level].face.write_subtotal(value(level), self.context.locale, &mut caption);
+        axis.levels[level].presentation.write_subtotal(value(level), &self.context, &mut caption);
         caption
     }
 
     /// The label cells that start in one row.
-    fn labels(&self, rows: &[Line], index: usize, looks: &Looks<'_>, output: &mut Output) {
+    fn labels(&self, rows: &[Line], index: usize, looks: &Looks<'_>, output: &mut TableOutput) {
         let (row, role) = (&rows[index], role(&self.down, &rows[index]));
         if role != Role::Data {
             let col = row.path.len().saturating_sub(1);
@@ -153,14 +167,14 @@ impl Crosstab<'_> {
             let is_own_subtotal = |line: &Line| line.node() == *node && level + 1 < row.path.len();
             let is_covered = |line: &&Line| line.path.get(level) == Some(node) && !is_own_subtotal(line);
             if rows[..index].last().filter(is_covered).is_none() {
-                let value = self.down.levels[level].face.show(self.down.value(*node));
+                let value = self.down.levels[level].presentation.show(self.down.value(*node));
                 let height = rows[index..].iter().take_while(is_covered).count();
                 output.cell(Cell::new(level as u32, value, looks.labels[level]).spanning(height as u32, 1));
             }
         }
     }
 
-    fn figures(&self, row: &Line, columns: &[Line], looks: &Looks<'_>, output: &mut Output) {
+    fn figures(&self, row: &Line, columns: &[Line], looks: &Looks<'_>, output: &mut TableOutput) {
         let mut buffer = String::new();
         for (col, column) in (self.label_columns() as u32..).zip(columns) {
             let value = self.value(row.node(), column.node(), &mut buffer);
@@ -172,7 +186,7 @@ impl Crosstab<'_> {
                 _ => looks.subtotal,
             };
             let null = self.keys.null.as_deref().filter(|_| value.is_null());
-            output.cell(Cell::new(col, null.map_or_else(|| self.face.show(value), Value::Text), style));
+            output.cell(Cell::new(col, null.map_or_else(|| self.presentation.show(value), Value::Text), style));
         }
     }
 
@@ -195,18 +209,23 @@ struct Looks<'a> {
 
 impl<'a> Looks<'a> {
     fn new(crosstab: &Crosstab<'a>, styles: &mut Styles) -> Self {
-        let Crosstab { face, down, across, keys, context, .. } = crosstab;
-        let mut heat = keys.heat.as_ref().map(|keys| Scale::new(keys, &face.style(Role::Data), context.theme, styles));
+        let Crosstab { presentation, down, across, keys, context, .. } = crosstab;
+        let mut heat =
+            keys.heat.as_ref().map(|keys| Scale::new(keys, &presentation.style(Role::Data), context.theme, styles));
         if let Some(heat) = &mut heat {
             let (columns, mut buffer) = (across.leaves(), String::new());
             for row in down.leaves() {
                 columns.iter().for_each(|column| heat.see(crosstab.value(row, *column, &mut buffer)));
             }
         }
-        let label = |face: &Face<'_>| Style { align: face.align.or(Some(Align::Left)), ..face.style(Role::Label) };
-        let [data, subtotal, total] = [Role::Data, Role::Subtotal, Role::Total].map(|role| styles.id(face.style(role)));
+        let label = |presentation: &Presentation<'_>| Style {
+            align: presentation.align.or(Some(Align::Left)),
+            ..presentation.style(Role::Label)
+        };
+        let [data, subtotal, total] =
+            [Role::Data, Role::Subtotal, Role::Total].map(|role| styles.id(presentation.style(role)));
         Self {
-            labels: down.levels.iter().map(|level| styles.id(label(&level.face))).collect(),
+            labels: down.levels.iter().map(|level| styles.id(label(&level.presentation))).collect(),
             captions: [Role::Subtotal, Role::Total].map(|role| styles.plain(role)),
             data,
             subtotal,

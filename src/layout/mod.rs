@@ -1,24 +1,33 @@
-//! Rows into rows of cells whose spans are resolved. Knows no output format.
+//! A section's rows into the blocks of a document. Knows no output format.
 //!
-//! Each layout has a module of its own. The other modules are the parts that they share.
+//! Each layout has a module of its own: `table`, `crosstab`, `chart`, `timeline`, `boxes` (the grid), `cards` and
+//! `text`. The others are what they share: how a field is shown (`presentation`), what is computed from a row
+//! (`expression`, `row_text`), and where rows wait (`spool`, `fingerprints`).
 
 mod axis;
 mod boxes;
+mod cards;
 mod chart;
 mod check;
+mod chunk;
 mod crosstab;
-mod face;
-mod formula;
+mod expression;
+mod fingerprints;
 pub mod grid;
 mod header;
 mod heat;
 mod image;
 mod link;
-mod output;
+mod markdown;
+mod presentation;
 mod row_text;
+mod spool;
 mod styles;
 mod table;
+mod table_output;
+mod text;
 mod timeline;
+mod unused;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -26,37 +35,40 @@ use std::sync::Arc;
 pub use check::check;
 pub use image::load_image;
 use table::ExtraCells;
+pub use text::{TextImages, check_images};
+pub use unused::unused_keys;
 
-use crate::document::{self, Sink, Table};
-use crate::fault::{At, Fault, Result, Warnings};
-use crate::project::{CsvShape, Format, Inputs, LayoutKind, Report, Section, Theme};
+use crate::document::{self, Block, Content, Sink, Table};
+use crate::fault::{At, Fault, Result, Warnings, suggest};
+use crate::project::{Align, CsvShape, Format, Inputs, LayoutKeys, Output, Report, Section, Theme, Words};
 use crate::value::{Fields, Locale, RowBatch, Value};
 
 /// What a layout knows before its first row.
 #[derive(Clone)]
 pub struct Context<'a> {
     pub section: &'a At<Section>,
-    /// The section's position in its report.
-    pub index: usize,
-    /// The section's title, filled in.
-    pub title: Option<String>,
+    /// The section as the document knows it, with its title filled in.
+    pub heading: Arc<document::Section>,
+    /// Of every section in the part, for links to them.
+    pub titles: &'a [Option<String>],
     pub fields: &'a Fields,
     pub inputs: &'a Inputs,
     pub locale: &'a Locale,
     pub theme: &'a Theme,
     /// The project's folder, where pictures are found.
     pub root: &'a Path,
+    pub images: &'a TextImages,
     pub spill_dir: &'a Path,
     pub warnings: &'a Warnings,
     pub view: View,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
     /// The section as messages name it.
     fn owner(&self) -> String {
-        match &self.title {
+        match &self.heading.title {
             Some(title) => format!("section \"{title}\""),
-            None => format!("section {}", self.index + 1),
+            None => format!("section {}", self.heading.index + 1),
         }
     }
 
@@ -72,10 +84,33 @@ impl Context<'_> {
 
     /// A table of this section that has no columns yet.
     fn table(&self) -> Table {
-        Table {
-            section: Arc::new(document::Section { index: self.index, title: self.title.clone(), ..Default::default() }),
-            ..Table::default()
-        }
+        let placement = &self.section.placement;
+        let section = Arc::clone(&self.heading);
+        Table { section, fills_width: placement.fills_width, align: placement.align, ..Table::default() }
+    }
+
+    fn send_block(&self, content: Content, sink: &mut dyn Sink) -> Result<()> {
+        sink.block(&Arc::new(Block { section: Arc::clone(&self.heading), content }))
+    }
+
+    fn words(&self) -> &'a Words {
+        self.inputs.scope.words()
+    }
+
+    /// The side on which text starts.
+    fn text_side(&self) -> Align {
+        if self.words().is_right_to_left() { Align::Right } else { Align::Left }
+    }
+
+    /// The position of the section that a link such as `#Details` names by its title.
+    fn section_titled(&self, title: &str) -> Result<usize> {
+        let is_meant = |known: &Option<String>| {
+            known.as_ref().is_some_and(|it| it.trim().to_lowercase() == title.trim().to_lowercase())
+        };
+        self.titles.iter().position(is_meant).ok_or_else(|| {
+            let hint = suggest(title, "The titles are", self.titles.iter().flatten());
+            Fault::definition(format!("there is no section \"{title}\" to link to")).help(hint)
+        })
     }
 }
 
@@ -106,22 +141,36 @@ pub struct View {
     pub extra_cells: ExtraCells,
     /// Positions in the section's `columns`.
     pub hidden: Vec<usize>,
+    /// It has no place for tiles or a chart, so those come as tables.
+    pub rows_only: bool,
+    /// Totals say how they follow from other cells.
+    pub formulas: bool,
 }
 
 impl View {
     /// As [`Self::of`], with what the report's options for the format change.
-    pub fn in_report(report: &Report, section: &Section, format: Format) -> Self {
-        let view = Self::of(section, format);
-        let is_shown = format == Format::Csv && report.csv.shape == CsvShape::Shown;
-        Self { data: view.data && !is_shown, ..view }
+    pub fn in_report(report: &Report, section: &Section, output: Output) -> Self {
+        let view = Self::of(section, output);
+        match output {
+            Output::File(Format::Csv) if report.csv.shape == CsvShape::Shown => Self { data: false, ..view },
+            Output::File(Format::Xlsx) => {
+                let data = section.placement.into.is_some() || (report.xlsx.plain && section.query.is_some());
+                Self { data, formulas: report.xlsx.formulas && !data, ..view }
+            }
+            _ => view,
+        }
     }
 
-    pub fn of(section: &Section, format: Format) -> Self {
-        let is_hidden = |at: &usize| section.columns[*at].only.as_ref().is_some_and(|only| !only.contains(&format));
+    pub fn of(section: &Section, output: Output) -> Self {
+        let format = if let Output::File(format) = output { format } else { Format::Html };
+        let lists = |only: &[Output]| only.contains(&output) || only.contains(&Output::File(format));
+        let is_hidden = |at: &usize| section.columns[*at].only.as_ref().is_some_and(|only| !lists(only));
         Self {
             data: format.gives_rows(),
             extra_cells: ExtraCells::of(format),
             hidden: (0..section.columns.len()).filter(is_hidden).collect(),
+            rows_only: format.gives_rows(),
+            formulas: false,
         }
     }
 }
@@ -138,18 +187,23 @@ pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
     if let Some(fault) = check(section, Some(context.inputs)).into_iter().next() {
         return Err(fault);
     }
+    for fault in unused_keys(section) {
+        context.warnings.add(fault.to_string().replace('\n', "; "));
+    }
     let uncomputed = section.columns.iter().filter(|column| column.value.value.is_none());
     for name in uncomputed.filter_map(|column| column.field.as_ref()) {
         context.field(name)?;
     }
     let data = context.view.data.then(|| context.clone());
     // Data needs no layout, but a wrong key is wrong in every format.
-    let layout = match (section.layout(), &section.crosstab, &section.grid, &section.timeline, &section.chart) {
-        (LayoutKind::Timeline, .., Some(keys), _) => timeline::start(context, keys),
-        (LayoutKind::Crosstab, Some(keys), ..) => crosstab::start(context, keys),
-        (LayoutKind::Grid, _, keys, ..) => boxes::start(context, keys.as_ref()),
-        (LayoutKind::Chart, .., Some(keys)) => chart::start(context, keys),
-        _ => table::start(context),
+    let layout = match &section.layout {
+        LayoutKeys::Table(keys) => table::start(context, keys),
+        LayoutKeys::Timeline { keys, .. } => timeline::start(context, keys),
+        LayoutKeys::Crosstab { groups, keys } => crosstab::start(context, groups, keys),
+        LayoutKeys::Grid(keys) => boxes::start(context, keys.as_ref()),
+        LayoutKeys::Chart(keys) => chart::start(context, keys),
+        LayoutKeys::Text(text) => text::start(context, text),
+        LayoutKeys::Cards => cards::start(context),
     };
     layout.and_then(|layout| data.map_or(Ok(layout), table::start_data)).map_err(|fault| fault.at(&section.place))
 }

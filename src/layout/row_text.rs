@@ -31,14 +31,14 @@ enum Purpose {
 
 enum Body<'a> {
     /// Nearly every template only inserts fields, which needs no engine.
-    Pieces(Vec<Piece<'a>>),
+    Segments(Vec<Segment<'a>>),
     Jinja {
         engine: Box<Environment<'static>>,
         names: Vec<(String, Variable)>,
     },
 }
 
-enum Piece<'a> {
+enum Segment<'a> {
     Text(&'a str),
     Field(usize),
 }
@@ -66,10 +66,10 @@ impl<'a> RowText<'a> {
         let source = template.source();
         let is_word = !source.is_empty() && source.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
         let body = if is_word || context.fields.position(source).is_some() {
-            context.fields.find(source, &context.owner()).map(|field| Body::Pieces(vec![Piece::Field(field)]))
+            context.fields.find(source, &context.owner()).map(|field| Body::Segments(vec![Segment::Field(field)]))
         } else {
-            pieces(source, context.fields)
-                .map_or_else(|| compile(template, context, purpose), |it| Ok(Body::Pieces(it)))
+            segments(source, context.fields)
+                .map_or_else(|| compile(template, context, purpose), |it| Ok(Body::Segments(it)))
         };
         Ok(Self {
             template,
@@ -92,12 +92,12 @@ impl<'a> RowText<'a> {
 
     pub fn write(&self, record: Record<'_>, out: &mut String) -> Result<()> {
         match &self.body {
-            Body::Pieces(pieces) => {
+            Body::Segments(segments) => {
                 let mut value = String::new();
-                for piece in pieces {
+                for piece in segments {
                     match *piece {
-                        Piece::Text(text) => out.push_str(text),
-                        Piece::Field(field) => {
+                        Segment::Text(text) => out.push_str(text),
+                        Segment::Field(field) => {
                             value.clear();
                             record.get(field).write_exact(&mut value);
                             self.purpose.write(&value, out);
@@ -134,15 +134,15 @@ impl Purpose {
 }
 
 /// `None` when the template does more than insert fields.
-fn pieces<'a>(mut source: &'a str, fields: &Fields) -> Option<Vec<Piece<'a>>> {
-    let mut pieces = Vec::new();
+fn segments<'a>(mut source: &'a str, fields: &Fields) -> Option<Vec<Segment<'a>>> {
+    let mut segments = Vec::new();
     while let Some((text, rest)) = source.split_once('{') {
         let (name, rest) = rest.strip_prefix('{')?.split_once("}}")?;
-        pieces.extend([Piece::Text(text), Piece::Field(fields.find(name, "").ok()?)]);
+        segments.extend([Segment::Text(text), Segment::Field(fields.find(name, "").ok()?)]);
         source = rest;
     }
-    pieces.push(Piece::Text(source));
-    Some(pieces)
+    segments.push(Segment::Text(source));
+    Some(segments)
 }
 
 fn compile<'a>(template: &Template, context: &Context<'_>, purpose: Purpose) -> Result<Body<'a>> {

@@ -1,27 +1,36 @@
 //! `config/reportd.toml`.
 
 use std::num::NonZeroU32;
+use std::sync::Arc;
 use std::time::Duration;
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::keys::Entry;
 use super::{
-    DaemonSettings, Datasource, HttpSettings, Interval, Literal, MailSettings, Paper, Retention, Secret, Theme,
-    TypeHandler, Zone,
+    Bundles, Column, CsvOptions, DaemonSettings, Datasource, HttpSettings, Interval, Literal, LocaleKey, MailSettings,
+    Paper, PdfOptions, Retention, Secret, Template, Theme, TxtOptions, TypeHandler, WeekStart, XlsxOptions, YearStart,
+    Zone,
 };
 use crate::fault::{At, Fault, Result, suggest};
-use crate::value::Locale;
 
 /// The settings of a project. `${VAR}` in any value reads the environment.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[expect(dead_code, reason = "the private keys are checked here, and reports read them from `defaults`")]
 pub struct Config {
     /// An IANA name. The default is UTC.
     pub timezone: Option<Zone>,
     /// Separators and month names. The default is `en-US`.
-    pub locale: Option<Locale>,
+    locale: Option<LocaleKey>,
+    /// Picks the built-in words and those in `templates/words`. The default is English.
+    language: Option<Template>,
+    /// The first day of a week. The default is Monday.
+    week_starts: Option<WeekStart>,
+    /// The first month of a fiscal year. The default is January.
+    year_starts: Option<YearStart>,
     /// The ledger: `sqlite:state/reportd.db` by default, or a `postgres://` URL that several daemons share.
     pub state: Option<At<Secret>>,
     /// How long any report's queries and rendering may take, unless it says otherwise.
@@ -48,6 +57,25 @@ pub struct Config {
     pub paper: Paper,
     #[serde(default)]
     pub theme: Theme,
+    /// Replaces words, such as `total` and `no_rows`.
+    #[serde(default)]
+    words: IndexMap<String, Template>,
+    /// Presets that a column starts from with `like`.
+    #[serde(default)]
+    columns: IndexMap<String, Column>,
+    #[serde(default)]
+    csv: CsvOptions,
+    #[serde(default)]
+    txt: TxtOptions,
+    #[serde(default)]
+    xlsx: XlsxOptions,
+    #[serde(default)]
+    pdf: PdfOptions,
+    /// The keys above that stand beneath each report's own, as they were written.
+    #[serde(skip)]
+    pub(super) defaults: Vec<Entry>,
+    #[serde(skip)]
+    pub bundles: Arc<Bundles>,
 }
 
 impl Config {

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use jiff::civil::{Date, DateTime};
+use jiff::civil::DateTime;
 use jiff::tz::Offset;
 use jiff::{Span, Timestamp, ZonedDateTime};
 
+use super::Calendar;
 use super::keys::key_from_text;
 use crate::fault::{Fault, Result, suggest};
 pub use crate::value::read::parse_date;
@@ -93,10 +94,11 @@ impl DateExpr {
     pub fn on_the_clock(
         &self,
         clock: &Clock,
+        calendar: Calendar,
         parameter: impl Fn(&str) -> Option<ZonedDateTime>,
     ) -> Result<(DateTime, Offset)> {
         let split = |moment: ZonedDateTime| (moment.datetime(), moment.offset());
-        self.evaluate(clock, parameter).map(split).or_else(|fault| {
+        self.evaluate_in(calendar, clock, parameter).map(split).or_else(|fault| {
             let Base::Fixed(moment, offset) = self.base else { return Err(fault) };
             // The calendar, and with it a zone's rule, repeats after 400 years.
             let cycle = Span::new().years(400);
@@ -111,6 +113,15 @@ impl DateExpr {
 
     /// `parameter` gives the value of a date parameter.
     pub fn evaluate(&self, clock: &Clock, parameter: impl Fn(&str) -> Option<ZonedDateTime>) -> Result<ZonedDateTime> {
+        self.evaluate_in(Calendar::default(), clock, parameter)
+    }
+
+    fn evaluate_in(
+        &self,
+        calendar: Calendar,
+        clock: &Clock,
+        parameter: impl Fn(&str) -> Option<ZonedDateTime>,
+    ) -> Result<ZonedDateTime> {
         let zone = clock.as_of.time_zone().clone();
         let start = match &self.base {
             Base::Fixed(moment, None) => moment.to_zoned_datetime(zone),
@@ -118,7 +129,7 @@ impl DateExpr {
                 offset.to_timestamp(*moment).map(|instant| instant.to_zoned_datetime(zone))
             }
             Base::Named(name) => {
-                anchor(&name.to_lowercase(), clock).or_else(|| parameter(name).map(Ok)).ok_or_else(|| {
+                anchor(&name.to_lowercase(), clock, calendar).or_else(|| parameter(name).map(Ok)).ok_or_else(|| {
                     Fault::definition(format!("\"{}\" is not a date", self.text)).help(suggest(
                         name,
                         "A date is written 2027-03-04, or starts from one of",
@@ -138,7 +149,7 @@ impl fmt::Display for DateExpr {
     }
 }
 
-fn anchor(name: &str, clock: &Clock) -> Option<Result<ZonedDateTime, jiff::Error>> {
+fn anchor(name: &str, clock: &Clock, calendar: Calendar) -> Option<Result<ZonedDateTime, jiff::Error>> {
     let (today, zone) = (clock.as_of.date(), clock.as_of.time_zone().clone());
     let day = match name {
         "now" => return Some(Ok(clock.as_of.clone())),
@@ -146,10 +157,10 @@ fn anchor(name: &str, clock: &Clock) -> Option<Result<ZonedDateTime, jiff::Error
         "today" => Ok(today),
         "yesterday" => today.yesterday(),
         "tomorrow" => today.tomorrow(),
-        "week_start" => today.checked_sub(Span::new().days(today.weekday().to_monday_zero_offset())),
+        "week_start" => Ok(calendar.week_start(today)),
         "month_start" => Ok(today.first_of_month()),
-        "quarter_start" => Date::new(today.year(), (today.month() - 1) / 3 * 3 + 1, 1),
-        "year_start" => Ok(today.first_of_year()),
+        "quarter_start" => Ok(calendar.quarter_start(today)),
+        "year_start" => Ok(calendar.year_start(today)),
         _ => return None,
     };
     Some(day.and_then(|day| day.to_zoned_datetime(zone)))

@@ -59,7 +59,6 @@ pub fn expand_variables(node: &mut Node, faults: &mut Vec<Fault>) {
 
 /// Expands the keys of a report that hold credentials, and gives a fault for each variable that is not set.
 /// Elsewhere in a report, `${x}` is SQL's own.
-#[expect(dead_code)]
 pub fn expand_in_report(tree: &mut Node) -> Vec<Fault> {
     let mut unset = Vec::new();
     if let Content::Table(entries) = &mut tree.content {

@@ -5,9 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::keys::{self, Content, Node};
+use super::keys::{self, Node};
 use super::text_file::read_text;
-use super::{Config, Report, environment};
+use super::{Bundles, Config, Report, defaults, environment};
 use crate::fault::{Fault, Place, Result, SourceFile};
 
 pub const CONFIG_FILE: &str = "config/reportd.toml";
@@ -21,7 +21,13 @@ pub fn load_config(root: &Path) -> Result<Config, Vec<Fault>> {
     environment::apply_overrides(&mut tree);
     let mut faults = Vec::new();
     environment::expand_variables(&mut tree, &mut faults);
-    if faults.is_empty() { keys::read(tree) } else { Err(faults) }
+    if !faults.is_empty() {
+        return Err(faults);
+    }
+    let defaults = defaults::of_config(&tree);
+    let mut config: Config = keys::read(tree)?;
+    (config.defaults, config.bundles) = (defaults, Arc::new(Bundles::load(root)));
+    Ok(config)
 }
 
 /// The definitions under `reports/`, not yet read.
@@ -76,7 +82,7 @@ pub fn load_report(root: &Path, name: &str, paths: &[PathBuf], config: &Config) 
     let files =
         paths.iter().map(|path| read_text(root, path)).collect::<Result<Vec<_>>>().map_err(|fault| vec![fault])?;
     match &files[..] {
-        [file] => parse_report(name, file, config),
+        [file] => parse_report(root, name, file, config),
         several => {
             let names: Vec<&str> = several.iter().map(|file| file.name.as_str()).collect();
             Err(vec![
@@ -87,31 +93,33 @@ pub fn load_report(root: &Path, name: &str, paths: &[PathBuf], config: &Config) 
     }
 }
 
-pub fn parse_report(name: &str, file: &Arc<SourceFile>, config: &Config) -> Result<Report, Vec<Fault>> {
-    let mut tree = Node::parse(file)?;
+pub fn parse_report(root: &Path, name: &str, file: &Arc<SourceFile>, config: &Config) -> Result<Report, Vec<Fault>> {
+    let (mut tree, mut files) = (Node::parse(file)?, Vec::new());
     let start = Place::clone(&tree.place);
-    // Deliveries hold credentials, which belong in the environment. Elsewhere `${x}` is SQL's own.
+    defaults::apply(&mut tree, &config.defaults, root, &mut files)?;
+    let unset = environment::expand_in_report(&mut tree);
+    let mut report: Report =
+        keys::read(tree).map_err(|faults| if unset.is_empty() { faults } else { unset.clone() })?;
     let mut faults = Vec::new();
-    if let Content::Table(entries) = &mut tree.content {
-        let deliveries = entries.iter_mut().filter(|entry| entry.key == "deliver");
-        deliveries.for_each(|entry| environment::expand_variables(&mut entry.node, &mut faults));
+    for written in std::mem::take(&mut report.written_sections) {
+        match written.into_section(root, &mut files) {
+            Ok(section) => report.sections.push(section),
+            Err(found) => faults.extend(found),
+        }
     }
     if !faults.is_empty() {
         return Err(faults);
     }
-    let report: Report = keys::read(tree)?;
     if report.sections.is_empty() {
         let fault = Fault::definition(format!("report \"{name}\" has no section"));
         return Err(vec![fault.at(&start).help("add [[section]] with `sql = \"SELECT …\"`")]);
     }
-    Ok(Report {
-        name: name.to_owned(),
-        timezone: report.timezone.or_else(|| config.timezone.clone()),
-        locale: report.locale.or_else(|| config.locale.clone()),
-        timeout: report.timeout.or(config.timeout),
-        on_failure: report.on_failure.or_else(|| config.on_failure.clone()),
-        paper: report.paper.or(&config.paper),
-        theme: report.theme.or(&config.theme),
-        ..report
-    })
+    (report.name, report.unset, report.files) = (name.to_owned(), unset, files);
+    report.bundles = Arc::clone(&config.bundles);
+    report.timezone = report.timezone.or_else(|| config.timezone.clone());
+    report.timeout = report.timeout.or(config.timeout);
+    report.on_failure = report.on_failure.or_else(|| config.on_failure.clone());
+    report.paper = report.paper.or(&config.paper);
+    report.theme = report.theme.or(&config.theme);
+    Ok(report)
 }

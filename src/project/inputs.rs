@@ -6,13 +6,13 @@ use indexmap::IndexMap;
 use jiff::ZonedDateTime;
 use jiff::civil::Date;
 
-use super::Report;
 use super::dates::{Clock, DateExpr};
 use super::param::{Param, ParamType, Reading};
 use super::template::Scope;
-use crate::fault::{At, Fault, Result, suggest};
+use super::{Audience, Calendar, Report, Template};
+use crate::fault::{At, Fault, Place, Result, suggest};
 use crate::limits;
-use crate::value::{Data, Scalar};
+use crate::value::{Data, Locale, Scalar, read};
 
 /// What a statement is built with.
 #[derive(Clone, Debug, Default)]
@@ -29,10 +29,24 @@ pub type BurstRow = IndexMap<String, Scalar>;
 #[derive(Clone, Debug)]
 pub struct Inputs {
     pub clock: Clock,
+    pub calendar: Calendar,
     pub params: Params,
     /// The report's title, filled in.
     pub title: String,
     pub scope: Scope,
+    pub known: Known,
+}
+
+/// What inputs are made from. It grows as a run reads its data.
+#[derive(Clone, Debug, Default)]
+pub struct Known {
+    /// What the user typed. A name repeats for a list.
+    given: Vec<(String, String)>,
+    /// The columns of the burst's row and of the part's.
+    row: Option<BurstRow>,
+    /// The results of `[values]` so far.
+    pub values: IndexMap<String, Data>,
+    is_part: bool,
 }
 
 impl Inputs {
@@ -45,23 +59,99 @@ impl Inputs {
         burst_row: Option<&BurstRow>,
         clock: Clock,
     ) -> Result<Self> {
-        let clock = Clock { as_of: clock.as_of.with_time_zone(report.zone()), ..clock };
         if let Some((name, _)) = given.iter().find(|(name, _)| !report.params.contains_key(name)) {
             return Err(Fault::definition(format!("report \"{}\" has no parameter \"{name}\"", report.name))
                 .help(suggest(name, "Its parameters are", report.params.keys())));
         }
-        let awaits_row = report.burst.is_some() && burst_row.is_none();
-        let mut params = Params::default();
+        let clock = Clock { as_of: clock.as_of.with_time_zone(report.zone()), ..clock };
+        Self::new(report, Known { given: given.to_vec(), row: burst_row.cloned(), ..Known::default() }, clock)
+    }
+
+    /// With results of `[values]`, and all that waited for them.
+    pub fn with_values(&self, report: &Report, values: IndexMap<String, Data>) -> Result<Self> {
+        if values.is_empty() {
+            return Ok(self.clone());
+        }
+        let mut known = self.known.clone();
+        known.values.extend(values);
+        Self::new(report, known, self.clock.clone())
+    }
+
+    /// For one row of `[repeat]`, whose columns win over all else.
+    pub fn for_part(&self, report: &Report, row: BurstRow) -> Result<Self> {
+        let mut known = Known { is_part: true, ..self.known.clone() };
+        let columns = known.row.get_or_insert_default();
+        columns.retain(|name, _| !row.keys().any(|column| column.eq_ignore_ascii_case(name)));
+        columns.extend(row);
+        Self::new(report, known, self.clock.clone())
+    }
+
+    /// Refuses a required parameter that has no value, unless it is among the `columns` of `[repeat]`.
+    pub fn require_all_but(&self, report: &Report, columns: &[&str]) -> Result<()> {
+        let is_missing = |name: &str| {
+            matches!(self.params.values.get(name), Some(Data::Unset(_)))
+                && !columns.iter().any(|column| column.eq_ignore_ascii_case(name))
+        };
+        let lacking = report.params.iter().find(|(name, param)| param.required && is_missing(name));
+        lacking.map_or(Ok(()), |(name, param)| {
+            Err(missing(name).context(format!("parameter \"{name}\"")).at(&param.place))
+        })
+    }
+
+    fn new(report: &Report, known: Known, clock: Clock) -> Result<Self> {
+        let awaits_burst = report.burst.is_some() && known.row.is_none();
+        let awaits_row = awaits_burst || (report.repeat.is_some() && !known.is_part);
+        let params = known.params(report, &clock, awaits_row)?;
+        let scope = Scope::default()
+            .with_text("report", &report.name)
+            .with_text("date", &clock.as_of.date().to_string())
+            .with_text("time", &clock.as_of.strftime("%H%M%S").to_string());
+        let scope = params.values.iter().chain(&known.values).fold(scope, |scope, (name, data)| scope.with(name, data));
+
+        let is_unread = |name: &String| report.values.contains_key(name) && !known.values.contains_key(name);
+        let fill = |template: &Template, place: &Place, scope: &Scope, may_wait: bool| {
+            if known.values.len() < report.values.len() && template.variables().iter().any(is_unread) {
+                return Ok(None);
+            }
+            let filled = template.render(scope).map(Some);
+            filled.or_else(|fault| if may_wait { Ok(None) } else { Err(fault.at(place)) })
+        };
+        // A part may have its own words, but a document has one locale and one title.
+        let audience = report.audience(&|template, place| fill(template, place, &scope, awaits_burst))?;
+        let scope = scope.for_audience(audience.clone());
+        let words = report.words_with(&|template, place| fill(template, place, &scope, awaits_row))?;
+        let scope = scope.for_audience(Audience { words, ..audience });
+        let title = report.title.as_ref().map(|title| fill(title, &title.place, &scope, awaits_burst)).transpose()?;
+        let title = title.flatten().unwrap_or_else(|| report.name.clone());
+        let scope = if params.values.contains_key("title") { scope } else { scope.with_text("title", &title) };
+        Ok(Self { clock, calendar: report.calendar(), params, title, scope, known })
+    }
+
+    /// The day that a date key means in this run. `None` when it names an optional parameter that is not set.
+    pub fn date(&self, expression: &At<DateExpr>) -> Result<Option<Date>> {
+        let value_of = |name: &str| self.params.values.get(name);
+        if expression.parameter().and_then(value_of).is_some_and(Data::is_null) {
+            return Ok(None);
+        }
+        let moment =
+            expression.on_the_clock(&self.clock, self.calendar, |name| moment_of(value_of(name)?, &self.clock));
+        moment.map(|(moment, _)| Some(moment.date())).map_err(|fault| fault.at(&expression.place))
+    }
+}
+
+impl Known {
+    fn params(&self, report: &Report, clock: &Clock, awaits_row: bool) -> Result<Params> {
+        let (mut params, columns) = (Params::default(), self.row.iter().flatten());
         for (name, param) in &report.params {
-            let from_row = burst_row.into_iter().flatten().find(|(column, _)| column.eq_ignore_ascii_case(name));
-            let date_of = |name: &str| moment_of(params.values.get(name)?, &clock);
-            let mut reading = Reading { clock: &clock, decimal_mark: None, date_of: &date_of };
+            let from_row = columns.clone().find(|(column, _)| column.eq_ignore_ascii_case(name));
+            let date_of = |name: &str| moment_of(params.values.get(name)?, clock);
+            let mut reading = Reading { clock, calendar: report.calendar(), decimal_mark: None, date_of: &date_of };
             let typed: Vec<String> = match from_row {
                 Some((_, Scalar::Null)) => Vec::new(),
                 Some((_, value)) => vec![value.to_string()],
                 None => {
-                    reading.decimal_mark = report.locale.as_ref().map(|locale| locale.decimal_mark());
-                    given.iter().filter(|(key, _)| key == name).map(|(_, text)| text.clone()).collect()
+                    reading.decimal_mark = report.fixed_locale().map(Locale::decimal_mark);
+                    self.given.iter().filter(|(key, _)| key == name).map(|(_, text)| text.clone()).collect()
                 }
             };
             let value = resolve_one(name, param, typed, reading, awaits_row);
@@ -71,35 +161,17 @@ impl Inputs {
                 params.trusted.insert(name.clone());
             }
         }
-        for (column, value) in burst_row.into_iter().flatten() {
+        for (column, value) in columns {
             if !report.params.keys().any(|name| name.eq_ignore_ascii_case(column)) {
                 params.values.insert(column.clone(), value.clone().into());
             }
         }
-
-        let scope = Scope::default()
-            .with_text("report", &report.name)
-            .with_text("date", &clock.as_of.date().to_string())
-            .with_text("time", &clock.as_of.strftime("%H%M%S").to_string());
-        let scope = params.values.iter().fold(scope, |scope, (name, data)| scope.with(name, data));
-        let title = match &report.title {
-            Some(title) if awaits_row => title.fill(&scope).unwrap_or_else(|_| report.name.clone()),
-            Some(title) => title.fill(&scope)?,
-            None => report.name.clone(),
-        };
-        let scope = if params.values.contains_key("title") { scope } else { scope.with_text("title", &title) };
-        Ok(Self { clock, params, title, scope })
+        Ok(params)
     }
+}
 
-    /// The day that a date key means in this run. `None` when it names an optional parameter that is not set.
-    pub fn date(&self, expression: &At<DateExpr>) -> Result<Option<Date>> {
-        let value_of = |name: &str| self.params.values.get(name);
-        if expression.parameter().and_then(value_of).is_some_and(Data::is_null) {
-            return Ok(None);
-        }
-        let moment = expression.on_the_clock(&self.clock, |name| moment_of(value_of(name)?, &self.clock));
-        moment.map(|(moment, _)| Some(moment.date())).map_err(|fault| fault.at(&expression.place))
-    }
+fn missing(name: &str) -> Fault {
+    Fault::definition("a value is missing").help(format!("pass -p {name}=…, or give it a `default`"))
 }
 
 impl Report {
@@ -112,7 +184,7 @@ impl Report {
                 (position < index && matches!(earlier.kind, ParamType::Date | ParamType::Timestamp))
                     .then(|| clock.as_of.clone())
             };
-            let reading = || Reading { clock, decimal_mark: None, date_of: &date_of };
+            let reading = || Reading { clock, calendar: self.calendar(), decimal_mark: None, date_of: &date_of };
             let mut found = Vec::new();
             if name.starts_with(char::is_numeric)
                 || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
@@ -143,7 +215,10 @@ fn moment_of(data: &Data, clock: &Clock) -> Option<ZonedDateTime> {
         Data::Scalar(Scalar::Instant(moment, offset)) => {
             Some(offset.to_timestamp(*moment).ok()?.to_zoned_datetime(zone))
         }
-        Data::Scalar(Scalar::Text(text)) => super::dates::parse_date(text).ok()?.to_zoned_datetime(zone).ok(),
+        Data::Scalar(Scalar::Text(text)) => match read::moment(text) {
+            Some(moment) => moment_of(&moment.to_scalar().into(), clock),
+            None => read::parse_date(text).ok()?.to_zoned_datetime(zone).ok(),
+        },
         _ => None,
     }
 }
@@ -160,11 +235,7 @@ fn resolve_one(
     if typed.is_empty() {
         match &param.default {
             Some(default) => typed = default.iter().map(|literal| literal.0.clone()).collect(),
-            None if param.required && !awaits_row => {
-                return Err(
-                    Fault::definition("a value is missing").help(format!("pass -p {name}=…, or give it a `default`"))
-                );
-            }
+            None if param.required && !awaits_row => return Err(missing(name)),
             None => return Ok(Data::Unset(param.kind.value_kind())),
         }
         reading.decimal_mark = None;

@@ -191,6 +191,8 @@ pub struct ChartKeys {
     pub total: TotalKind,
     /// An Excel format code for the numbers and their axis.
     pub format: Option<DisplayFormat>,
+    /// With `false`, the chart stands without the table of its data.
+    pub table: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]

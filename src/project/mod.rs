@@ -1,11 +1,19 @@
 //! A project's config and report files into checked types, with positions for faults.
+//!
+//! `folder` finds the files, `keys` reads TOML into types, and `defaults` merges what a report inherits. Most other
+//! modules hold the keys of one table. [`Inputs`] are a report's parameters and names in one run, from which
+//! `template` fills its texts in its `words`.
 
+mod audience;
+mod calendar;
 mod column;
 mod config;
 mod csv;
 mod daemon;
+mod data;
 mod datasource;
 pub mod dates;
+mod defaults;
 mod delivery;
 mod encoding;
 mod environment;
@@ -16,6 +24,7 @@ mod inputs;
 pub mod keys;
 mod layouts;
 mod mail;
+mod section;
 pub use crate::value::read as numbers;
 mod paper;
 mod param;
@@ -30,10 +39,13 @@ mod type_handler;
 mod words;
 mod xlsx;
 
+pub use audience::LocaleKey;
+pub use calendar::*;
 pub use column::*;
 pub use config::*;
 pub use csv::*;
 pub use daemon::*;
+pub use data::*;
 pub use datasource::*;
 pub use dates::{Clock, DateExpr};
 pub use delivery::*;
@@ -50,6 +62,7 @@ pub use param::*;
 pub use pdf::*;
 pub use report::*;
 pub use schedule::*;
+pub use section::*;
 pub use template::{Audience, Scope, Template};
 pub use theme::*;
 pub use txt::*;

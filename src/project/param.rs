@@ -69,6 +69,7 @@ pub enum ParamType {
 /// What typed text is read against.
 pub struct Reading<'a> {
     pub clock: &'a Clock,
+    pub calendar: super::Calendar,
     pub decimal_mark: Option<char>,
     /// The value of an earlier date parameter.
     pub date_of: &'a dyn Fn(&str) -> Option<ZonedDateTime>,
@@ -87,7 +88,7 @@ impl ParamType {
     }
 
     pub fn read(self, text: &str, reading: &Reading<'_>) -> Result<Scalar> {
-        let moment = || text.parse::<DateExpr>()?.on_the_clock(reading.clock, reading.date_of);
+        let moment = || text.parse::<DateExpr>()?.on_the_clock(reading.clock, reading.calendar, reading.date_of);
         Ok(match self {
             Self::Text => Scalar::Text(text.to_owned()),
             Self::Integer => {

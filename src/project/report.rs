@@ -1,6 +1,7 @@
 //! `reports/NAME.toml`.
 
-use std::num::NonZeroU32;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use jiff::tz::TimeZone;
@@ -9,8 +10,9 @@ use serde::Deserialize;
 
 use super::keys::key_from_text;
 use super::{
-    ChartKeys, Column, CrosstabKeys, CsvOptions, Delivery, GridKeys, Holiday, Interval, Missed, Paper, Param,
-    PdfOptions, Schedule, Template, Theme, TimelineKeys, TxtOptions, XlsxOptions, Zone,
+    Bundles, Calendar, Column, CsvOptions, Delivery, Holiday, Interval, LocaleKey, Missed, NamedValue, Paper, Param,
+    PdfOptions, Repeat, Schedule, Section, SectionKeys, Template, Theme, TxtOptions, WeekStart, XlsxOptions, YearStart,
+    Zone,
 };
 use crate::fault::{At, Fault, Result};
 use crate::value::Locale;
@@ -25,6 +27,14 @@ pub struct Report {
     /// The variables that its deliveries or `ping` name, and that are not set.
     #[serde(skip)]
     pub unset: Vec<Fault>,
+    /// The files that it takes keys or text from, apart from its own.
+    #[serde(skip)]
+    pub files: Vec<PathBuf>,
+    #[serde(skip)]
+    pub bundles: Arc<Bundles>,
+    /// A file in the project whose keys are this report's defaults. Tables merge key by key, and lists are replaced.
+    #[expect(dead_code, reason = "it is merged before the keys are read")]
+    extends: Option<String>,
     /// The default is the report's name.
     pub title: Option<At<Template>>,
     /// A line beneath the title, before the parameters.
@@ -33,8 +43,17 @@ pub struct Report {
     pub schedule: Option<At<Schedule>>,
     /// An IANA name.
     pub timezone: Option<Zone>,
-    /// Separators and month names, such as `de-DE`.
-    pub locale: Option<Locale>,
+    /// Separators and month names, such as `de-DE`. It may be a template.
+    pub locale: Option<At<LocaleKey>>,
+    /// A template that picks the built-in words and those in `templates/words`, such as `de`. The default is English.
+    pub language: Option<At<Template>>,
+    /// Replaces words, such as `total` and `no_rows`. Each is a template.
+    #[serde(default)]
+    pub words: IndexMap<String, At<Template>>,
+    /// The first day of a week. The default is Monday.
+    pub week_starts: Option<WeekStart>,
+    /// The first month of a fiscal year. The default is January.
+    pub year_starts: Option<YearStart>,
     /// What follows downtime.
     #[serde(default)]
     pub missed: Missed,
@@ -63,7 +82,18 @@ pub struct Report {
     #[serde(default)]
     pub params: IndexMap<String, At<Param>>,
     pub burst: Option<At<Burst>>,
+    pub repeat: Option<At<Repeat>>,
+    /// Queries whose results templates see by these names.
+    #[serde(default)]
+    pub values: IndexMap<String, At<NamedValue>>,
+    /// Presets that a column starts from with `like`.
+    #[serde(default)]
+    #[expect(dead_code, reason = "they are merged before the keys are read")]
+    columns: IndexMap<String, Column>,
+    /// Emptied into `sections` as the report is loaded.
     #[serde(default, rename = "section")]
+    pub(super) written_sections: Vec<At<SectionKeys>>,
+    #[serde(skip)]
     pub sections: Vec<At<Section>>,
     #[serde(default, rename = "deliver")]
     pub deliveries: Vec<At<Delivery>>,
@@ -82,6 +112,18 @@ pub struct Report {
 }
 
 impl Report {
+    /// The locale, unless a template picks it for each run.
+    pub fn fixed_locale(&self) -> Option<&Locale> {
+        self.locale.as_ref()?.fixed()
+    }
+
+    pub fn calendar(&self) -> Calendar {
+        Calendar {
+            week_starts: self.week_starts.unwrap_or_default(),
+            year_starts: self.year_starts.unwrap_or_default(),
+        }
+    }
+
     pub fn zone(&self) -> TimeZone {
         self.timezone.as_ref().map_or(TimeZone::UTC, |zone| zone.0.clone())
     }
@@ -142,57 +184,13 @@ pub struct Burst {
     pub datasource: Option<At<String>>,
 }
 
-/// A sheet in xlsx; a heading and a table in PDF and HTML.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Section {
-    pub title: Option<At<Template>>,
-    /// SQL with `#{name}` placeholders.
-    pub sql: Option<At<String>>,
-    /// The id of a statement in a map file.
-    pub statement: Option<At<String>>,
-    pub datasource: Option<At<String>>,
-    /// Rows, or parents of a nested result, to leave out at the start.
-    #[serde(default)]
-    pub skip: u64,
-    /// The most rows, or parents, to show.
-    pub max: Option<u64>,
-    pub page: Option<At<Keyset>>,
-    pub layout: Option<At<LayoutKind>>,
-    /// Fields that become merged cells, outermost first. Rows must arrive in this order.
-    #[serde(default)]
-    pub group_by: Vec<At<String>>,
-    /// Fields of `group_by` whose groups end with a row of totals.
-    #[serde(default)]
-    pub subtotals: Vec<At<String>>,
-    /// The default is every field, titled by its name.
-    #[serde(default)]
-    pub columns: Vec<At<Column>>,
-    pub timeline: Option<At<TimelineKeys>>,
-    pub crosstab: Option<At<CrosstabKeys>>,
-    pub grid: Option<At<GridKeys>>,
-    pub chart: Option<At<ChartKeys>>,
-}
-
-impl Section {
-    pub fn layout(&self) -> LayoutKind {
-        self.layout.as_ref().map_or(LayoutKind::Table, |layout| layout.value)
-    }
-}
-
-impl At<Section> {
-    pub fn query(&self) -> Result<At<Query>> {
-        one_query(self.sql.as_ref(), self.statement.as_ref()).map_err(|fault| fault.at(&self.place))
-    }
-}
-
 impl At<Burst> {
     pub fn query(&self) -> Result<At<Query>> {
         one_query(self.sql.as_ref(), self.statement.as_ref()).map_err(|fault| fault.at(&self.place))
     }
 }
 
-fn one_query(sql: Option<&At<String>>, statement: Option<&At<String>>) -> Result<At<Query>> {
+pub(super) fn one_query(sql: Option<&At<String>>, statement: Option<&At<String>>) -> Result<At<Query>> {
     match (sql, statement) {
         (Some(sql), None) => Ok(At { value: Query::Inline(sql.value.clone()), place: sql.place.clone() }),
         (None, Some(id)) => Ok(At { value: Query::Mapped(id.trim().to_owned()), place: id.place.clone() }),
@@ -204,24 +202,4 @@ fn one_query(sql: Option<&At<String>>, statement: Option<&At<String>>) -> Result
                 .help("add `sql = \"SELECT …\"` or `statement = \"Map.id\"`"))
         }
     }
-}
-
-/// Reads page after page by key, so that no snapshot is held for long.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Keyset {
-    /// Fields that are unique together and never NULL.
-    pub key: Vec<At<String>>,
-    /// Rows in one page. The default is 50,000.
-    pub size: Option<NonZeroU32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum LayoutKind {
-    Table,
-    Timeline,
-    Crosstab,
-    Grid,
-    Chart,
 }

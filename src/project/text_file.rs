@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Component, Path};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -23,6 +23,15 @@ pub fn read_text(root: &Path, path: &Path) -> Result<Arc<SourceFile>> {
     }
     let text = decode(&bytes, &name)?;
     Ok(SourceFile::new(name, text))
+}
+
+/// As [`read_text`], for a file that must lie in the project.
+pub fn read_project_text(root: &Path, path: &Path) -> Result<Arc<SourceFile>> {
+    if !path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir)) {
+        return Err(Fault::definition(format!("{} is not a path inside the project", path.display()))
+            .help("start it from the project's folder, as in \"templates/letter.toml\""));
+    }
+    read_text(root, path)
 }
 
 /// Reads a password file, without the line end that editors add.

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
+use jiff::civil::Date;
+
 use super::Job;
 use crate::document::Document;
 use crate::fault::Result;
 use crate::layout;
-use crate::value::{Data, DisplayFormat, Locale, Scalar};
+use crate::project::{Format, Output, Template, Word};
+use crate::value::{Data, DisplayFormat, Scalar};
 
 impl Job<'_> {
     pub fn document(&self) -> Result<Arc<Document>> {
         let Self { workspace, report, inputs, watch } = self;
-        let locale = report.locale.clone().unwrap_or_default();
+        let locale = inputs.scope.locale().clone();
         let logo = report
             .theme
             .logo
@@ -21,7 +24,7 @@ impl Job<'_> {
             root: workspace.root.clone(),
             name: report.name.clone(),
             title: inputs.title.clone(),
-            subtitle: self.subtitle(&locale)?,
+            subtitle: self.subtitle()?,
             as_of: inputs.clock.as_of.clone(),
             section_count: report.sections.len(),
             locale,
@@ -32,39 +35,65 @@ impl Job<'_> {
             txt: report.txt.clone(),
             xlsx: report.xlsx.clone(),
             pdf: report.pdf.clone(),
-            words: Arc::default(),
+            words: Arc::clone(inputs.scope.words()),
             scope: inputs.scope.clone(),
             warnings: watch.warnings.clone(),
         }))
     }
 
-    fn subtitle(&self, locale: &Locale) -> Result<String> {
+    /// The document as one format sees it, which may leave sections out.
+    pub(super) fn document_for(&self, document: &Document, format: Format) -> Arc<Document> {
+        let shown = self.report.sections.iter().filter(|section| section.is_in(Output::File(format)));
+        Arc::new(Document { section_count: shown.count(), ..document.clone() })
+    }
+
+    fn subtitle(&self) -> Result<String> {
         let Self { report, inputs, .. } = self;
-        let secret = report.secret_names();
+        let (secret, words) = (report.secret_names(), inputs.scope.words());
         let shown = report.params.iter().filter(|(name, param)| !param.hidden && !secret.contains(name));
         let params = shown.filter_map(|(name, param)| {
-            let value = describe(inputs.params.values.get(name)?, locale);
-            (!value.is_empty()).then(|| format!("{}: {value}", param.label(name)))
+            let value = self.describe(inputs.params.values.get(name)?);
+            // A title such as `{{ t('from') }}` names the parameter in the reader's language.
+            let label = param.label(name);
+            let filled = label.parse::<Template>().and_then(|label| label.render(&inputs.scope));
+            (!value.is_empty()).then(|| format!("{}: {value}", filled.unwrap_or_else(|_| label.to_string())))
         });
         let description = report.description.as_ref().map(|description| description.fill(&inputs.scope)).transpose()?;
-        let parts: Vec<String> = description.into_iter().chain(params).collect();
-        Ok(if parts.is_empty() { format!("As of {}", inputs.clock.as_of.date()) } else { parts.join(" · ") })
+        let mut parts: Vec<String> = description.into_iter().chain(params).collect();
+        if parts.is_empty() {
+            parts.push(words.fill(Word::AsOf, &[("date", &self.day(inputs.clock.as_of.date()))]));
+        }
+        parts.retain(|part| !part.is_empty());
+        Ok(parts.join(" · "))
     }
-}
 
-fn describe(data: &Data, locale: &Locale) -> String {
-    const LISTED: usize = 8;
-    match data {
-        Data::Scalar(Scalar::Instant(moment, _)) => moment.strftime("%Y-%m-%d %H:%M").to_string(),
-        Data::Scalar(value) => {
-            let mut text = String::new();
-            DisplayFormat::default().write(value.as_value(), locale, &mut text);
-            text
+    fn day(&self, day: Date) -> String {
+        self.inputs.scope.day_in_words(day)
+    }
+
+    fn describe(&self, data: &Data) -> String {
+        const LISTED: usize = 8;
+        let scope = &self.inputs.scope;
+        match data {
+            Data::Scalar(Scalar::Date(day)) => self.day(*day),
+            Data::Scalar(Scalar::Instant(moment, _)) => {
+                format!("{} {}", self.day(moment.date()), moment.strftime("%H:%M"))
+            }
+            Data::Scalar(value) => {
+                let mut text = String::new();
+                DisplayFormat::default().write(value.as_value(), scope.locale(), &mut text);
+                text
+            }
+            Data::List(items) => {
+                let listed = items.iter().take(LISTED).map(|item| self.describe(item)).collect::<Vec<_>>().join(", ");
+                let more = items.len().saturating_sub(LISTED).to_string();
+                if items.len() > LISTED {
+                    format!("{listed} {}", scope.words().fill(Word::AndMore, &[("count", &more)]))
+                } else {
+                    listed
+                }
+            }
+            Data::Unset(_) | Data::Map(_) => String::new(),
         }
-        Data::List(items) => {
-            let listed = items.iter().take(LISTED).map(|item| describe(item, locale)).collect::<Vec<_>>().join(", ");
-            if items.len() > LISTED { format!("{listed} and {} more", items.len() - LISTED) } else { listed }
-        }
-        Data::Unset(_) | Data::Map(_) => String::new(),
     }
 }

@@ -3,15 +3,14 @@
 use indexmap::IndexSet;
 
 use crate::fault::At;
-use crate::project::{Column, Section};
+use crate::project::{Column, LayoutKeys, Section, TableKeys};
 use crate::value::{Field, Fields};
 
 /// The section as a plain table of its column titles, and the fields for those.
 pub fn headings_only(section: &At<Section>) -> (At<Section>, Fields) {
     let mut plain = section.clone();
     let keys = &mut plain.value;
-    (keys.layout, keys.timeline, keys.crosstab, keys.grid, keys.chart) = (None, None, None, None, None);
-    (keys.group_by, keys.subtotals) = (Vec::new(), Vec::new());
+    keys.layout = LayoutKeys::Table(TableKeys::default());
     let mut names = IndexSet::new();
     for At { value: column, place } in &mut keys.columns {
         let Column { field, title, header, only, .. } = std::mem::take(column);

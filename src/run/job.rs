@@ -1,17 +1,17 @@
 //! The one pass: each section's rows, through its layouts, into every sink.
 
 use std::path::Path;
-use std::sync::atomic::Ordering;
+use std::sync::Arc;
 
 use super::feed::{FeedRequest, Reader, Refine};
 use super::headings::headings_only;
-use super::lanes::{Fanout, Lane, with_lanes};
-use super::{Watch, Workspace};
-use crate::document::Sink;
-use crate::fault::{At, Result};
-use crate::layout::{self, Context, Layout, View};
-use crate::project::{Format, Inputs, Report, Section};
-use crate::value::{Fields, Locale};
+use super::sink_threads::{Fanout, SinkThread, with_threads};
+use super::{Snapshot, Watch, Workspace};
+use crate::document::{self, Block, Content, Paragraph, Part, Run, Sink, Text};
+use crate::fault::{At, Fault, Result};
+use crate::layout::{self, Context, Layout, TextImages, View};
+use crate::project::{Format, Inputs, Output, Report, Section, Template, Word};
+use crate::value::Fields;
 
 /// A report with the inputs of one run.
 #[derive(Clone, Copy)]
@@ -30,27 +30,69 @@ pub struct Slice {
     pub max: Option<u64>,
 }
 
+/// What the sections of one part share.
+struct Surroundings<'s> {
+    titles: Vec<Option<String>>,
+    images: &'s TextImages,
+    spill_dir: &'s Path,
+}
+
 impl<'a> Job<'a> {
-    /// Reads every section in one snapshot, and gives the number of rows. Each sink shows the columns of its format.
+    /// Reads every section of every part, and gives the number of rows. Each sink gets what its output shows.
     /// Sections past the end of `slices` are whole.
-    pub fn pour(&self, sinks: Vec<(Format, &mut dyn Sink)>, slices: &[Slice], spill_dir: &Path) -> Result<u64> {
-        let (formats, sinks): (Vec<_>, Vec<_>) = sinks.into_iter().unzip();
-        with_lanes(sinks, |lanes| {
-            let outputs: Vec<_> = formats.iter().copied().zip(lanes).collect();
-            let mut reader = self.reader();
-            let whole = Slice::default();
-            let sections = 0..self.report.sections.len();
-            sections
-                .map(|index| self.section(&mut reader, index, slices.get(index).unwrap_or(&whole), &outputs, spill_dir))
-                .sum()
+    pub fn send_document(
+        &self,
+        snapshot: &mut Snapshot,
+        sinks: Vec<(Output, &mut dyn Sink)>,
+        slices: &[Slice],
+        spill_dir: &Path,
+    ) -> Result<u64> {
+        with_threads(self.report, sinks, |threads| {
+            let (mut all, images) = (Fanout { threads: threads.to_vec(), watch: self.watch }, TextImages::default());
+            let parts = snapshot.part_count();
+            if parts == 0 {
+                return self.send_no_parts(&mut all).map(|()| 0);
+            }
+            let send_part = |index| {
+                snapshot.with_part(self, index, |job, part, reader| {
+                    all.begin_part(part)?;
+                    let (around, whole) = (job.surroundings(&images, spill_dir)?, Slice::default());
+                    let section =
+                        |index| job.section(reader, index, slices.get(index).unwrap_or(&whole), threads, &around);
+                    let rows = (0..self.report.sections.len()).map(section).sum::<Result<u64>>()?;
+                    // A letter without a table is still worth sending under `when = "rows"`.
+                    Ok(Ok::<_, Fault>(rows.max(u64::from(part.title.is_some()))))
+                })
+            };
+            (0..parts).map(send_part).sum()
         })
     }
 
-    /// Reads one section into one sink.
-    pub fn pour_section(&self, reader: &mut Reader, index: usize, slice: &Slice, sink: &mut dyn Sink) -> Result<u64> {
-        with_lanes(vec![sink], |lanes| {
-            self.section(reader, index, slice, &[(Format::Html, &lanes[0])], &std::env::temp_dir())
+    fn send_no_parts(&self, sink: &mut dyn Sink) -> Result<()> {
+        sink.begin_part(&Arc::new(Part { index: 0, title: None, scope: self.inputs.scope.clone() }))?;
+        let text = self.inputs.scope.words().get(Word::NoRows).to_owned();
+        let paragraphs = vec![Paragraph::Body(vec![Run { text, italic: true, ..Run::default() }])];
+        sink.block(&Arc::new(Block {
+            section: Arc::default(),
+            content: Content::Text(Text { paragraphs, align: None }),
+        }))
+    }
+
+    /// Reads one section into one sink, as HTML shows it.
+    pub fn send_section(&self, reader: &mut Reader, index: usize, slice: &Slice, sink: &mut dyn Sink) -> Result<u64> {
+        let (images, spill_dir) = (TextImages::default(), std::env::temp_dir());
+        with_threads(self.report, vec![(Output::File(Format::Html), sink)], |threads| {
+            self.section(reader, index, slice, threads, &self.surroundings(&images, &spill_dir)?)
         })
+    }
+
+    fn surroundings<'s>(&self, images: &'s TextImages, spill_dir: &'s Path) -> Result<Surroundings<'s>> {
+        let titles = self.report.sections.iter().map(|section| self.fill(section.title.as_ref()));
+        Ok(Surroundings { titles: titles.collect::<Result<_>>()?, images, spill_dir })
+    }
+
+    fn fill(&self, template: Option<&At<Template>>) -> Result<Option<String>> {
+        template.map(|template| template.fill(&self.inputs.scope)).transpose()
     }
 
     pub fn reader(&self) -> Reader {
@@ -65,11 +107,11 @@ impl<'a> Job<'a> {
         ask: impl FnOnce(&FeedRequest<'_>) -> Result<T>,
     ) -> Result<T> {
         let section = &self.report.sections[index];
-        let query = section.query()?;
+        let query = section.query.as_ref().ok_or_else(|| Fault::definition("a text has no rows"))?;
         let left = section.max.map(|max| max.saturating_sub(slice.skip));
         let request = FeedRequest {
             datasource: self.workspace.datasource(self.report, section.datasource.as_ref())?,
-            query: &query,
+            query,
             params: &self.inputs.params,
             skip: section.skip.saturating_add(slice.skip),
             max: left.into_iter().chain(slice.max).min(),
@@ -85,50 +127,47 @@ impl<'a> Job<'a> {
         reader: &mut Reader,
         index: usize,
         slice: &Slice,
-        outputs: &[(Format, &Lane)],
-        spill_dir: &Path,
+        threads: &[SinkThread],
+        around: &Surroundings<'_>,
     ) -> Result<u64> {
+        let section = &self.report.sections[index];
         let mut views: Vec<(View, Fanout<'_>)> = Vec::new();
-        for (format, lane) in outputs {
-            let view = View::in_report(self.report, &self.report.sections[index], *format);
+        for thread in threads.iter().filter(|thread| section.is_in(thread.output)) {
+            let view = View::in_report(self.report, section, thread.output);
             match views.iter_mut().find(|(known, _)| *known == view) {
-                Some((_, fanout)) => fanout.lanes.push(Lane::clone(lane)),
-                None => views.push((view, Fanout { lanes: vec![Lane::clone(lane)], watch: self.watch })),
+                Some((_, fanout)) => fanout.threads.push(thread.clone()),
+                None => views.push((view, Fanout { threads: vec![thread.clone()], watch: self.watch })),
             }
+        }
+        if section.query.is_none() || (views.is_empty() && section.placement.only.is_some()) {
+            let no_fields = Fields::default();
+            let send = |(view, mut fanout)| self.layout(index, section, &no_fields, view, around)?.finish(&mut fanout);
+            return views.into_iter().try_for_each(|it: (View, Fanout<'_>)| send(it)).map(|()| 0);
         }
         self.request(index, slice, |request| {
             let mut feed = reader.open(request)?;
-            let (section, locale) = (&self.report.sections[index], self.report.locale.clone().unwrap_or_default());
-            let (section, fields) = match feed.fields() {
-                fields if fields.list.is_empty() => headings_only(section),
-                fields => (section.clone(), fields.clone()),
-            };
-            let start = |(view, fanout)| Ok((self.layout(index, &section, &fields, &locale, view, spill_dir)?, fanout));
+            let plain = feed.fields().list.is_empty().then(|| headings_only(section));
+            let fields = feed.fields().clone();
+            let (section, shown) = plain.as_ref().map_or((section, &fields), |(section, fields)| (section, fields));
+            let start = |(view, fanout)| Ok((self.layout(index, section, shown, view, around)?, fanout));
             let mut layouts = views.into_iter().map(start).collect::<Result<Vec<_>>>()?;
             let mut rows = 0;
             while let Some(batch) = feed.next_batch()? {
                 self.watch.ensure_running()?;
                 layouts.iter_mut().try_for_each(|(layout, fanout)| layout.push(&batch, fanout))?;
                 rows += batch.len() as u64;
-                self.watch.rows.fetch_add(batch.len() as u64, Ordering::Relaxed);
+                self.watch.note_rows(&fields, &batch)?;
             }
             layouts.into_iter().try_for_each(|(layout, mut fanout)| layout.finish(&mut fanout))?;
             Ok(rows)
         })
     }
 
-    /// Matches a section's columns to `fields`, as a run in `format` would.
-    pub(super) fn fit(&self, index: usize, fields: &Fields, format: Format) -> Result<()> {
-        let section = &self.report.sections[index];
-        self.layout(
-            index,
-            section,
-            fields,
-            &Locale::default(),
-            View::in_report(self.report, section, format),
-            &std::env::temp_dir(),
-        )
-        .map(drop)
+    /// Matches a section's columns to `fields`, as a run for `output` would.
+    pub(super) fn match_fields(&self, index: usize, fields: &Fields, output: Output) -> Result<()> {
+        let (section, images, spill_dir) = (&self.report.sections[index], TextImages::default(), std::env::temp_dir());
+        let around = self.surroundings(&images, &spill_dir)?;
+        self.layout(index, section, fields, View::in_report(self.report, section, output), &around).map(drop)
     }
 
     fn layout<'b>(
@@ -136,23 +175,31 @@ impl<'a> Job<'a> {
         index: usize,
         section: &'b At<Section>,
         fields: &'b Fields,
-        locale: &'b Locale,
         view: View,
-        spill_dir: &'b Path,
+        around: &'b Surroundings<'_>,
     ) -> Result<Box<dyn Layout + 'b>>
     where
         'a: 'b,
     {
+        let placement = &section.placement;
+        let heading = document::Section {
+            index,
+            title: around.titles[index].clone(),
+            new_page: placement.new_page,
+            sheet: self.fill(placement.sheet.as_ref())?,
+            into: placement.into.clone(),
+        };
         layout::start(Context {
             section,
-            index,
-            title: section.title.as_ref().map(|title| title.fill(&self.inputs.scope)).transpose()?,
+            heading: Arc::new(heading),
+            titles: &around.titles,
             fields,
             inputs: self.inputs,
-            locale,
+            locale: self.inputs.scope.locale(),
             theme: &self.report.theme,
             root: &self.workspace.root,
-            spill_dir,
+            images: around.images,
+            spill_dir: around.spill_dir,
             warnings: &self.watch.warnings,
             view,
         })

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Job, Slice, Watch, Workspace};
 use crate::document::Sink;
 use crate::fault::{OrFail, Result};
-use crate::project::{Format, Inputs, Report};
+use crate::project::{Format, Inputs, Output, Report};
 use crate::render;
 
 /// What a preview wrote.
@@ -40,14 +40,17 @@ pub fn preview(
 impl Job<'_> {
     /// Renders straight into `folder`, which the caller removes on a fault.
     pub fn write(&self, formats: &[Format], slices: &[Slice], folder: &Path) -> Result<Previewed> {
-        let document = self.document()?;
         let mut renderers = Vec::new();
-        for format in Format::ALL.into_iter().filter(|format| formats.contains(format)) {
-            renderers.push((format, render::open(format, &document, folder, &self.report.name, None)?));
-        }
         let rows = self.watch.within(self.report.timeout, |watch| {
-            let sinks = renderers.iter_mut().map(|(format, renderer)| (*format, &mut **renderer as &mut dyn Sink));
-            Job { watch, ..*self }.pour(sinks.collect(), slices, folder)
+            let (mut snapshot, inputs) = Job { watch, ..*self }.open()?;
+            let job = Job { watch, inputs: &inputs, ..*self };
+            let document = job.document()?;
+            for format in Format::ALL.into_iter().filter(|format| formats.contains(format)) {
+                let document = job.document_for(&document, format);
+                renderers.push((format, render::open(format, &document, folder, &self.report.name, None)?));
+            }
+            let sinks = renderers.iter_mut().map(|(format, it)| (Output::File(*format), &mut **it as &mut dyn Sink));
+            job.send_document(&mut snapshot, sinks.collect(), slices, folder)
         })?;
         let mut files = Vec::new();
         for (_, renderer) in renderers {

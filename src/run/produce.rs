@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Job, Watch, Workspace};
+use super::{Job, Snapshot, Watch, Workspace};
 use crate::deliver::{self, Packing, Parcel, RenderedFile};
 use crate::document::{Document, Sink};
 use crate::fault::Result;
-use crate::project::{Format, Inputs, Report, Secret};
+use crate::project::{Format, Inputs, Output, Report, Secret};
 use crate::render;
 use crate::render::mail::{self, Preview};
 
@@ -35,11 +35,14 @@ pub fn produce(
     if report.deliveries.is_empty() {
         watch.warnings.add("the report has no [[deliver]], so nothing was sent; `run-now --out DIR` previews it");
     }
-    watch.within(report.timeout, |watch| Job { workspace, report, inputs, watch }.produce(folder))
+    watch.within(report.timeout, |watch| {
+        let (snapshot, inputs) = Job { workspace, report, inputs, watch }.open()?;
+        Job { workspace, report, inputs: &inputs, watch }.produce(snapshot, folder)
+    })
 }
 
 impl Job<'_> {
-    fn produce(&self, folder: &Path) -> Result<Produced> {
+    fn produce(&self, snapshot: Snapshot, folder: &Path) -> Result<Produced> {
         let Self { workspace, report, inputs, .. } = self;
         let mut editions: Vec<Edition> = Vec::new();
         let mut orders = Vec::new();
@@ -58,7 +61,7 @@ impl Job<'_> {
 
         let document = self.document()?;
         let mut preview = orders.iter().any(|(_, _, shows_rows)| *shows_rows).then(Preview::default);
-        let (rows, files) = self.render(&editions, preview.as_mut(), &document, folder)?;
+        let (rows, files) = self.render(snapshot, &editions, preview.as_mut(), &document, folder)?;
 
         let mut parcels = Vec::new();
         for (index, (delivery, wanted, shows_rows)) in orders.into_iter().enumerate() {
@@ -84,6 +87,7 @@ impl Job<'_> {
     /// The number of rows, and the files of each edition.
     fn render(
         &self,
+        mut snapshot: Snapshot,
         editions: &[Edition],
         preview: Option<&mut Preview>,
         document: &Arc<Document>,
@@ -93,14 +97,20 @@ impl Job<'_> {
         for (index, Edition { format, password }) in editions.iter().enumerate() {
             let is_first = editions[..index].iter().all(|earlier| earlier.format != *format);
             let stem = if is_first { self.report.name.clone() } else { format!("{}.{index}", self.report.name) };
-            renderers.push((*format, render::open(*format, document, folder, &stem, password.as_ref())?));
+            renderers.push((
+                *format,
+                render::open(*format, &self.document_for(document, *format), folder, &stem, password.as_ref())?,
+            ));
         }
-        let sinks = renderers.iter_mut().map(|(format, renderer)| (*format, &mut **renderer as &mut dyn Sink));
-        let rows = self.pour(
-            sinks.chain(preview.map(|preview| (Format::Html, preview as &mut dyn Sink))).collect(),
+        let sinks =
+            renderers.iter_mut().map(|(format, renderer)| (Output::File(*format), &mut **renderer as &mut dyn Sink));
+        let rows = self.send_document(
+            &mut snapshot,
+            sinks.chain(preview.map(|preview| (Output::Mail, preview as &mut dyn Sink))).collect(),
             &[],
             folder,
         )?;
+        drop(snapshot);
         let files = renderers.into_iter().map(|(format, renderer)| {
             Ok(renderer
                 .finish()?

@@ -234,9 +234,7 @@ impl Operand<'_> {
     }
 
     pub fn abs(&self) -> Result<Self> {
-        let number = self.needed_number()?;
-        let number = if number.compare(&Number::ZERO).is_lt() { number.negated() } else { number };
-        Ok(Self::Number { number, is_float: self.is_float() })
+        Ok(Self::Number { number: self.needed_number()?.abs(), is_float: self.is_float() })
     }
 
     pub fn round(&self, places: &Self) -> Result<Self> {

@@ -99,6 +99,6 @@ fn read_params(report: &Report, body: &[u8]) -> Answer<Given> {
 
 /// Given text is read in the report's locale, where JSON's point may separate thousands.
 fn in_locale(number: &str, report: &Report) -> String {
-    let mark = report.locale.as_ref().map_or('.', |locale| locale.decimal_mark());
+    let mark = report.fixed_locale().map_or('.', |locale| locale.decimal_mark());
     number.replace('.', &mark.to_string())
 }

@@ -8,7 +8,7 @@ use super::problem::{Answer, Problem};
 use super::templates;
 use crate::fault::suggest;
 use crate::layout::View;
-use crate::project::{Format, Section};
+use crate::project::{Format, Output, Section};
 use crate::run::feed::Refine;
 use crate::value::{Field, Fields, Kind};
 
@@ -40,7 +40,7 @@ impl Controls {
             let usable = is_whole && field.as_ref().is_some_and(|field| field.kind != Some(Kind::Bytes));
             Control { field, sortable: sortable && usable, filterable: filterable && usable, names: Names::default() }
         };
-        let hidden = View::of(section, Format::Html).hidden;
+        let hidden = View::of(section, Output::File(Format::Html)).hidden;
         let shown = section.columns.iter().enumerate().filter(|(index, _)| !hidden.contains(index));
         let columns = match section.columns.is_empty() {
             true => fields.visible().map(|(_, field)| control(named(&field.name), true, true)).collect(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::document::{CellRows, RowKind, Sink, Table};
+use crate::document::{Block, CellRows, RowKind, Sink, Table};
 use crate::fault::Result;
 
 /// A bound on memory where cells are large.
@@ -26,6 +26,10 @@ impl<S> Excerpt<S> {
 }
 
 impl<S: Sink> Sink for Excerpt<S> {
+    fn block(&mut self, block: &Arc<Block>) -> Result<()> {
+        self.inner.block(block)
+    }
+
     fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
         self.inner.begin_table(table)
     }
@@ -39,7 +43,7 @@ impl<S: Sink> Sink for Excerpt<S> {
             } else if self.shows_totals || row.kind != RowKind::Total {
                 // A browser ends a span that reaches past the last row by itself.
                 row.cells().for_each(|cell| kept.push(cell));
-                kept.end_row(row.kind);
+                kept.end_row_at_depth(row.kind, row.depth);
                 self.shown += u32::from(is_detail);
             }
         }

@@ -11,13 +11,15 @@ use super::pager::{Extent, NEIGHBOURS, Pager, grouped};
 use super::problem::{Answer, Problem};
 use super::slide::{self, Slider};
 use crate::document::Document;
-use crate::project::{LayoutKind, Report};
+use crate::project::{Format, LayoutKeys, Output, Report};
 use crate::render::html::Fragment;
 use crate::run::feed::{Reader, Refine};
-use crate::run::{Job, Slice};
+use crate::run::{Job, Slice, Snapshot};
 
 /// Rows shown of a table that has no pages.
 const MOST_ROWS: u32 = 2000;
+/// The key that says which part of a report with `[repeat]` is shown, from 1.
+const PART: &str = "part";
 /// Rows read past a page. They give a small table its total without a count, which on a large one is slow.
 const LOOK_AHEAD: u64 = 1000;
 
@@ -32,6 +34,19 @@ pub struct Shown {
     has_filters: bool,
     slider: Option<Slider>,
     note: Option<String>,
+    /// The position of its section.
+    pub index: usize,
+    beside: bool,
+}
+
+/// The part of a report with `[repeat]` that is shown, and the way to its neighbours.
+#[derive(Debug, Serialize)]
+pub struct ShownPart {
+    title: String,
+    number: usize,
+    count: usize,
+    previous: Option<String>,
+    next: Option<String>,
 }
 
 /// A report as the URL asks for it.
@@ -45,7 +60,11 @@ impl Request {
     pub fn new(report: &Report, address: Address) -> Answer<Self> {
         let states =
             (0..report.sections.len()).map(|index| TableState::read(&address, index)).collect::<Answer<Vec<_>>>()?;
-        let is_known = |key: &str| key.starts_with("p.") || states.iter().any(|state| key.starts_with(&state.key("")));
+        let is_known = |key: &str| {
+            key.starts_with("p.")
+                || (key == PART && report.repeat.is_some())
+                || states.iter().any(|state| key.starts_with(&state.key("")))
+        };
         if let Some((key, _)) = address.0.iter().find(|(key, _)| !is_known(key)) {
             return Err(Problem::field(
                 key,
@@ -54,8 +73,8 @@ impl Request {
         }
         let mut report = report.clone();
         for (section, state) in report.sections.iter_mut().zip(&states) {
-            if let Some(timeline) = &mut section.value.timeline {
-                slide::shift(&mut timeline.value, state.shift);
+            if let LayoutKeys::Timeline { keys, .. } = &mut section.value.layout {
+                slide::shift(&mut keys.value, state.shift);
             }
         }
         Ok(Self { report, address, states })
@@ -64,7 +83,7 @@ impl Request {
     /// The order and filters of a flat table. `None` for any other, which has neither.
     fn refine(&self, job: &Job<'_>, reader: &mut Reader, index: usize) -> Answer<Option<(Controls, Refine)>> {
         let (section, state) = (&self.report.sections[index], &self.states[index]);
-        if section.layout() == LayoutKind::Table && section.group_by.is_empty() {
+        if matches!(&section.layout, LayoutKeys::Table(keys) if keys.is_flat()) {
             let fields = job.request(index, &Slice::default(), |request| reader.describe(request))?;
             // A procedure has no fields until it runs.
             if fields.nesting.is_empty() && !fields.list.is_empty() {
@@ -82,42 +101,77 @@ impl Request {
 
     /// Whole sections in the reader's order and under the reader's filters, as a download has them.
     pub fn slices(&self, job: &Job<'_>) -> Answer<Vec<Slice>> {
-        let mut reader = job.reader();
-        let slice = |(index, state): (usize, &TableState)| match state.sort.is_empty() && state.filters.is_empty() {
-            true => Ok(Slice::default()),
-            false => Ok(Slice {
-                refine: self.refine(job, &mut reader, index)?.map(|(_, refine)| refine).unwrap_or_default(),
-                ..Slice::default()
-            }),
-        };
-        self.states.iter().enumerate().map(slice).collect()
+        if self.states.iter().all(|state| state.sort.is_empty() && state.filters.is_empty()) {
+            return Ok(Vec::new());
+        }
+        self.in_part(job, |job, reader| (0..self.states.len()).map(|index| self.slice(job, reader, index)).collect())
+    }
+
+    fn slice(&self, job: &Job<'_>, reader: &mut Reader, index: usize) -> Answer<Slice> {
+        let state = self.states.get(index).ok_or_else(|| Problem::not_found(format!("table {index}")))?;
+        let is_whole = state.sort.is_empty() && state.filters.is_empty();
+        let refined = if is_whole { None } else { self.refine(job, reader, index)? };
+        Ok(Slice { refine: refined.map(|(_, refine)| refine).unwrap_or_default(), ..Slice::default() })
     }
 
     pub fn count(&self, job: &Job<'_>, index: usize) -> Answer<u64> {
-        let slice =
-            self.slices(job)?.into_iter().nth(index).ok_or_else(|| Problem::not_found(format!("table {index}")))?;
-        count(job, &mut job.reader(), index, &slice)
+        self.in_part(job, |job, reader| {
+            let slice = self.slice(job, reader, index)?;
+            count(job, reader, index, &slice)
+        })
     }
 
-    pub fn show(&self, job: &Job<'_>, document: &Arc<Document>) -> Answer<Vec<Shown>> {
-        let mut reader = job.reader();
+    /// From 0, and the last where the URL asks for a later one. `None` when there are no parts.
+    fn part_index(&self, snapshot: &Snapshot) -> Answer<Option<usize>> {
+        let number = self.address.get(PART).map_or(Ok(1), str::parse::<usize>);
+        let number = number.map_err(|_| Problem::field(PART, "this must be a whole number"))?;
+        Ok(number.max(1).min(snapshot.part_count()).checked_sub(1))
+    }
+
+    fn in_part<T: Default>(&self, job: &Job<'_>, work: impl FnOnce(&Job<'_>, &mut Reader) -> Answer<T>) -> Answer<T> {
+        let (mut snapshot, inputs) = job.open()?;
+        let Some(index) = self.part_index(&snapshot)? else { return Ok(T::default()) };
+        snapshot.with_part(&Job { inputs: &inputs, ..*job }, index, |job, _, reader| Ok(work(job, reader)))
+    }
+
+    pub fn show(&self, job: &Job<'_>) -> Answer<(Arc<Document>, Option<ShownPart>, Vec<Shown>)> {
+        let (mut snapshot, inputs) = job.open()?;
+        let job = Job { inputs: &inputs, ..*job };
+        let (document, count) = (job.document()?, snapshot.part_count());
+        let Some(index) = self.part_index(&snapshot)? else {
+            job.watch.warnings.add("[repeat] has no rows, so there is nothing to show");
+            return Ok((document, None, Vec::new()));
+        };
+        let query = |number| {
+            let address = self.address.without(|key| key.ends_with(".page")).with(PART, Some(number));
+            (1..=count).contains(&number).then(|| address.query())
+        };
+        let (part, sections) = snapshot.with_part(&job, index, |job, part, reader| {
+            let (previous, next) = (query(index), query(index + 2));
+            let part = part.title.clone().map(|title| ShownPart { title, number: index + 1, count, previous, next });
+            Ok(self.show_sections(job, reader, &document).map(|sections| (part, sections)))
+        })?;
+        Ok((document, part, sections))
+    }
+
+    fn show_sections(&self, job: &Job<'_>, reader: &mut Reader, document: &Arc<Document>) -> Answer<Vec<Shown>> {
         let show = |(index, state): (usize, &TableState)| {
             let section = &self.report.sections[index];
-            let shown = match self.refine(job, &mut reader, index)? {
-                Some((controls, refine)) => self.show_page(job, &mut reader, document, index, &controls, refine)?,
-                None => show_whole(job, &mut reader, document, index, state)?,
+            let shown = match self.refine(job, reader, index)? {
+                Some((controls, refine)) => self.show_page(job, reader, document, index, &controls, refine)?,
+                None => show_whole(job, reader, document, index, state)?,
             };
             Ok(Shown {
                 id: state.id.clone(),
                 title: section.title.as_ref().map(|title| title.fill(&job.inputs.scope)).transpose()?,
-                slider: section
-                    .timeline
-                    .as_ref()
-                    .and_then(|keys| slide::slider(keys, job.inputs, state, &self.address)),
+                slider: section.timeline().and_then(|keys| slide::slider(keys, job.inputs, state, &self.address)),
+                index,
+                beside: section.placement.beside,
                 ..shown
             })
         };
-        self.states.iter().enumerate().map(show).collect()
+        let is_shown = |(index, _): &(usize, _)| self.report.sections[*index].is_in(Output::File(Format::Html));
+        self.states.iter().enumerate().filter(is_shown).map(show).collect()
     }
 
     fn show_page(
@@ -143,7 +197,7 @@ impl Request {
             let fragment = Fragment::new(document, &state.id)
                 .header_cell(move |col, title| header.header(col, title, &header_state, &address));
             let mut excerpt = Excerpt::new(fragment, state.size as u32, page == 1);
-            let rows = job.pour_section(reader, index, &slice, &mut excerpt)?;
+            let rows = job.send_section(reader, index, &slice, &mut excerpt)?;
             if rows == 0 && page > 1 && wanted != Page::Last {
                 wanted = Page::Last;
                 continue;
@@ -178,7 +232,7 @@ fn show_whole(
     state: &TableState,
 ) -> Answer<Shown> {
     let mut excerpt = Excerpt::new(Fragment::new(document, &state.id), MOST_ROWS, true);
-    job.pour_section(reader, index, &Slice::default(), &mut excerpt)?;
+    job.send_section(reader, index, &Slice::default(), &mut excerpt)?;
     let note = (excerpt.left_out > 0).then(|| format!("{} more rows are in the downloads.", grouped(excerpt.left_out)));
     let markup = excerpt.inner.finish();
     Ok(Shown { css: markup.css, html: markup.html, note, ..Shown::default() })

@@ -16,7 +16,7 @@ use super::problem::{Answer, Problem};
 use super::templates::Page;
 use super::{Console, Shared, form, runs};
 use crate::fault::OrFail;
-use crate::project::{Format, Inputs, Report};
+use crate::project::{Format, Inputs, Output, Report};
 use crate::run::Job;
 
 /// Holds the page's last query string. Its path keeps each report's own apart.
@@ -90,24 +90,29 @@ fn remember(console: &Console, address: &Address, path: &str, status: StatusCode
 }
 
 fn show(request: &Request, job: &Job<'_>) -> Answer<Preview> {
-    let document = job.document()?;
-    let tables = request.show(job, &document)?;
+    let (document, part, tables) = request.show(job)?;
     let values = context! {
-        title => &document.title,
-        subtitle => &document.subtitle,
-        warnings => job.watch.warnings.to_vec(),
-        downloads => downloads(&tables),
-    };
+           title => &document.title,
+           subtitle => &document.subtitle,
+           warnings => job.watch.warnings.to_vec(),
+           downloads => downloads(&request.report, &tables),
+    part => Serde(part),
+    lang => document.words.language(),
+    is_right_to_left => document.words.is_right_to_left(),
+       };
     Ok(Preview { inputs: job.inputs.clone(), tables, values })
 }
 
 /// CSV has one file for each section, so each gets a link: `csv-0`, `csv-1`.
-fn downloads(tables: &[Shown]) -> Vec<Value> {
+fn downloads(report: &Report, tables: &[Shown]) -> Vec<Value> {
     let whole = [("Excel", "xlsx"), ("PDF", "pdf"), ("HTML", "html")].map(|(label, path)| context! { label, path });
-    let csv = tables.iter().enumerate().map(|(index, table)| match (tables.len(), &table.title) {
+    let with_rows: Vec<usize> =
+        (0..report.sections.len()).filter(|at| report.sections[*at].is_in(Output::File(Format::Csv))).collect();
+    let title_of = |section| tables.iter().find(|table| table.index == section).and_then(|table| table.title.as_ref());
+    let csv = with_rows.iter().enumerate().map(|(index, section)| match (with_rows.len(), title_of(*section)) {
         (1, _) => context! { label => "CSV", path => "csv" },
         (_, title) => {
-            let part = title.clone().unwrap_or_else(|| (index + 1).to_string());
+            let part = title.cloned().unwrap_or_else(|| (section + 1).to_string());
             context! { label => format!("CSV: {part}"), path => format!("csv-{index}") }
         }
     });

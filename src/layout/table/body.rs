@@ -1,15 +1,15 @@
 //! The rows of a table, as they stream through.
 
+use super::backlog::Backlog;
 use super::column::Span;
-use super::hold::Hold;
 use super::levels::{Boundaries, Keys, assign};
 use super::paint::Painter;
 use super::totals::{Tally, TotalRow};
-use super::{Plan, Subtotal};
+use super::{Subtotal, TablePlan};
 use crate::document::{Cell, Role, RowKind, Sink};
 use crate::fault::{Fault, Result};
-use crate::layout::output::Output;
 use crate::layout::styles::Styles;
+use crate::layout::table_output::TableOutput;
 use crate::layout::{Context, Record};
 use crate::value::{RowBatch, Scalar, Value};
 
@@ -26,12 +26,12 @@ pub struct Body<'a> {
     /// The open group of each level.
     groups: Vec<Group<'a>>,
     /// `None` when rows need not wait.
-    hold: Option<Hold<'a>>,
+    backlog: Option<Backlog<'a>>,
     /// A colour scale needs the last row before the first can leave.
     holds_all: bool,
     last_row: Option<TotalRow>,
     total_style: u32,
-    output: Output,
+    output: TableOutput,
     /// Result rows so far.
     row: u64,
     /// Room for the digits of computed values.
@@ -48,8 +48,13 @@ struct Group<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub fn begin(context: &Context<'a>, sample: &RowBatch, sink: &mut dyn Sink) -> Result<Self> {
-        let (mut plan, mut styles) = (Plan::new(context)?, Styles::default());
+    pub fn begin(
+        context: &Context<'a>,
+        keys: &'a crate::project::TableKeys,
+        sample: &RowBatch,
+        sink: &mut dyn Sink,
+    ) -> Result<Self> {
+        let (mut plan, mut styles) = (TablePlan::new(context, keys)?, Styles::default());
         let table = plan.table(sample, &mut styles, context);
         let subtotal_levels: Vec<usize> = plan.subtotals.iter().map(|subtotal| subtotal.level).collect();
         let tallies: Vec<_> = plan.columns.iter().map(|column| Tally::new(column, &subtotal_levels, context)).collect();
@@ -67,9 +72,9 @@ impl<'a> Body<'a> {
             context: context.clone(),
             boundaries: Boundaries::new(&plan.levels, context),
             parents: Keys::new(context.fields.nesting.iter().map(|nest| nest.key)),
-            hold: (holds_all || !groups.is_empty()).then(|| Hold::new(groups.len(), context.spill_dir)),
+            backlog: (holds_all || !groups.is_empty()).then(|| Backlog::new(groups.len(), context.spill_dir)),
             total_style: styles.plain(Role::Total),
-            output: Output::begin(table, styles, sink)?,
+            output: TableOutput::begin(table, styles, sink)?,
             painters,
             tallies,
             row_rules,
@@ -91,8 +96,8 @@ impl<'a> Body<'a> {
             }
             self.row += 1;
             self.detail(record, kept).map_err(|fault| self.context.in_row(self.row, fault))?;
-            match &mut self.hold {
-                Some(hold) => hold.end_row()?,
+            match &mut self.backlog {
+                Some(backlog) => backlog.end_row()?,
                 None => self.output.end_row(RowKind::Detail, sink)?,
             }
         }
@@ -103,7 +108,7 @@ impl<'a> Body<'a> {
     #[inline]
     fn detail(&mut self, record: Record<'_>, kept: usize) -> Result<()> {
         let (parents, row_rule) = (self.parents.advance(record), self.row_rule(record)?);
-        let mut chunk = self.hold.as_mut().map(|hold| hold.begin_detail(kept));
+        let mut chunk = self.backlog.as_mut().map(|backlog| backlog.begin_detail(kept));
         for (painter, tally) in self.painters.iter_mut().zip(&mut self.tallies) {
             let value = painter.column.source.get(record, &mut self.buffer)?;
             if let Some(tally) = tally {
@@ -133,11 +138,11 @@ impl<'a> Body<'a> {
 
     /// Ends the open groups of all but the `kept` outer levels, and says how many subtotal rows that added.
     fn end_groups(&mut self, kept: usize) -> Result<usize> {
-        let Some(hold) = self.hold.as_mut().filter(|_| self.row > 0) else { return Ok(0) };
+        let Some(backlog) = self.backlog.as_mut().filter(|_| self.row > 0) else { return Ok(0) };
         let (no_row, mut added) = (RowBatch::new(0), 0);
         for (level, group) in self.groups.iter_mut().enumerate().skip(kept).rev() {
             let record = Record { batch: group.first_row.as_ref().unwrap_or(&no_row), index: 0 };
-            hold.end_group(level, |chunk| {
+            backlog.end_group(level, |chunk| {
                 for (painter, tally) in self.painters.iter_mut().zip(&self.tallies) {
                     if let Some(tally) = tally.as_ref().filter(|_| painter.column.span == Span::Per(level)) {
                         let stored = painter.store(tally.value(Some(level), &mut self.buffer), record, None, chunk);
@@ -148,39 +153,42 @@ impl<'a> Body<'a> {
             })?;
             if let Some((subtotal, row)) = &group.subtotal {
                 group.caption.clear();
-                subtotal.face.write_subtotal(group.name.as_value(), self.context.locale, &mut group.caption);
-                row.write(&group.caption, &self.tallies, &mut self.buffer, hold.begin_subtotal(row.len()));
-                hold.end_row()?;
+                subtotal.presentation.write_subtotal(group.name.as_value(), &self.context, &mut group.caption);
+                row.write(&group.caption, &self.tallies, &mut self.buffer, backlog.begin_subtotal(row.len()));
+                backlog.end_row()?;
                 added += 1;
             }
             self.tallies.iter_mut().flatten().for_each(|tally| tally.reset(level));
         }
         if kept == 0 && !self.holds_all {
-            hold.mark_ready();
+            backlog.mark_ready();
         }
         Ok(added)
     }
 
     fn release(&mut self, most: u64, sink: &mut dyn Sink) -> Result<()> {
-        self.hold.as_mut().map_or(Ok(()), |hold| hold.release(most, &mut self.painters, &mut self.output, sink))
+        self.backlog
+            .as_mut()
+            .map_or(Ok(()), |backlog| backlog.release(most, &mut self.painters, &mut self.output, sink))
     }
 
     pub fn finish(mut self, sink: &mut dyn Sink) -> Result<()> {
         if self.row == 0 {
-            return self.output.no_rows(sink);
+            return self.output.no_rows(self.context.words(), sink);
         }
         self.end_groups(0)?;
         self.boundaries.finish()?;
-        if let Some(hold) = &mut self.hold {
-            hold.mark_ready();
-            hold.release(u64::MAX, &mut self.painters, &mut self.output, sink)?;
+        if let Some(backlog) = &mut self.backlog {
+            backlog.mark_ready();
+            backlog.release(u64::MAX, &mut self.painters, &mut self.output, sink)?;
         }
         if let Some(row) = &self.last_row {
+            let total = self.context.words().get(crate::project::Word::Total);
             if !row.has_caption() {
-                self.output.cell(Cell::new(0, Value::Text("Total"), self.total_style).spanning(1, row.len() as u32));
+                self.output.cell(Cell::new(0, Value::Text(total), self.total_style).spanning(1, row.len() as u32));
                 self.output.end_row(RowKind::Total, sink)?;
             }
-            row.write("Total", &self.tallies, &mut self.buffer, |cell| self.output.cell(cell));
+            row.write(total, &self.tallies, &mut self.buffer, |cell| self.output.cell(cell));
             self.output.end_row(RowKind::Total, sink)?;
         }
         self.output.finish(sink)
@@ -188,7 +196,7 @@ impl<'a> Body<'a> {
 }
 
 fn in_column(painter: &Painter<'_>, fault: Fault) -> Fault {
-    let fault = fault.context(format_args!("column \"{}\"", painter.column.face.title));
+    let fault = fault.context(format_args!("column \"{}\"", painter.column.presentation.title));
     match painter.column.keys {
         Some(keys) => fault.at(&keys.place),
         None => fault,
@@ -197,7 +205,7 @@ fn in_column(painter: &Painter<'_>, fault: Fault) -> Fault {
 
 impl<'a> Group<'a> {
     /// Takes the level's subtotal out of the plan.
-    fn new(level: usize, plan: &mut Plan<'a>, styles: &mut Styles) -> Self {
+    fn new(level: usize, plan: &mut TablePlan<'a>, styles: &mut Styles) -> Self {
         let mut totals = plan.columns.iter().filter(|column| column.span == Span::Per(level));
         let reads_row = totals.any(|column| column.has_texts() || !column.rules.is_empty());
         let subtotal = plan.subtotals.extract_if(.., |subtotal| subtotal.level == level).next();

@@ -2,8 +2,8 @@
 
 use super::levels::{Level, level_named};
 use crate::fault::{At, Fault, Result};
-use crate::layout::face::Face;
-use crate::layout::formula::Formula;
+use crate::layout::expression::Calculation;
+use crate::layout::presentation::Presentation;
 use crate::layout::row_text::RowText;
 use crate::layout::{Context, Record};
 use crate::limits;
@@ -16,18 +16,18 @@ pub struct Column<'a> {
     pub keys: Option<&'a At<ColumnKeys>>,
     pub source: Source<'a>,
     pub span: Span,
-    pub face: Face<'a>,
+    pub presentation: Presentation<'a>,
     /// Spanning titles, outermost first.
     pub headers: Vec<String>,
     pub total: Option<TotalKind>,
-    pub rules: Vec<(Formula<'a>, &'a Rule)>,
+    pub rules: Vec<(Calculation<'a>, &'a Rule)>,
     pub link: Option<RowText<'a>>,
     pub tooltip: Option<RowText<'a>>,
 }
 
 pub enum Source<'a> {
     Field(usize),
-    Formula(Formula<'a>),
+    Calculation(Calculation<'a>),
 }
 
 /// The rows that one cell of a column covers.
@@ -67,7 +67,7 @@ pub fn columns<'a>(levels: &[Level], context: &Context<'a>) -> Result<Vec<Column
 }
 
 pub fn every_field<'a>(levels: &[Level], context: &Context<'a>) -> Result<Vec<Column<'a>>> {
-    let column = |field: usize, name: &str| Column::plain(Source::Field(field), Face::titled(name), levels);
+    let column = |field: usize, name: &str| Column::plain(Source::Field(field), Presentation::titled(name), levels);
     counted(context.fields.visible().map(|(index, field)| column(index, &field.name)).collect(), context)
 }
 
@@ -85,15 +85,15 @@ fn counted<'a>(columns: Vec<Column<'a>>, context: &Context<'_>) -> Result<Vec<Co
 }
 
 impl<'a> Column<'a> {
-    fn plain(source: Source<'a>, face: Face<'a>, levels: &[Level]) -> Self {
+    fn plain(source: Source<'a>, presentation: Presentation<'a>, levels: &[Level]) -> Self {
         let span = source.level(levels.iter().map(|level| &level.fields[..])).map_or(Span::Row, Span::Label);
         let (headers, rules) = Default::default();
-        Self { keys: None, source, span, face, headers, total: None, rules, link: None, tooltip: None }
+        Self { keys: None, source, span, presentation, headers, total: None, rules, link: None, tooltip: None }
     }
 
     fn new(keys: &'a At<ColumnKeys>, levels: &[Level], context: &Context<'a>) -> Result<Self> {
         let (source, name) = match (&keys.field, &keys.value.value) {
-            (_, Some(value)) => (Source::Formula(Formula::value(value, context)?), &value.source),
+            (_, Some(value)) => (Source::Calculation(Calculation::value(value, context)?), &value.source),
             (Some(name), None) => {
                 let field = context.field(name)?;
                 (Source::Field(field), &context.fields.list[field].name)
@@ -102,9 +102,9 @@ impl<'a> Column<'a> {
         };
         // Beside `value`, a field only lends its name.
         let name = keys.field.as_ref().filter(|_| keys.value.value.is_some()).map_or(name, |name| &name.value);
-        let plain = Self::plain(source, Face::of_column(context, keys, name)?, levels);
+        let plain = Self::plain(source, Presentation::of_column(context, keys, name)?, levels);
         let per = keys.per.as_ref().map(|name| level_named(name, levels, context)).transpose()?;
-        let rule = |rule: &'a Rule| Ok((Formula::condition(&rule.when, context)?, rule));
+        let rule = |rule: &'a Rule| Ok((Calculation::condition(&rule.when, context)?, rule));
         Ok(Self {
             keys: Some(keys),
             span: per.map_or(plain.span, Span::Per),
@@ -130,7 +130,7 @@ impl<'a> Column<'a> {
         let mut buffer = String::new();
         let sampled = Record::all(sample).find_map(|record| self.source.get(record, &mut buffer).ok()?.kind());
         let declared = if let Source::Field(field) = self.source { context.fields.list[field].kind } else { None };
-        !self.face.has_labels() && sampled.or(declared).is_some_and(Kind::is_number)
+        !self.presentation.has_labels() && sampled.or(declared).is_some_and(Kind::is_number)
     }
 }
 
@@ -139,7 +139,7 @@ impl Source<'_> {
     pub fn get<'v>(&self, record: Record<'v>, buffer: &'v mut String) -> Result<Value<'v>> {
         match self {
             Self::Field(field) => Ok(record.get(*field)),
-            Self::Formula(formula) => formula.compute(record, buffer),
+            Self::Calculation(formula) => formula.compute(record, buffer),
         }
     }
 
@@ -148,7 +148,7 @@ impl Source<'_> {
         let level_of = |field: usize| levels.clone().position(|fields| fields.contains(&field));
         match self {
             Self::Field(field) => level_of(*field),
-            Self::Formula(formula) => formula.fields().map(level_of).collect::<Option<Vec<_>>>()?.into_iter().max(),
+            Self::Calculation(formula) => formula.fields().map(level_of).collect::<Option<Vec<_>>>()?.into_iter().max(),
         }
     }
 }

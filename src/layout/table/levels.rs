@@ -1,7 +1,7 @@
 //! The levels of a table's groups, and the rows at which groups start.
 
-use super::seen::Seen;
 use crate::fault::{At, Fault, OrFail, Result, suggest};
+use crate::layout::fingerprints::Fingerprints;
 use crate::layout::{Context, Record};
 use crate::value::total::{is_same, write_identity};
 use crate::value::{Scalar, Value};
@@ -16,12 +16,12 @@ pub struct Level {
 
 /// The levels of `group_by`, or else the parents of a nested result. Outermost first.
 pub fn levels(context: &Context<'_>) -> Result<Vec<Level>> {
-    if context.section.group_by.is_empty() {
+    if context.section.group_by().is_empty() {
         let nesting = context.fields.nesting.iter();
         return Ok(nesting.map(|nest| Level { key: nest.key, fields: nest.fields.clone() }).collect());
     }
     let level = |name| context.field(name).map(|key| Level { key, fields: vec![key] });
-    context.section.group_by.iter().map(level).collect()
+    context.section.group_by().iter().map(level).collect()
 }
 
 /// The level that `per` or `subtotals` names by one of its fields.
@@ -75,7 +75,7 @@ pub struct Boundaries<'a> {
     /// The row at which the open group of each level started.
     starts: Vec<u64>,
     /// `None` for a nested result, whose parents are numbered and so cannot repeat.
-    seen: Option<Seen<'a>>,
+    seen: Option<Fingerprints<'a>>,
     identity: String,
 }
 
@@ -85,7 +85,7 @@ impl<'a> Boundaries<'a> {
             context: context.clone(),
             keys: Keys::new(levels.iter().map(|level| level.key)),
             starts: vec![0; levels.len()],
-            seen: (!context.section.group_by.is_empty()).then(|| Seen::new(context.spill_dir)),
+            seen: (!context.section.group_by().is_empty()).then(|| Fingerprints::new(context.spill_dir)),
             identity: String::new(),
         }
     }
@@ -109,7 +109,7 @@ impl<'a> Boundaries<'a> {
         }
         write_identity(value, &mut self.identity);
         let Some(first) = seen.add(&self.identity, row).or_fail(|| cannot_spill(&self.context))? else { return Ok(()) };
-        let name = &self.context.section.group_by[level];
+        let name = &self.context.section.group_by()[level];
         let group = if value.is_null() { format!("{name} NULL") } else { format!("{name} \"{value:.60}\"") };
         Err(out_of_order(&self.context, &group, first, row).at(&name.place))
     }
@@ -117,7 +117,7 @@ impl<'a> Boundaries<'a> {
     pub fn finish(self) -> Result<()> {
         let Some(seen) = self.seen else { return Ok(()) };
         let Some((first, row)) = seen.finish().or_fail(|| cannot_spill(&self.context))? else { return Ok(()) };
-        Err(out_of_order(&self.context, "a group", first, row).at(&self.context.section.group_by[0].place))
+        Err(out_of_order(&self.context, "a group", first, row).at(&self.context.section.group_by()[0].place))
     }
 }
 
@@ -126,7 +126,7 @@ fn cannot_spill(context: &Context<'_>) -> String {
 }
 
 fn out_of_order(context: &Context<'_>, group: &str, first: u64, row: u64) -> Fault {
-    let names: Vec<&str> = context.section.group_by.iter().map(|name| name.as_str()).collect();
+    let names: Vec<&str> = context.section.group_by().iter().map(|name| name.as_str()).collect();
     let owner = context.owner();
     Fault::failure(format!(
         "the rows of {owner} are not in group order: {group} starts at row {first} and again at row {row}"

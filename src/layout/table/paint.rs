@@ -3,14 +3,14 @@
 //! A [`Draft`] holds all that depends on the row. The rest is added as the cell leaves, so that pictures never wait
 //! in a spool and a colour scale may first see every value.
 
-use super::chunk::{Chunk, Reader};
 use super::column::{Column, Span};
 use crate::document::{Cell, Extra, Link, Role, Style};
 use crate::fault::{Result, Warnings};
+use crate::layout::chunk::{Chunk, ChunkReader};
 use crate::layout::heat::Scale;
 use crate::layout::image::{Pictures, is_data_uri};
-use crate::layout::output::Output;
 use crate::layout::styles::Styles;
+use crate::layout::table_output::TableOutput;
 use crate::layout::{Context, Record, link};
 use crate::project::Rule;
 use crate::value::Value;
@@ -40,12 +40,12 @@ pub struct Painter<'a> {
 
 impl<'a> Painter<'a> {
     pub fn new(column: Column<'a>, col: u32, row_rules: &[&Rule], styles: &mut Styles, context: &Context<'a>) -> Self {
-        let base = column.face.style(if column.span == Span::Row { Role::Data } else { Role::Label });
+        let base = column.presentation.style(if column.span == Span::Row { Role::Data } else { Role::Label });
         let row_rules = if column.span == Span::Row { row_rules } else { &[] };
         let heat = column.keys.and_then(|keys| keys.heat.as_ref());
         let (image, autolink) = column.keys.map_or((false, false), |keys| (keys.image, keys.autolink));
         let has_rules = !column.rules.is_empty() || !row_rules.is_empty();
-        let replaces_values = column.face.has_labels() || column.face.has_null_text();
+        let replaces_values = column.presentation.has_labels() || column.presentation.has_null_text();
         Self {
             col,
             style: styles.id(base.clone()),
@@ -107,7 +107,7 @@ impl<'a> Painter<'a> {
 
     /// Unpacks what [`Self::store`] packed, as a cell of this many rows.
     #[inline]
-    pub fn restore(&mut self, mut reader: Reader<'_>, rows: u32, output: &mut Output) {
+    pub fn restore(&mut self, mut reader: ChunkReader<'_>, rows: u32, output: &mut TableOutput) {
         let value = reader.value();
         if self.is_plain {
             return output.cell(self.plain(value).spanning(rows, 1));
@@ -118,7 +118,7 @@ impl<'a> Painter<'a> {
         self.paint(Draft { value, style, link, tooltip }, rows, output);
     }
 
-    pub fn paint(&mut self, draft: Draft<'_>, rows: u32, output: &mut Output) {
+    pub fn paint(&mut self, draft: Draft<'_>, rows: u32, output: &mut TableOutput) {
         let Draft { mut value, mut style, link, tooltip } = draft;
         let mut extra = Extra { link: link.map(Link::Web), tooltip, ..Extra::default() };
         if style == self.style {
@@ -128,7 +128,7 @@ impl<'a> Painter<'a> {
             extra.link = link::find(text).map(Link::Web);
         }
         if let Some(pictures) = self.pictures.as_mut().filter(|_| !matches!(value, Value::Null | Value::Text(""))) {
-            let title = &self.column.face.title;
+            let title = &self.column.presentation.title;
             let warn = |cause: &str| self.warnings.add(format!("column \"{title}\" lacks a picture: {cause}"));
             extra.image = pictures.get(value).map_err(|fault| warn(fault.message())).ok();
             // Encoded bytes tell a reader nothing, whereas a path does.
@@ -136,7 +136,7 @@ impl<'a> Painter<'a> {
                 value = Value::Text(if extra.image.is_some() { title } else { "" });
             }
         }
-        let cell = Cell::new(self.col, self.column.face.show(value), style).spanning(rows, 1);
+        let cell = Cell::new(self.col, self.column.presentation.show(value), style).spanning(rows, 1);
         output.cell(Cell { extra: (extra != Extra::default()).then_some(&extra), ..cell });
     }
 }

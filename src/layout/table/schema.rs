@@ -4,7 +4,7 @@ use super::column::{Column, Source};
 use crate::document::{DataColumn, Schema};
 use crate::fault::{At, Result};
 use crate::layout::Context;
-use crate::layout::face::Face;
+use crate::layout::presentation::Presentation;
 use crate::project::{Column as ColumnKeys, Format};
 use crate::value::total::TotalKind;
 use crate::value::{Branch, Fields};
@@ -34,7 +34,7 @@ pub enum ExtraCell<'a> {
     /// The value of this hidden field.
     Key(usize),
     /// The value of this column, or the text that stands for it.
-    Label(usize, Face<'a>),
+    Label(usize, Presentation<'a>),
 }
 
 pub fn describe<'a>(columns: &[Column<'a>], context: &Context<'a>) -> Result<(Schema, Vec<ExtraCell<'a>>)> {
@@ -44,9 +44,10 @@ pub fn describe<'a>(columns: &[Column<'a>], context: &Context<'a>) -> Result<(Sc
         columns.len() + extras.len() - 1
     };
     for (index, column) in columns.iter().enumerate() {
-        let (mut described, face) = describe_column(column, context)?;
-        let is_labelled = context.view.extra_cells == ExtraCells::Labels && (face.has_labels() || face.has_null_text());
-        described.shown_at = if is_labelled { add(ExtraCell::Label(index, face)) } else { index };
+        let (mut described, presentation) = describe_column(column, context)?;
+        let is_labelled = context.view.extra_cells == ExtraCells::Labels
+            && (presentation.has_labels() || presentation.has_null_text());
+        described.shown_at = if is_labelled { add(ExtraCell::Label(index, presentation)) } else { index };
         schema.columns.push(described);
     }
     if context.view.extra_cells == ExtraCells::Keys {
@@ -62,20 +63,20 @@ pub fn describe<'a>(columns: &[Column<'a>], context: &Context<'a>) -> Result<(Sc
     Ok((schema, extras))
 }
 
-fn describe_column<'a>(column: &Column<'a>, context: &Context<'a>) -> Result<(DataColumn, Face<'a>)> {
-    let (keys, face, name, kind) = match column.source {
+fn describe_column<'a>(column: &Column<'a>, context: &Context<'a>) -> Result<(DataColumn, Presentation<'a>)> {
+    let (keys, presentation, name, kind) = match column.source {
         Source::Field(index) => {
             let field = &context.fields.list[index];
-            let (keys, face) = match column.keys {
-                Some(keys) => (Some(keys), column.face.clone()),
-                None => (keys_of_field(index, context), Face::of_field(context, index)?),
+            let (keys, presentation) = match column.keys {
+                Some(keys) => (Some(keys), column.presentation.clone()),
+                None => (keys_of_field(index, context), Presentation::of_field(context, index)?),
             };
-            (keys, face, field.name.clone(), field.kind)
+            (keys, presentation, field.name.clone(), field.kind)
         }
-        Source::Formula(_) => {
+        Source::Calculation(_) => {
             let lent = column.keys.and_then(|keys| keys.field.as_ref());
-            let name = lent.map_or(&column.face.title, |name| &name.value);
-            (column.keys, column.face.clone(), name.clone(), None)
+            let name = lent.map_or(&column.presentation.title, |name| &name.value);
+            (column.keys, column.presentation.clone(), name.clone(), None)
         }
     };
     let described = DataColumn {
@@ -83,14 +84,14 @@ fn describe_column<'a>(column: &Column<'a>, context: &Context<'a>) -> Result<(Da
         kind,
         place: Some(keys.map_or(&context.section.place, |keys| &keys.place).clone()),
         shown_at: 0,
-        format: face.format.clone(),
+        format: presentation.format.clone(),
         width: keys.and_then(|keys| keys.width.as_ref()).map(|width| width.value),
-        align: face.align,
+        align: presentation.align,
         pad: keys.and_then(|keys| keys.pad).map(|pad| pad.0),
         cut: keys.is_some_and(|keys| keys.cut),
         total: keys.and_then(|keys| keys.total.as_ref()).map_or(Some(TotalKind::Sum), |total| Some(total.value)),
     };
-    Ok((described, face))
+    Ok((described, presentation))
 }
 
 /// In a layout that is no table, `columns` only says how fields are shown.
@@ -104,7 +105,7 @@ fn branch_of(source: &Source<'_>, fields: &Fields) -> Option<usize> {
     let owner = |field: usize| fields.branches.iter().position(|branch| branch.fields.contains(&field));
     match source {
         Source::Field(field) => owner(*field),
-        Source::Formula(formula) => {
+        Source::Calculation(formula) => {
             let list_around = |branch| {
                 let mut around = std::iter::successors(Some(branch), |inner: &usize| fields.branches[*inner].parent);
                 around.find(|branch| fields.branches[*branch].is_list)

@@ -4,7 +4,7 @@ use super::column::{Column, Span};
 use crate::document::{Cell, Role, Style};
 use crate::fault::Result;
 use crate::layout::Context;
-use crate::layout::face::Face;
+use crate::layout::presentation::Presentation;
 use crate::layout::styles::Styles;
 use crate::project::Align;
 use crate::value::total::{Total, TotalKind};
@@ -17,7 +17,7 @@ pub type Extent = Option<usize>;
 pub struct Tally<'a> {
     kind: TotalKind,
     /// The least and the greatest are values of the column, so they take its labels.
-    labelled: Option<Face<'a>>,
+    labelled: Option<Presentation<'a>>,
     /// Only those that are shown.
     totals: Vec<(Extent, Total)>,
     /// The level of a nested result whose parents own the value. Each parent counts once.
@@ -35,7 +35,7 @@ impl<'a> Tally<'a> {
         }
         let extents = levels.into_iter().map(Some).chain([None]);
         let parent = column.source.level(context.fields.nesting.iter().map(|nest| &nest.fields[..]));
-        let labelled = matches!(kind, TotalKind::Min | TotalKind::Max).then(|| column.face.clone());
+        let labelled = matches!(kind, TotalKind::Min | TotalKind::Max).then(|| column.presentation.clone());
         Some(Self { kind, labelled, totals: extents.map(|extent| (extent, Total::new(kind))).collect(), parent })
     }
 
@@ -58,7 +58,7 @@ impl<'a> Tally<'a> {
 
     fn shown<'v>(&'v self, extent: Extent, buffer: &'v mut String) -> Value<'v> {
         let value = self.value(extent, buffer);
-        self.labelled.as_ref().filter(|_| !value.is_null()).map_or(value, |face| face.show(value))
+        self.labelled.as_ref().filter(|_| !value.is_null()).map_or(value, |presentation| presentation.show(value))
     }
 
     pub fn reset(&mut self, level: usize) {
@@ -144,7 +144,7 @@ impl TotalRow {
 
 /// A count of dates or prices is neither, so it does not take their format.
 fn figure_style(column: &Column<'_>, role: Role) -> Style {
-    let style = column.face.style(role);
+    let style = column.presentation.style(role);
     if column.total != Some(TotalKind::Count) || matches!(column.span, Span::Per(_)) {
         return style;
     }

@@ -47,7 +47,7 @@ impl Bar {
 type Bound<'a> = (&'a At<String>, usize);
 
 /// The timeline's keys, matched to the fields of its result.
-pub struct Reader<'a> {
+pub struct BarReader<'a> {
     start: Bound<'a>,
     end: Option<Bound<'a>>,
     milestone: Option<Bound<'a>>,
@@ -65,7 +65,7 @@ pub struct Timing {
     pub is_milestone: bool,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> BarReader<'a> {
     pub fn new(context: &Context<'a>, keys: &'a TimelineKeys) -> Result<Self> {
         let field = |name: &'a At<String>| context.field(name).map(|position| (name, position));
         let text = |key: &'a Option<At<Template>>| key.as_ref().map(|key| RowText::text(key, context)).transpose();

@@ -9,8 +9,8 @@ use super::window::Window;
 use crate::document::{Cell, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::fault::{OrFail, Result};
 use crate::layout::grid::{self, Area, Coalesce, Grid};
-use crate::layout::output::Output;
 use crate::layout::styles::Styles;
+use crate::layout::table_output::TableOutput;
 use crate::project::{Align, TimeUnit};
 use crate::value::Value;
 
@@ -88,9 +88,9 @@ impl<'a> Board<'a> {
             legend: palette.legend(self.bars.iter().filter_map(|(_, bar)| bar.color), context.warnings),
             ..context.table()
         };
-        let mut out = Output::begin(table, styles, sink)?;
+        let mut out = TableOutput::begin(table, styles, sink)?;
         if self.rows == 0 {
-            return out.no_rows(sink);
+            return out.no_rows(context.words(), sink);
         }
         self.write_body(&grid, blank, marked, &mut out, sink)?;
         for row in footer.iter().flat_map(|footer| footer.iter()) {
@@ -109,13 +109,13 @@ impl<'a> Board<'a> {
         });
         let units =
             (self.labels..self.bounds().cols).map(|col| Track { width, marked: marked == Some(col), data_bar: None });
-        self.timeline.lanes.levels.iter().map(|level| level.face.track()).chain(units).collect()
+        self.timeline.lanes.levels.iter().map(|level| level.presentation.track()).chain(units).collect()
     }
 
     fn grid(&self, styles: &mut Styles) -> Result<Grid<Content<'a>>, grid::Error> {
         let mut grid = Grid::new(self.bounds())?;
         for (depth, level) in self.timeline.lanes.levels.iter().enumerate() {
-            let style = styles.id(Style { bold: depth == 0, ..level.face.style(Role::Label) });
+            let style = styles.id(Style { bold: depth == 0, ..level.presentation.style(Role::Label) });
             for bands in self.bands.chunk_by(|one, next| one.path[depth] == next.path[depth]) {
                 let rows = bands.iter().map(|band| band.rows).sum();
                 let area = Area::at(bands[0].top as i32, depth as i32).spanning(rows, 1);
@@ -135,7 +135,7 @@ impl<'a> Board<'a> {
         grid: &Grid<Content<'_>>,
         blank: u32,
         marked: Option<u32>,
-        out: &mut Output,
+        out: &mut TableOutput,
         sink: &mut dyn Sink,
     ) -> Result<()> {
         let mut row = 0;
@@ -162,7 +162,7 @@ impl<'a> Board<'a> {
 }
 
 /// A gap is cut at the marked column, because a spreadsheet can draw a line only at the side of a cell.
-fn write_gap(gap: Cell<'_>, marked: Option<u32>, out: &mut Output) {
+fn write_gap(gap: Cell<'_>, marked: Option<u32>, out: &mut TableOutput) {
     let (start, end) = (gap.col, gap.col + gap.cols);
     let cut = marked.unwrap_or(start).clamp(start, end);
     for part in [start..cut, cut..end].into_iter().filter(|part| !part.is_empty()) {

@@ -61,9 +61,9 @@ impl Calendar<'_> {
     fn rows(&self, tiers: impl ExactSizeIterator<Item = Tier>, styles: &mut Styles) -> CellRows {
         let days: Vec<Date> = (0..self.window.columns()).map(|column| self.window.day_of(column)).collect();
         let mut out = CellRows::default();
-        for (col, Level { face, .. }) in (0..).zip(self.levels) {
-            let style = styles.header(face.align.unwrap_or_default());
-            out.push(Cell::new(col, Value::Text(&face.title), style).spanning(tiers.len() as u32, 1));
+        for (col, Level { presentation, .. }) in (0..).zip(self.levels) {
+            let style = styles.header(presentation.align.unwrap_or_default());
+            out.push(Cell::new(col, Value::Text(&presentation.title), style).spanning(tiers.len() as u32, 1));
         }
         for tier in tiers {
             self.write_tier(tier, &days, styles, &mut out);

@@ -6,14 +6,14 @@ use indexmap::IndexMap;
 
 use super::bar::Bar;
 use crate::fault::Result;
-use crate::layout::face::Face;
+use crate::layout::presentation::Presentation;
 use crate::layout::{Context, Record};
 use crate::value::{Scalar, Value};
 
 /// The column of one field of `group_by`.
 pub struct Level<'a> {
     field: usize,
-    pub face: Face<'a>,
+    pub presentation: Presentation<'a>,
 }
 
 /// A lane's group at each level, outermost first.
@@ -29,9 +29,9 @@ pub struct Lanes<'a> {
 
 impl<'a> Lanes<'a> {
     pub fn new(context: &Context<'a>) -> Result<Self> {
-        let level = |field| Face::of_field(context, field).map(|face| Level { field, face });
+        let level = |field| Presentation::of_field(context, field).map(|presentation| Level { field, presentation });
         let levels =
-            context.section.group_by.iter().map(|name| context.field(name).and_then(level)).collect::<Result<_>>()?;
+            context.section.group_by().iter().map(|name| context.field(name).and_then(level)).collect::<Result<_>>()?;
         Ok(Self { levels, groups: IndexMap::new(), bars: BTreeMap::new() })
     }
 
@@ -42,7 +42,7 @@ impl<'a> Lanes<'a> {
             let value = record.get(level.field);
             let group = self.groups.entry((path.last().copied(), (!value.is_null()).then(|| value.to_string())));
             path.push(group.index());
-            group.or_insert_with(|| level.face.show(value).to_scalar());
+            group.or_insert_with(|| level.presentation.show(value).to_scalar());
         }
         self.bars.entry(path).or_default().push(bar);
     }

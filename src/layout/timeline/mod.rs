@@ -11,7 +11,7 @@ mod palette;
 mod stack;
 mod window;
 
-use bar::Reader;
+use bar::BarReader;
 use board::Board;
 use lanes::Lanes;
 use palette::Palette;
@@ -29,7 +29,7 @@ const HELD_BARS: usize = 1_000_000;
 struct Timeline<'a> {
     context: Context<'a>,
     keys: &'a At<TimelineKeys>,
-    reader: Reader<'a>,
+    reader: BarReader<'a>,
     /// The edges that the keys set.
     fixed: Days,
     /// From the earliest to the latest date of the bars that are kept.
@@ -62,14 +62,14 @@ fn check_window(fixed: Days, section: &Section, keys: &TimelineKeys) -> Result<(
             .at(&to.place)
             .help("`from` is its first day, and `to` its last"));
     }
-    Window { first, last, unit: keys.unit }.check_columns(section.group_by.len()).map_err(|fault| fault.at(&to.place))
+    Window { first, last, unit: keys.unit }.check_columns(section.group_by().len()).map_err(|fault| fault.at(&to.place))
 }
 
 pub fn start<'a>(context: Context<'a>, keys: &'a At<TimelineKeys>) -> Result<Box<dyn Layout + 'a>> {
     let fixed = Days::of_keys(keys, context.inputs)?;
     check_window(fixed, context.section, keys)?;
     Ok(Box::new(Timeline {
-        reader: Reader::new(&context, keys)?,
+        reader: BarReader::new(&context, keys)?,
         lanes: Lanes::new(&context)?,
         palette: Palette::new(keys, context.theme),
         context,

@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer};
 pub use expression::{Expression, Function, Term};
 pub use heat::Heat;
 
-use super::{Color, Format, Pad, Template};
+use super::{Color, Output, Pad, Template};
 use crate::fault::At;
 use crate::value::DisplayFormat;
 use crate::value::total::TotalKind;
@@ -24,6 +24,12 @@ use crate::value::total::TotalKind;
 #[serde(remote = "Self", default, deny_unknown_fields)]
 #[schemars(rename = "Column", !remote, !default, transform = or_a_name)]
 pub struct Column {
+    /// A preset in `[columns]`, whose keys are this column's defaults.
+    pub like: Option<String>,
+    /// With `like`: the keys that were written on the column itself.
+    #[serde(rename = "$own")]
+    #[schemars(skip)]
+    pub own_keys: Vec<String>,
     /// A column of the result, in any case. `address.city` reaches into a nested result.
     pub field: Option<At<String>>,
     /// An expression over the row, such as `quantity * price`. It is exact for decimals.
@@ -64,8 +70,12 @@ pub struct Column {
     pub heat: Option<At<Heat>>,
     /// Styles for cells that meet a condition. The first that holds applies.
     pub rules: Vec<Rule>,
-    /// The formats that show this column. The default is all.
-    pub only: Option<At<Vec<Format>>>,
+    /// On a card: a field with an earlier figure. The change from it is shown in percent.
+    pub compare: Option<At<String>>,
+    /// On a card: which direction of that change is good.
+    pub good: Option<At<Direction>>,
+    /// The outputs that show this column. The default is all, and a mail shows what HTML does.
+    pub only: Option<At<Vec<Output>>>,
     /// Whether the console may sort by it.
     pub sortable: bool,
     /// Whether the console may filter by it.
@@ -80,6 +90,8 @@ fn or_a_name(schema: &mut schemars::Schema) {
 impl Default for Column {
     fn default() -> Self {
         Self {
+            like: None,
+            own_keys: Vec::new(),
             field: None,
             value: None,
             title: None,
@@ -99,6 +111,8 @@ impl Default for Column {
             image: false,
             heat: None,
             rules: Vec::new(),
+            compare: None,
+            good: None,
             only: None,
             sortable: true,
             filterable: true,
@@ -143,6 +157,13 @@ impl<'de> Deserialize<'de> for Written {
 
         deserializer.deserialize_any(Either)
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Direction {
+    Up,
+    Down,
 }
 
 /// A style for the cells that meet a condition.
@@ -191,8 +212,12 @@ pub enum VerticalAlign {
 mod tests {
     use super::*;
     use crate::fault::SourceFile;
-    use crate::project::Section;
     use crate::project::keys::{Node, from_toml, read};
+
+    #[derive(Debug, Deserialize)]
+    struct Section {
+        columns: Vec<Column>,
+    }
 
     #[test]
     fn a_bare_name_is_a_column() {

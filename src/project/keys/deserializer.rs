@@ -89,7 +89,7 @@ impl de::Error for KeyError {
     }
 
     fn unknown_field(typed: &str, keys: &'static [&'static str]) -> Self {
-        let help = Some(suggest(typed, "The keys here are", keys));
+        let help = Some(suggest(typed, "The keys here are", keys.iter().filter(|key| !key.starts_with('$'))));
         Self { help, ..Self::custom(format!("unknown key `{typed}`")) }
     }
 

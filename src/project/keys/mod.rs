@@ -27,7 +27,11 @@ pub fn read<T: DeserializeOwned>(mut root: Node) -> Result<T, Vec<Fault>> {
         };
         let culprit = error.node;
         if !error.follows_from_removal {
-            faults.push(error.into_fault());
+            // A preset brings its fault to every column that is like it.
+            let fault = error.into_fault();
+            if faults.iter().all(|known: &Fault| known.to_string() != fault.to_string()) {
+                faults.push(fault);
+            }
         }
         if !culprit.is_some_and(|id| root.remove(id)) {
             break;

@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use super::Secret;
 use crate::fault::{Fault, Place, SourceFile};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Node {
     /// Lets a fault name the node that caused it.
     pub(super) id: usize,
@@ -21,7 +21,7 @@ pub struct Node {
     pub content: Content,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Content {
     Text(String),
     Integer(i64),
@@ -34,7 +34,7 @@ pub enum Content {
     Table(Vec<Entry>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Entry {
     pub key: String,
     pub key_place: Place,
@@ -60,6 +60,44 @@ impl Node {
             true => Ok(Self::new("", Place::new(&shown, 0..0), content)),
             false => Err(builder.faults),
         }
+    }
+
+    /// Empty for what is no table.
+    pub fn entries(&self) -> &[Entry] {
+        if let Content::Table(entries) = &self.content { entries } else { &[] }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        self.entries().iter().find(|entry| entry.key == key).map(|entry| &entry.node)
+    }
+
+    pub fn get_mut(&mut self, key: &str) -> Option<&mut Self> {
+        let Content::Table(entries) = &mut self.content else { return None };
+        entries.iter_mut().find(|entry| entry.key == key).map(|entry| &mut entry.node)
+    }
+
+    /// One value serves as a list.
+    pub fn items_mut(&mut self) -> &mut [Self] {
+        match self {
+            Self { content: Content::List(items), .. } => items,
+            _ => std::slice::from_mut(self),
+        }
+    }
+
+    /// Takes the keys that a table lacks from `defaults`, at every depth. Those of `defaults` come first, so that a
+    /// parameter may start from an inherited one.
+    pub fn merge_over(&mut self, defaults: &[Entry]) {
+        let Content::Table(entries) = &mut self.content else { return };
+        let mut own = std::mem::take(entries);
+        // Either key names the query, so one's own replaces the other too.
+        let is_query = |entry: &Entry| ["sql", "statement"].contains(&entry.key.as_str());
+        let has_query = own.iter().any(is_query);
+        for default in defaults.iter().filter(|default| !(has_query && is_query(default))) {
+            let mut entry = own.extract_if(.., |entry| entry.key == default.key).next();
+            entry.iter_mut().for_each(|entry| entry.node.merge_over(default.node.entries()));
+            entries.push(entry.unwrap_or_else(|| default.clone()));
+        }
+        entries.extend(own);
     }
 
     /// Takes out the node with this id, wherever it is below.

@@ -186,6 +186,11 @@ impl At<Template> {
         self.render(scope).map_err(|fault| fault.at(&self.place))
     }
 
+    /// Faults a `name.field` that the scope lacks, in any branch.
+    pub fn check_fields(&self, scope: &Scope) -> Result<()> {
+        self.unknown_field(scope).map_or(Ok(()), |fault| Err(fault.at(&self.place)))
+    }
+
     /// Faults a name that the template's scope will not have.
     pub fn check_names(&self, known: &[&str]) -> Result<()> {
         self.unknown_name(known).map_or(Ok(()), |fault| Err(fault.at(&self.place)))

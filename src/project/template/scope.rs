@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
+use jiff::civil::Date;
 use jiff::tz::TimeZone;
 use minijinja::value::{Object, ValueKind};
 use minijinja::{State, Value as Jinja};
@@ -25,7 +26,8 @@ pub struct Audience {
 
 impl Default for Audience {
     fn default() -> Self {
-        Self { locale: Locale::default(), zone: TimeZone::UTC, words: Arc::default() }
+        static ENGLISH: LazyLock<Arc<Words>> = LazyLock::new(Arc::default);
+        Self { locale: Locale::default(), zone: TimeZone::UTC, words: Arc::clone(&ENGLISH) }
     }
 }
 
@@ -75,6 +77,16 @@ impl Scope {
 
     pub fn words(&self) -> &Arc<Words> {
         &self.audience.words
+    }
+
+    /// A day in text that reportd words itself: ISO 8601, or the reader's form where the report names a language.
+    pub fn day_in_words(&self, day: Date) -> String {
+        let Some(language) = self.words().language() else { return day.to_string() };
+        // The default locale says nothing of the reader, so the language's own stands in for it.
+        let own = (self.locale().tag() == Locale::default().tag()).then(|| language.parse::<Locale>().ok()).flatten();
+        let mut text = String::new();
+        own.as_ref().unwrap_or(self.locale()).write_date(day, &mut text);
+        text
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Jinja)> + Clone {

@@ -3,7 +3,7 @@
 use super::control::{TRAILER_NAMES, no_such_total, totalled_names};
 use super::{csv, txt};
 use crate::fault::{At, Fault, Result};
-use crate::project::{Column, Format, LayoutKind, Report, Section, Template};
+use crate::project::{Column, Format, LayoutKeys, Output, Report, Section, Template};
 
 /// Checks the formats that the report delivers. `names` are those that its templates see, where they are known.
 pub fn check(report: &Report, names: Option<&[&str]>) -> Vec<Fault> {
@@ -20,10 +20,13 @@ pub fn check(report: &Report, names: Option<&[&str]>) -> Vec<Fault> {
             continue;
         };
         let mut own = Vec::new();
-        let tables = report.sections.iter().filter(|section| section.layout() == LayoutKind::Table);
+        let tables = report
+            .sections
+            .iter()
+            .filter(|section| matches!(section.layout, LayoutKeys::Table(_)) && section.is_in(Output::File(format)));
         match format {
             Format::Csv => {
-                own.push(csv::check_shape(csv, &report.locale.clone().unwrap_or_default()));
+                own.push(csv::check_shape(csv, &report.fixed_locale().cloned().unwrap_or_default()));
                 own.extend(tables.map(|section| check_totals(section, format, csv.trailer_line.as_ref())));
             }
             Format::Txt => {
@@ -45,7 +48,7 @@ pub fn no_parquet() -> Fault {
 
 /// The listed columns that a file of data has.
 fn written(section: &Section, format: Format) -> impl Iterator<Item = &At<Column>> + Clone {
-    let is_shown = move |column: &Column| column.only.as_ref().is_none_or(|only| only.contains(&format));
+    let is_shown = move |column: &Column| column.only.as_ref().is_none_or(|only| only.contains(&Output::File(format)));
     section.columns.iter().filter(move |column| column.per.is_none() && is_shown(column))
 }
 

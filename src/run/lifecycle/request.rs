@@ -63,7 +63,7 @@ impl Request {
 
 pub(super) fn needs_last_success(report: &Report, given: &[(String, String)]) -> bool {
     let defaults = report.params.values().flat_map(|param| &param.default).flat_map(|default| default.iter());
-    let timelines = report.sections.iter().flat_map(|section| &section.timeline);
+    let timelines = report.sections.iter().filter_map(|section| section.timeline());
     let windows = timelines.flat_map(|timeline| timeline.from.iter().chain(&timeline.to)).map(ToString::to_string);
     let typed = defaults.map(|literal| literal.0.clone()).chain(given.iter().map(|(_, text)| text.clone()));
     typed.chain(windows).any(|text| text.to_lowercase().contains("last_success"))

@@ -195,6 +195,10 @@ impl Number {
         small.unwrap_or_else(|| self.slowly(other, |a, b| (a + b).with_scale(scale()), |a, b| a + b))
     }
 
+    pub fn abs(&self) -> Self {
+        if self.compare(&Self::ZERO).is_lt() { self.negated() } else { self.clone() }
+    }
+
     pub fn negated(&self) -> Self {
         self.times(&Self::whole(-1))
     }

@@ -21,7 +21,7 @@ type Print = [u64; 2];
 /// A group, and the row at which it starts.
 type Entry = (Print, u64);
 
-pub struct Seen<'a> {
+pub struct Fingerprints<'a> {
     folder: &'a Path,
     hashers: [RandomState; 2],
     capacity: usize,
@@ -31,7 +31,7 @@ pub struct Seen<'a> {
     runs: Vec<Range<u64>>,
 }
 
-impl<'a> Seen<'a> {
+impl<'a> Fingerprints<'a> {
     pub fn new(folder: &'a Path) -> Self {
         let (hashers, recent) = Default::default();
         Self { folder, hashers, capacity: RECENT_GROUPS, recent, file: None, runs: Vec::new() }
@@ -107,7 +107,7 @@ mod tests {
 
     fn repeat_among(groups: impl Iterator<Item = u32>) -> Option<(u64, u64)> {
         let folder = tempfile::tempdir().unwrap();
-        let mut seen = Seen { capacity: 300, ..Seen::new(folder.path()) };
+        let mut seen = Fingerprints { capacity: 300, ..Fingerprints::new(folder.path()) };
         for (row, group) in (0..).zip(groups) {
             if let Some(first) = seen.add(&group.to_string(), row).unwrap() {
                 return Some((first, row));

@@ -9,7 +9,7 @@ use crate::fault::{At, Fault, Result, suggest};
 use crate::project::{Expression, Function, Term};
 use crate::value::{Data, Operand, Operator, Scalar, Value};
 
-pub struct Formula<'a> {
+pub struct Calculation<'a> {
     expression: &'a At<Expression>,
     /// One for each of the expression's names.
     bindings: Vec<Binding>,
@@ -23,7 +23,7 @@ enum Binding {
     Constant(Scalar),
 }
 
-impl<'a> Formula<'a> {
+impl<'a> Calculation<'a> {
     pub fn value(expression: &'a At<Expression>, context: &Context<'_>) -> Result<Self> {
         Self::new(expression, context, |name| bind(name, context))
     }

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::rc::Rc;
 
-use super::chunk::{Chunk, Cursor, Reader};
+use super::chunk::{Chunk, ChunkReader, Cursor};
 use crate::fault::{OrFail, Result};
 
 const CHUNK_BYTES: usize = 128 << 10;
@@ -104,8 +104,8 @@ impl<'a> Spool<'a> {
 
     /// Gives the next parts of the current record.
     #[inline]
-    pub fn reader(&mut self) -> Reader<'_> {
-        Reader::new(&self.reading, &mut self.cursor)
+    pub fn reader(&mut self) -> ChunkReader<'_> {
+        ChunkReader::new(&self.reading, &mut self.cursor)
     }
 }
 

@@ -5,12 +5,12 @@ use indexmap::IndexMap;
 use super::Context;
 use crate::document::{Role, Style, Track, Width};
 use crate::fault::Result;
-use crate::project::{Align, Column};
+use crate::project::{Align, Column, Word};
 use crate::value::total::Number;
 use crate::value::{DisplayFormat, Locale, Value};
 
 #[derive(Clone, Default)]
-pub struct Face<'a> {
+pub struct Presentation<'a> {
     pub title: String,
     pub format: DisplayFormat,
     pub align: Option<Align>,
@@ -20,7 +20,7 @@ pub struct Face<'a> {
     labels: Option<&'a IndexMap<String, String>>,
 }
 
-impl<'a> Face<'a> {
+impl<'a> Presentation<'a> {
     /// `name` is the title of a column that sets none.
     pub fn of_column(context: &Context<'a>, column: &'a Column, name: &str) -> Result<Self> {
         let title = column.title.as_ref().map(|title| title.fill(&context.inputs.scope)).transpose()?;
@@ -83,11 +83,13 @@ impl<'a> Face<'a> {
     }
 
     /// Appends the caption of the totals of a group that has this value.
-    pub fn write_subtotal(&self, value: Value<'_>, locale: &Locale, out: &mut String) {
-        let start = out.len();
-        self.write(value, locale, out);
-        out.truncate(start + out[start..].trim_end().len());
-        out.push_str(if out.len() == start { "Subtotal" } else { " total" });
+    pub fn write_subtotal(&self, value: Value<'_>, context: &Context<'_>, out: &mut String) {
+        let mut name = String::new();
+        self.write(value, context.locale, &mut name);
+        match name.trim_end() {
+            "" => out.push_str(context.words().get(Word::Subtotal)),
+            name => out.push_str(&context.words().fill(Word::GroupTotal, &[("group", name)])),
+        }
     }
 }
 

@@ -6,13 +6,13 @@
 
 use std::path::Path;
 
-use super::chunk::Chunk;
 use super::column::Span;
 use super::paint::Painter;
-use super::spool::Spool;
 use crate::document::{Cell, RowKind, Sink};
 use crate::fault::Result;
-use crate::layout::output::Output;
+use crate::layout::chunk::Chunk;
+use crate::layout::spool::Spool;
+use crate::layout::table_output::TableOutput;
 
 /// Bytes of rows that wait in memory before the rest go to a file.
 const ROW_BYTES: usize = 4 << 20;
@@ -22,7 +22,7 @@ const GROUP_BYTES: usize = 256 << 10;
 const DETAIL: u64 = 0;
 const SUBTOTAL: u64 = 1;
 
-pub struct Hold<'a> {
+pub struct Backlog<'a> {
     rows: Spool<'a>,
     levels: Vec<HeldLevel<'a>>,
     /// Rows that were added, that wait for nothing more, and that have left.
@@ -39,7 +39,7 @@ struct HeldLevel<'a> {
     height: u32,
 }
 
-impl<'a> Hold<'a> {
+impl<'a> Backlog<'a> {
     pub fn new(levels: usize, folder: &'a Path) -> Self {
         let level = |_| HeldLevel { groups: Spool::new(folder, GROUP_BYTES), start: 0, height: 0 };
         Self {
@@ -96,7 +96,7 @@ impl<'a> Hold<'a> {
         &mut self,
         most: u64,
         painters: &mut [Painter<'_>],
-        output: &mut Output,
+        output: &mut TableOutput,
         sink: &mut dyn Sink,
     ) -> Result<()> {
         for _ in 0..most.min(self.ready - self.released) {
@@ -114,7 +114,7 @@ impl<'a> Hold<'a> {
     }
 
     #[inline]
-    fn release_detail(&mut self, painters: &mut [Painter<'_>], output: &mut Output) -> Result<()> {
+    fn release_detail(&mut self, painters: &mut [Painter<'_>], output: &mut TableOutput) -> Result<()> {
         let kept = self.rows.reader().number() as usize;
         for level in &mut self.levels[kept..] {
             level.groups.next_record()?;
@@ -136,7 +136,7 @@ impl<'a> Hold<'a> {
         Ok(())
     }
 
-    fn release_subtotal(&mut self, output: &mut Output) {
+    fn release_subtotal(&mut self, output: &mut TableOutput) {
         let mut reader = self.rows.reader();
         for _ in 0..reader.number() {
             let [col, cols, style] = [(); 3].map(|()| reader.number() as u32);

@@ -117,12 +117,12 @@ impl Cursor {
 }
 
 /// Must ask for the same parts, in the same order, as were written.
-pub struct Reader<'a> {
+pub struct ChunkReader<'a> {
     chunk: &'a Chunk,
     cursor: &'a mut Cursor,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ChunkReader<'a> {
     #[inline]
     pub fn new(chunk: &'a Chunk, cursor: &'a mut Cursor) -> Self {
         Self { chunk, cursor }
@@ -226,7 +226,7 @@ mod tests {
         ];
         let (mut chunk, mut cursor) = (Chunk::default(), Cursor::default());
         values.iter().for_each(|value| chunk.value(*value));
-        let mut reader = Reader::new(&chunk, &mut cursor);
+        let mut reader = ChunkReader::new(&chunk, &mut cursor);
         assert_eq!(values.map(|_| reader.value()), values);
         assert!(cursor.is_at_end(&chunk));
     }
