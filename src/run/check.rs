@@ -6,7 +6,7 @@ use super::Workspace;
 use crate::fault::{At, Fault, Result};
 use crate::project::{Clock, Inputs, LayoutKeys, Query, Report, When, Words};
 use crate::statement::Dialect;
-use crate::{deliver, layout};
+use crate::{deliver, layout, render};
 
 pub fn check_report(workspace: &Workspace, report: &Report) -> Vec<Fault> {
     let clock = Clock { as_of: ZonedDateTime::now().with_time_zone(report.zone()), last_success: None };
@@ -98,6 +98,7 @@ pub(super) fn check_names(
     for delivery in &report.deliveries {
         faults.extend(deliver::check(delivery, &workspace.config, &workspace.root, names.as_deref()));
     }
+    faults.extend(render::rows::check(report, names.as_deref()));
     faults
 }
 

@@ -70,7 +70,7 @@ fn a_character_that_the_encoding_lacks_fails_the_run() {
     let project = Project::new();
     project.report_with("[csv]\nencoding = 'latin1'", "SELECT 'Kraków' AS city UNION ALL SELECT 'Gdańsk'", "");
     let output = project.exits(1, &["run-now", "r", "--out", "out", "--format", "csv"]);
-    assert_has(&output.stderr, &["row 3", "U+0144"]);
+    assert_has(&output.stderr, &["row 2", "column \"city\"", "U+0144"]);
     assert_eq!(project.files_in("out"), [""; 0]);
 }
 

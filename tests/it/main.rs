@@ -5,6 +5,7 @@ mod console;
 mod csv;
 mod daemon;
 mod delivery;
+mod feeds;
 mod html;
 mod inputs;
 mod layouts;

@@ -115,7 +115,7 @@ mod widening {
     fn a_late_value_widens_the_row_groups_before_it() {
         let day = date(2027, 3, 4);
         let cases = [
-            (Value::Int(7), Value::Decimal("0.125"), ["7.000", ".125"]),
+            (Value::Int(7), Value::Decimal("0.125"), ["7.000", "0.125"]),
             (Value::Decimal("1.5"), Value::Float(0.25), ["1.5", "0.25"]),
             (Value::Int(i64::MAX), Value::Float(0.25), ["\"9223372036854775807\"", "\"0.25\""]),
             (Value::Null, Value::Bool(true), ["null", "true"]),

@@ -103,7 +103,7 @@ impl Column {
     fn write(&self, value: Value<'_>, text: &str, is_of_numbers: bool, file: &mut TextFile) -> Result<()> {
         let is_number = value.kind().is_some_and(Kind::is_number);
         let (text, length) = self.fit(text, is_number, file)?;
-        if memchr::memchr2(b'\n', b'\r', text.as_bytes()).is_some() {
+        if text.bytes().fold(false, |found, byte| found | matches!(byte, b'\n' | b'\r')) {
             return Err(Fault::failure(format!("{:?} holds a line break", format!("{text:.60}")))
                 .help("replace it in the query, since a txt file has one line for each row"));
         }
