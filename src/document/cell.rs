@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Formula;
+use super::{Bar, Formula};
 use crate::value::{Arena, Slot, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,6 +52,8 @@ pub struct Extra {
     pub image: Option<Arc<Image>>,
     /// A data bar behind the text, from and to these shares of the cell's width.
     pub bar: Option<(f32, f32)>,
+    /// Of a roadmap, from left to right. Only PDF and HTML get more than one in a cell, and draw these in its place.
+    pub bars: Vec<Bar>,
     /// Present only for a format that asks for formulas.
     pub formula: Option<Formula>,
 }
@@ -149,7 +151,10 @@ impl CellRows {
     fn store_extra(&mut self, extra: &Extra) -> u32 {
         let texts = extra.link.as_ref().and_then(Link::web).into_iter().chain(extra.tooltip.as_deref());
         let texts = texts.map(str::len).sum::<usize>();
-        self.extra_bytes += size_of::<Extra>() + texts + extra.image.as_ref().map_or(0, |image| image.bytes.len());
+        self.extra_bytes += size_of::<Extra>()
+            + extra.bars.len() * 2 * size_of::<Bar>()
+            + texts
+            + extra.image.as_ref().map_or(0, |image| image.bytes.len());
         self.extras.push(extra.clone());
         self.extras.len() as u32 - 1
     }

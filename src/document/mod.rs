@@ -9,6 +9,7 @@ mod cell;
 mod chart;
 mod data;
 mod formula;
+mod roadmap;
 mod sink;
 mod table;
 
@@ -22,6 +23,7 @@ pub use self::cell::*;
 pub use self::chart::*;
 pub use self::data::*;
 pub use self::formula::*;
+pub use self::roadmap::*;
 pub use self::sink::*;
 pub use self::table::*;
 use crate::fault::{At, Warnings};

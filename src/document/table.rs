@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{CellRows, Chart, Schema, Section};
+use super::{CellRows, Chart, Overlay, Schema, Section};
 use crate::project::{Align, Color, VerticalAlign};
 use crate::value::DisplayFormat;
 
@@ -26,6 +26,7 @@ pub struct Table {
     pub fills_width: bool,
     /// Where a narrow table stands. `None` is the side on which the document's lines start.
     pub align: Option<Align>,
+    pub overlay: Overlay,
     pub legend: Vec<(Color, String)>,
     /// Drawn with the table, whose first column holds the categories and whose others hold the series.
     pub chart: Option<Chart>,
