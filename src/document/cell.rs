@@ -81,6 +81,16 @@ pub struct Image {
     /// In pixels, each at least 1.
     pub width: u32,
     pub height: u32,
+    pub colors: ImageColors,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ImageColors {
+    Gray,
+    Rgb,
+    Cmyk,
+    /// As Adobe's programs store it in a JPEG.
+    InvertedCmyk,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

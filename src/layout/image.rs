@@ -1,14 +1,20 @@
 //! Pictures from bytes, `data:` URIs and files. Nothing here reaches the network.
+//!
+//! `header` reads what a file says of itself, and `orientation` turns a photo upright.
+
+mod header;
+mod orientation;
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use base64::Engine;
 
-use crate::document::{Image, ImageEncoding};
+use self::header::Header;
+use crate::document::Image;
 use crate::fault::{Fault, Result};
 use crate::limits;
 use crate::project::ByteCount;
@@ -88,37 +94,21 @@ fn from_bytes(bytes: Vec<u8>) -> Result<Arc<Image>> {
         let limit = ByteCount(limits::CELL_BYTES as u64);
         return Err(Fault::definition(format!("the picture is larger than the limit of {limit}")));
     }
-    let found = match bytes[..] {
-        [0xff, 0xd8, ref segments @ ..] => jpeg_size(segments).map(|size| (ImageEncoding::Jpeg, size)),
-        _ => png::Decoder::new(Cursor::new(&bytes)).read_info().ok().map(|png| (ImageEncoding::Png, png.info().size())),
+    let header = match bytes[..] {
+        [0xff, 0xd8, ref segments @ ..] => header::jpeg(segments)?,
+        _ => header::png(&bytes)?,
     };
-    let Some((encoding, (width @ 1.., height @ 1..))) = found else {
-        return Err(Fault::definition("the picture is neither PNG nor JPEG"));
-    };
+    let Header { encoding, size: (width, height), colors, orientation } = header;
     if u64::from(width) * u64::from(height) > MOST_PIXELS {
         return Err(Fault::definition(format!("the picture has more than {MOST_PIXELS} pixels")));
     }
-    Ok(Arc::new(Image { encoding, bytes, width, height }))
-}
-
-/// The width and height in the first start-of-frame segment.
-fn jpeg_size(mut segments: &[u8]) -> Option<(u32, u32)> {
-    let number = |high, low| u16::from_be_bytes([high, low]);
-    loop {
-        segments = match *segments {
-            [0xff, 0xff, ..] => &segments[1..],
-            [0xff, 0xc0..=0xc2, _, _, _, h1, h0, w1, w0, ..] => {
-                return Some((number(w1, w0).into(), number(h1, h0).into()));
-            }
-            [0xff, _, high, low, ..] => segments.get(2 + usize::from(number(high, low))..)?,
-            _ => return None,
-        };
-    }
+    orientation.apply(Image { encoding, bytes, width, height, colors }).map(Arc::new)
 }
 
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
+    use crate::document::ImageEncoding;
 
     pub fn png(width: u32, height: u32) -> Vec<u8> {
         let mut bytes = Vec::new();

@@ -2,7 +2,7 @@
 
 use super::font::FaceId;
 use super::operators::{Operators, nearest};
-use super::text::{ASCENT, Line, Text};
+use super::text::{ASCENT, Line, TextLines};
 use crate::project::{Align, Color};
 use crate::render::drawing::{Point, Step};
 
@@ -48,14 +48,14 @@ pub enum Layer {
 }
 
 #[derive(Default)]
-struct Sheet {
+struct LayerContent {
     out: Operators,
     fill: Option<Color>,
     /// A rectangle that the next one may extend, which saves bytes and leaves no seam between cells.
     open: Option<(Area, Color)>,
 }
 
-impl Sheet {
+impl LayerContent {
     fn set_fill(&mut self, color: Color) {
         if self.fill.replace(color) != Some(color) {
             self.out.color(color, "rg\n");
@@ -74,8 +74,8 @@ impl Sheet {
 #[derive(Default)]
 pub struct Canvas {
     pub height: f32,
-    layers: [Sheet; 5],
-    text: Sheet,
+    layers: [LayerContent; 5],
+    text: LayerContent,
     font: Option<(FaceId, f32)>,
     /// The start of the last line, in tenths of a point.
     origin: (i32, i32),
@@ -84,8 +84,8 @@ pub struct Canvas {
 impl Canvas {
     #[inline]
     pub fn rectangle(&mut self, layer: Layer, area: Area, color: Color) {
-        let sheet = &mut self.layers[layer as usize];
-        match &mut sheet.open {
+        let content = &mut self.layers[layer as usize];
+        match &mut content.open {
             Some((open, same))
                 if *same == color
                     && (open.top, open.bottom) == (area.top, area.bottom)
@@ -94,17 +94,17 @@ impl Canvas {
                 open.right = area.right;
             }
             _ => {
-                sheet.close(self.height);
-                sheet.open = Some((area, color));
+                content.close(self.height);
+                content.open = Some((area, color));
             }
         }
     }
 
     pub fn fill(&mut self, layer: Layer, start: Point, steps: impl IntoIterator<Item = Step>, color: Color) {
-        let sheet = &mut self.layers[layer as usize];
-        sheet.close(self.height);
-        sheet.set_fill(color);
-        trace(&mut sheet.out, self.height, start, steps).raw("f\n");
+        let content = &mut self.layers[layer as usize];
+        content.close(self.height);
+        content.set_fill(color);
+        trace(&mut content.out, self.height, start, steps).raw("f\n");
     }
 
     pub fn rounded(&mut self, area: Area, color: Color) {
@@ -126,10 +126,10 @@ impl Canvas {
 
     pub fn stroke(&mut self, points: &[Point], width: f32, color: Color) {
         let Some((start, rest)) = points.split_first() else { return };
-        let sheet = &mut self.layers[Layer::Shapes as usize];
-        sheet.close(self.height);
-        sheet.out.color(color, "RG 1 j ").number(width).raw("w ");
-        trace(&mut sheet.out, self.height, *start, rest.iter().copied().map(Step::Line)).raw("S\n");
+        let content = &mut self.layers[Layer::Shapes as usize];
+        content.close(self.height);
+        content.out.color(color, "RG 1 j ").number(width).raw("w ");
+        trace(&mut content.out, self.height, *start, rest.iter().copied().map(Step::Line)).raw("S\n");
     }
 
     /// Paints the image that the page's resources name by its object number.
@@ -141,7 +141,7 @@ impl Canvas {
 
     /// Paints `lines` of `text` from the top of `area`.
     #[inline]
-    pub fn lines(&mut self, text: &Text, lines: &[Line], area: Area, align: Align, color: Color) {
+    pub fn lines(&mut self, text: &TextLines, lines: &[Line], area: Area, align: Align, color: Color) {
         for (index, line) in lines.iter().enumerate().filter(|(_, line)| !line.operators.is_empty()) {
             let baseline = area.top + ASCENT * text.size + index as f32 * text.leading;
             let x = area.left + (area.width() - line.width) * share_before(align);
@@ -154,7 +154,7 @@ impl Canvas {
     }
 
     /// Paints a line whose baseline has its `anchor` at a point, turned anticlockwise about it.
-    pub fn turned(&mut self, text: &Text, line: &Line, at: Point, anchor: Align, degrees: f32, color: Color) {
+    pub fn turned(&mut self, text: &TextLines, line: &Line, at: Point, anchor: Align, degrees: f32, color: Color) {
         let (sin, cos) = degrees.to_radians().sin_cos();
         let back = line.width * share_before(anchor);
         let place =
@@ -172,7 +172,7 @@ impl Canvas {
     }
 
     #[inline]
-    fn show(&mut self, text: &Text, line: &Line, color: Color, place: impl Fn(Point) -> Point) {
+    fn show(&mut self, text: &TextLines, line: &Line, color: Color, place: impl Fn(Point) -> Point) {
         self.text.out.raw(" ");
         if line.operators.is_empty() {
             return;
@@ -195,10 +195,10 @@ impl Canvas {
     /// Moves the content into `stream`, and leaves the canvas blank.
     pub fn take(&mut self, stream: &mut Vec<u8>) {
         stream.clear();
-        for sheet in &mut self.layers {
-            sheet.close(self.height);
-            stream.append(&mut sheet.out.0);
-            sheet.fill = None;
+        for content in &mut self.layers {
+            content.close(self.height);
+            stream.append(&mut content.out.0);
+            content.fill = None;
         }
         stream.extend_from_slice(b"BT\n");
         stream.append(&mut self.text.out.0);

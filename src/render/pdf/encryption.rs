@@ -12,22 +12,24 @@ use crate::project::Secret;
 
 /// Whoever has the password may do anything.
 const PERMISSIONS: i32 = -4;
+const PASSWORD_BYTES: usize = 127;
 
 pub struct Encryption {
     key: [u8; 32],
-    user: Lock,
-    owner: Lock,
+    user: PasswordEntry,
+    owner: PasswordEntry,
     permissions: [u8; 16],
 }
 
 /// What lets a reader test a password, and get the file's key from it.
-struct Lock {
+struct PasswordEntry {
     verifier: Vec<u8>,
     wrapped_key: [u8; 32],
 }
 
-impl Lock {
-    fn new(password: &[u8], key: &[u8; 32], user_verifier: &[u8]) -> Result<Self> {
+impl PasswordEntry {
+    fn new(password: &str, key: &[u8; 32], user_verifier: &[u8]) -> Result<Self> {
+        let password = &password.as_bytes()[..password.len().min(PASSWORD_BYTES)];
         let (test_salt, key_salt) = (random::<8>()?, random::<8>()?);
         let verifier = [&hash(password, &test_salt, user_verifier)[..], &test_salt, &key_salt].concat();
         let mut wrapped_key = *key;
@@ -37,15 +39,17 @@ impl Lock {
 }
 
 impl Encryption {
+    /// The standard has readers normalise a password, so that `m²` is `m2`, and many do not. The file has two
+    /// passwords, so one is as it was typed and the other is normalised.
     pub fn new(password: &Secret) -> Result<Self> {
-        let prepared = stringprep::saslprep(password.expose()).unwrap_or(Cow::Borrowed(password.expose()));
-        if prepared.is_empty() {
+        let typed = password.expose();
+        let normalised = stringprep::saslprep(typed).unwrap_or(Cow::Borrowed(typed));
+        if normalised.is_empty() {
             return Err(Fault::failure("the password is empty, so anyone could open the PDF"));
         }
-        let password = &prepared.as_bytes()[..prepared.len().min(127)];
         let key = random()?;
-        let user = Lock::new(password, &key, &[])?;
-        let owner = Lock::new(password, &key, &user.verifier)?;
+        let user = PasswordEntry::new(typed, &key, &[])?;
+        let owner = PasswordEntry::new(&normalised, &key, &user.verifier)?;
         let mut permissions = random::<16>()?;
         permissions[..8].copy_from_slice(&i64::from(PERMISSIONS).to_le_bytes());
         permissions[8..12].copy_from_slice(b"Tadb");

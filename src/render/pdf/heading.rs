@@ -4,7 +4,7 @@ use super::canvas::{Area, Layer};
 use super::image;
 use super::outline::Depth;
 use super::pages::Pages;
-use super::text::{Text, Type};
+use super::text::{TextLines, TextStyle};
 use crate::document::{Chart, Table};
 use crate::fault::Result;
 use crate::project::{Align, Color, Theme};
@@ -13,7 +13,7 @@ use crate::render::drawing::{self, Shape};
 
 const GAP: f32 = 6.0;
 const GAP_BETWEEN_TABLES: f32 = 18.0;
-const LEGEND: Type = Type::regular(8.0);
+const LEGEND: TextStyle = TextStyle::regular(8.0);
 const SWATCH: f32 = 7.0;
 
 pub fn paint_title(pages: &mut Pages) -> Result<()> {
@@ -25,8 +25,8 @@ pub fn paint_title(pages: &mut Pages) -> Result<()> {
         pages.image(id, Area::new(room.right - logo_width, room.top, logo_width, logo_height));
         (width, logo_bottom) = (width - logo_width - 2.0 * GAP, room.top + logo_height);
     }
-    let title = pages.typesetter.text(&document.title, Type::bold(18.0), width);
-    let subtitle = pages.typesetter.text(&document.subtitle, Type::regular(9.0), width);
+    let title = pages.typesetter.text(&document.title, TextStyle::bold(18.0), width);
+    let subtitle = pages.typesetter.text(&document.subtitle, TextStyle::regular(9.0), width);
     flow(pages, &title, width, Look::accent_ink(&document.theme))?;
     flow(pages, &subtitle, width, Theme::MUTED)?;
     pages.advance((logo_bottom - pages.room().top).max(0.0));
@@ -34,7 +34,7 @@ pub fn paint_title(pages: &mut Pages) -> Result<()> {
 }
 
 /// Paints text line by line, on as many pages as it takes.
-fn flow(pages: &mut Pages, text: &Text, width: f32, color: Color) -> Result<()> {
+fn flow(pages: &mut Pages, text: &TextLines, width: f32, color: Color) -> Result<()> {
     let align = if text.right_to_left { Align::Right } else { Align::Left };
     for line in text.lines.chunks(1) {
         pages.make_room(text.leading)?;
@@ -54,7 +54,7 @@ pub fn introduce(pages: &mut Pages, table: &Table, opens_section: bool, follows_
     let headings: Vec<_> = [(section, Depth::Section, 12.0), (table.caption.as_deref(), Depth::Caption, 10.0)]
         .into_iter()
         .filter_map(|(title, depth, size)| Some((title?, depth, size)))
-        .map(|(title, depth, size)| (title, depth, pages.typesetter.text(title, Type::bold(size), body.width())))
+        .map(|(title, depth, size)| (title, depth, pages.typesetter.text(title, TextStyle::bold(size), body.width())))
         .collect();
     let legend = set_legend(pages, &table.legend);
     let chart_height = (body.width() * 0.46).min(body.height() * 0.6);
@@ -83,7 +83,7 @@ pub fn introduce(pages: &mut Pages, table: &Table, opens_section: bool, follows_
 }
 
 /// A legend's entry, and where it starts in its row.
-type Key = (f32, Color, Text);
+type Key = (f32, Color, TextLines);
 
 fn set_legend(pages: &mut Pages, legend: &[(Color, String)]) -> Vec<Vec<Key>> {
     let width = pages.body().width();
@@ -142,8 +142,11 @@ fn paint_chart(pages: &mut Pages, chart: &Chart, height: f32) -> Result<()> {
                 pages.canvas.stroke(&points.into_iter().map(place).collect::<Vec<_>>(), width, color);
             }
             Shape::Text { at, text, size, color, anchor, angle } => {
-                let text =
-                    pages.typesetter.text(&text.replace(char::is_control, " "), Type::regular(size), f32::INFINITY);
+                let text = pages.typesetter.text(
+                    &text.replace(char::is_control, " "),
+                    TextStyle::regular(size),
+                    f32::INFINITY,
+                );
                 if let Some(line) = text.lines.first() {
                     pages.canvas.turned(&text, line, place(at), anchor, angle, color);
                 }

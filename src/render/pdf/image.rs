@@ -7,7 +7,7 @@ use pdf_writer::{Dict, Filter, Name, Ref};
 use sha2::{Digest, Sha256};
 
 use super::file::PdfFile;
-use crate::document::{Image, ImageEncoding};
+use crate::document::{Image, ImageColors, ImageEncoding};
 use crate::fault::{Fault, OrFail, Result};
 
 /// A PNG is decoded whole.
@@ -44,36 +44,39 @@ pub fn fit(image: &Image, widest: f32, tallest: f32) -> (f32, f32) {
 }
 
 pub enum Samples {
-    Jpeg { channels: u8, inverted: bool },
-    Raw { size: (u32, u32), channels: u8, color: Vec<u8>, alpha: Option<Vec<u8>> },
+    /// PDF readers decode it themselves.
+    Jpeg,
+    Raw {
+        size: (u32, u32),
+        color: Vec<u8>,
+        alpha: Option<Vec<u8>>,
+    },
 }
 
 impl Samples {
     pub fn read(image: &Image) -> Result<Self> {
         match image.encoding {
             ImageEncoding::Png => read_png(&image.bytes),
-            ImageEncoding::Jpeg => {
-                read_jpeg(&image.bytes).ok_or_else(|| Fault::failure("it is not a JPEG that PDF can show"))
-            }
+            ImageEncoding::Jpeg => Ok(Self::Jpeg),
         }
     }
 
     fn write(&self, image: &Image, file: &mut PdfFile) -> Result<Ref> {
         let id = file.reserve();
         match self {
-            Self::Jpeg { channels, inverted } => file.encoded_stream(id, &image.bytes, Filter::DctDecode, |dict| {
-                describe(dict, (image.width, image.height), *channels);
-                if *inverted {
+            Self::Jpeg => file.encoded_stream(id, &image.bytes, Filter::DctDecode, |dict| {
+                describe(dict, (image.width, image.height), image.colors);
+                if image.colors == ImageColors::InvertedCmyk {
                     dict.insert(Name(b"Decode")).array().items([1, 0].repeat(4));
                 }
             })?,
-            Self::Raw { size, channels, color, alpha } => {
+            Self::Raw { size, color, alpha } => {
                 let mask = alpha.as_ref().map(|alpha| (file.reserve(), alpha));
                 if let Some((mask, alpha)) = mask {
-                    file.stream(mask, alpha, |dict| describe(dict, *size, 1))?;
+                    file.stream(mask, alpha, |dict| describe(dict, *size, ImageColors::Gray))?;
                 }
                 file.stream(id, color, |dict| {
-                    describe(dict, *size, *channels);
+                    describe(dict, *size, image.colors);
                     dict.pairs(mask.map(|(mask, _)| (Name(b"SMask"), mask)));
                 })?;
             }
@@ -82,11 +85,11 @@ impl Samples {
     }
 }
 
-fn describe(dict: &mut Dict, (width, height): (u32, u32), channels: u8) {
-    let space: &[u8] = match channels {
-        1 => b"DeviceGray",
-        3 => b"DeviceRGB",
-        _ => b"DeviceCMYK",
+fn describe(dict: &mut Dict, (width, height): (u32, u32), colors: ImageColors) {
+    let space: &[u8] = match colors {
+        ImageColors::Gray => b"DeviceGray",
+        ImageColors::Rgb => b"DeviceRGB",
+        ImageColors::Cmyk | ImageColors::InvertedCmyk => b"DeviceCMYK",
     };
     dict.pair(Name(b"Type"), Name(b"XObject")).pair(Name(b"Subtype"), Name(b"Image"));
     dict.pair(Name(b"Width"), width as i32).pair(Name(b"Height"), height as i32);
@@ -112,25 +115,7 @@ fn read_png(bytes: &[u8]) -> Result<Samples> {
             !position.is_multiple_of(samples)
         });
     }
-    Ok(Samples::Raw { size: (frame.width, frame.height), channels: if samples < 3 { 1 } else { 3 }, color, alpha })
-}
-
-/// Walks the segments up to the frame header. Adobe's programs store CMYK inverted, and say so.
-fn read_jpeg(bytes: &[u8]) -> Option<Samples> {
-    let (mut rest, mut is_adobe) = (bytes.get(2..)?, false);
-    loop {
-        rest = match *rest {
-            [0xff, 0xff, ..] => &rest[1..],
-            [0xff, 0xc0..=0xc2, _, _, 8, _, _, _, _, channels @ (1 | 3 | 4), ..] => {
-                return Some(Samples::Jpeg { channels, inverted: is_adobe && channels == 4 });
-            }
-            [0xff, marker, high, low, ..] if marker != 0xda => {
-                is_adobe |= marker == 0xee;
-                rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..)?
-            }
-            _ => return None,
-        };
-    }
+    Ok(Samples::Raw { size: (frame.width, frame.height), color, alpha })
 }
 
 #[cfg(test)]
@@ -146,12 +131,5 @@ mod tests {
         let Samples::Raw { color, alpha, .. } = read_png(&bytes).unwrap() else { panic!("not raw") };
         assert_eq!((color, alpha), (vec![1, 2, 3, 5, 6, 7], Some(vec![4, 8])));
         assert!(read_png(&bytes[..45]).is_err());
-    }
-
-    #[test]
-    fn a_jpeg_gives_its_channels() {
-        let bytes = b"\xff\xd8\xff\xee\0\x03x\xff\xc2\0\x11\x08\0\x01\0\x01\x04";
-        assert!(matches!(read_jpeg(bytes), Some(Samples::Jpeg { channels: 4, inverted: true })));
-        assert!((0..bytes.len()).all(|length| read_jpeg(&bytes[..length]).is_none()));
     }
 }

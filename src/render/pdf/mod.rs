@@ -7,9 +7,9 @@ mod canvas;
 mod encryption;
 mod file;
 mod font;
-mod frame;
 mod heading;
 mod image;
+mod margins;
 mod operators;
 mod outline;
 mod pages;
@@ -20,9 +20,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use file::PdfFile;
-use frame::Frame;
+use margins::PageTemplate;
 use pages::Pages;
-use table::Flow;
+use table::TableWriter;
 use text::Typesetter;
 
 use super::{RenderedFile, Renderer};
@@ -51,13 +51,13 @@ pub fn open(
 
 /// Faults in the fonts, the logo, the margins and the header and footer templates.
 pub fn check(document: &Document) -> Vec<Fault> {
-    let frame =
-        Typesetter::new(document).and_then(|mut typesetter| Frame::new(&Arc::new(document.clone()), &mut typesetter));
+    let template = Typesetter::new(document)
+        .and_then(|mut typesetter| PageTemplate::new(&Arc::new(document.clone()), &mut typesetter));
     let logo = document.logo.as_ref().zip(document.theme.logo.as_ref()).and_then(|(logo, key)| {
         let fault = image::Samples::read(logo).err()?;
         Some(Fault::definition(format!("cannot show the logo: {}", fault.message())).at(&key.place))
     });
-    frame.err().into_iter().chain(logo).collect()
+    template.err().into_iter().chain(logo).collect()
 }
 
 struct Pdf {
@@ -72,19 +72,19 @@ struct Pdf {
 enum Stage {
     Between,
     Sampling(Arc<Table>, Sample),
-    Flowing(Box<Flow>),
+    Flowing(Box<TableWriter>),
 }
 
 impl Pdf {
     /// Chooses the table's columns and page, and paints what precedes it.
-    fn start(&mut self, table: &Arc<Table>, sample: &[Arc<CellRows>], is_whole: bool) -> Result<Box<Flow>> {
+    fn start(&mut self, table: &Arc<Table>, sample: &[Arc<CellRows>], is_whole: bool) -> Result<Box<TableWriter>> {
         if !self.opening.is_empty() {
             let landscape = table::needs_landscape(table, sample, is_whole, &mut self.pages);
             self.pages.turn(landscape)?;
             self.paint_opening()?;
         }
         let pages = &mut self.pages;
-        let mut flow = Flow::new(table, sample, is_whole, pages)?;
+        let mut flow = TableWriter::new(table, sample, is_whole, pages)?;
         pages.section = table.section.title.as_deref().unwrap_or_default().into();
         let previous = self.section.replace(table.section.index);
         if previous.is_none() {

@@ -13,8 +13,8 @@ use sha2::{Digest, Sha256};
 
 use super::canvas::{Area, Canvas};
 use super::file::PdfFile;
-use super::frame::{Folio, Frame};
 use super::image::Images;
+use super::margins::{PageNumber, PageTemplate};
 use super::outline::{Depth, Outline};
 use super::text::Typesetter;
 use crate::document::{Document, Image};
@@ -45,7 +45,7 @@ pub struct Pages {
     pub document: Arc<Document>,
     pub typesetter: Typesetter,
     pub canvas: Canvas,
-    pub frame: Frame,
+    pub template: PageTemplate,
     pub outline: Outline,
     /// The title of the section at hand.
     pub section: Arc<str>,
@@ -64,15 +64,15 @@ pub struct Pages {
 impl Pages {
     pub fn new(document: &Arc<Document>, create: impl FnOnce() -> Result<PdfFile>) -> Result<Self> {
         let mut typesetter = Typesetter::new(document)?;
-        let frame = Frame::new(document, &mut typesetter)?;
+        let template = PageTemplate::new(document, &mut typesetter)?;
         let mut file = create()?;
         let mut canvas = Canvas::default();
-        canvas.height = frame.size(false).1;
+        canvas.height = template.size(false).1;
         Ok(Self {
             document: document.clone(),
             typesetter,
             canvas,
-            frame,
+            template,
             outline: Outline::default(),
             section: "".into(),
             fonts: file.reserve(),
@@ -96,7 +96,7 @@ impl Pages {
     }
 
     pub fn body(&self) -> Area {
-        self.frame.body(self.landscape)
+        self.template.body(self.landscape)
     }
 
     /// What is left of the open page's body.
@@ -125,7 +125,7 @@ impl Pages {
     pub fn turn(&mut self, landscape: bool) -> Result<()> {
         if landscape != self.landscape {
             self.end_page()?;
-            (self.landscape, self.canvas.height) = (landscape, self.frame.size(landscape).1);
+            (self.landscape, self.canvas.height) = (landscape, self.template.size(landscape).1);
         }
         Ok(())
     }
@@ -175,7 +175,7 @@ impl Pages {
         self.file.stream(content, &self.stream, |_| {})?;
         let OpenPage { section, images, links, .. } = std::mem::take(&mut self.open);
         let (parent, (width, height)) =
-            (self.branches[self.written.len() / BRANCHING], self.frame.size(self.landscape));
+            (self.branches[self.written.len() / BRANCHING], self.template.size(self.landscape));
         self.file.object(id, |chunk| {
             let mut page = chunk.page(id);
             page.parent(parent).media_box(Rect::new(0.0, 0.0, width, height)).contents_array([content, running_text]);
@@ -206,8 +206,8 @@ impl Pages {
         }
         self.end_page()?;
         for (index, page) in self.written.iter().enumerate() {
-            let folio = Folio { page: index + 1, pages: self.written.len(), section: &page.section };
-            self.frame.paint(folio, page.landscape, &mut self.typesetter, &mut self.canvas)?;
+            let number = PageNumber { page: index + 1, pages: self.written.len(), section: &page.section };
+            self.template.paint(number, page.landscape, &mut self.typesetter, &mut self.canvas)?;
             self.canvas.take(&mut self.stream);
             self.file.stream(page.running_text, &self.stream, |_| {})?;
         }

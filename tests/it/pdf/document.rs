@@ -1,5 +1,6 @@
 //! The file as a whole: paper, running text, bookmarks, links, pictures and passwords.
 
+use std::io::{Cursor, Read};
 use std::process::Command;
 
 use serde_json::Value;
@@ -129,4 +130,45 @@ fn a_password_locks_text_links_and_bookmarks() {
     assert_has(&tool(0, "pdftotext -upw sésame r.pdf -"), &["classified"]);
     assert_has(&tool(0, "pdfinfo -upw sésame -url r.pdf"), &["hidden.example.com"]);
     assert!(!String::from_utf8_lossy(&std::fs::read(project.path("r.pdf")).unwrap()).contains("hidden"));
+}
+
+#[test]
+#[ignore = "needs poppler and qpdf"]
+fn a_password_opens_the_file_as_typed_and_as_normalised() {
+    let project = Project::new();
+    project.report("SELECT 'classified'", "[[deliver]]\nvia = 'disk'\npath = 'r.pdf'\npassword = 'Straße-m²'");
+    project.run(&["run-now", "r"]);
+    for (password, status) in [("Straße-m²", 0), ("Straße-m2", 0), ("Straße-m", 2)] {
+        let arguments = [&format!("--password={password}"), "--check", "r.pdf"];
+        finish(Command::new("qpdf").args(arguments).current_dir(project.root()), status);
+    }
+}
+
+#[test]
+#[ignore = "needs poppler and qpdf"]
+fn a_photo_is_turned_as_its_exif_data_says() {
+    let (red, green) = ([255, 0, 0], [0, 255, 0]);
+    let mut photo = Vec::new();
+    let mut encoder = jpeg_encoder::Encoder::new(&mut photo, 95);
+    let quarter_turn = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    encoder.add_exif_metadata(quarter_turn).unwrap();
+    let stored = [red.repeat(32), green.repeat(32)].concat().repeat(16);
+    encoder.encode(&stored, 64, 16, jpeg_encoder::ColorType::Rgb).unwrap();
+    let project = Project::new();
+    project.write("photo.jpg", photo);
+    project.report_with("[theme]\nlogo = 'photo.jpg'", "SELECT 1", "");
+    let pdf = Pdf::preview(project);
+    pdf.tool("pdfimages FILE photo");
+    let shown = std::fs::read(pdf.project.path("photo-000.ppm")).unwrap();
+    let pixels = shown.strip_prefix(b"P6\n16 64\n255\n").unwrap();
+    assert!(pixels[0] > 240 && pixels[1] < 15, "the top is red");
+    assert!(pixels[pixels.len() - 2] > 240 && pixels[pixels.len() - 3] < 15, "the bottom is green");
+
+    pdf.project.preview("xlsx", &[]);
+    let mut book = zip::ZipArchive::new(std::fs::File::open(pdf.project.path("preview/r.xlsx")).unwrap()).unwrap();
+    let mut in_book = Vec::new();
+    book.by_name("xl/media/image1.jpeg").unwrap().read_to_end(&mut in_book).unwrap();
+    let mut decoder = zune_jpeg::JpegDecoder::new(Cursor::new(in_book));
+    decoder.decode_headers().unwrap();
+    assert_eq!((decoder.dimensions(), decoder.exif()), (Some((16, 64)), None));
 }

@@ -140,3 +140,27 @@ fn numbers_line_up_on_the_right() {
 fn an_empty_section_shows_its_header() {
     assert_has(&Pdf::of("", "SELECT 1 AS Count WHERE 0", "").pages[0], &["Count", "No rows", "Page 1 of 1"]);
 }
+
+/// The start of each line that holds values, and the row that its last value comes from.
+fn band_lines(pdf: &Pdf) -> Vec<(&str, usize)> {
+    let lines = pdf.pages.iter().flat_map(|page| page.lines()).filter(|line| line.contains('_'));
+    lines.map(|line| (line.trim_start(), line[line.len() - 4..].parse().unwrap())).collect()
+}
+
+#[test]
+#[ignore = "needs poppler and qpdf"]
+fn further_bands_name_each_row_of_a_group() {
+    let sql = series(20, &format!("'North' AS region, printf('key%04d', i) AS k, {}", wide(45)));
+    let pdf = Pdf::of("", &sql, "group_by = ['region']");
+    let lines = band_lines(&pdf);
+    assert!(lines.len() >= 60 && lines.iter().all(|(line, row)| line.contains(&format!("key{row:04}"))), "{lines:?}");
+}
+
+#[test]
+#[ignore = "needs poppler and qpdf"]
+fn rows_that_start_alike_are_numbered_in_each_band() {
+    let pdf = Pdf::of("", &series(60, &format!("'same' AS a, 'same' AS b, {}", wide(45))), "");
+    let lines = band_lines(&pdf);
+    assert!(lines.len() >= 180 && lines.iter().all(|(line, row)| line.starts_with(&format!("{row} "))), "{lines:?}");
+    pdf.assert_tidy();
+}

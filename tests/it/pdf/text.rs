@@ -85,3 +85,13 @@ fn font_files_come_before_the_system() {
     project.report_with("[theme]\nfont_files = ['fonts']", "SELECT 'ยอดขาย' AS line", "");
     assert_has(&fonts(&Pdf::preview(project)).join(" "), &["NotoSerifThai"]);
 }
+
+#[test]
+#[ignore = "needs poppler, qpdf and the Noto fonts"]
+fn no_glyph_is_mapped_to_empty_text() {
+    let pdf = of_lines("", &["q\u{303} and x\u{323}\u{302}", "ยอดขายที่น้ำ", "سَلام"]);
+    pdf.tool("qpdf --qdf FILE plain.pdf");
+    let plain = String::from_utf8_lossy(&std::fs::read(pdf.project.path("plain.pdf")).unwrap()).into_owned();
+    assert!(plain.contains("beginbfchar") && !plain.contains("> <>"));
+    assert_has(&pdf.pages[0], &["q\u{303} and x\u{323}\u{302}"]);
+}

@@ -8,12 +8,16 @@ use harfrust::{Buffer, Direction, Feature, Font, GlyphId, Script, ShapeOptions, 
 
 use super::library::Origin;
 
+/// What a glyph extracts as when another carries its cluster's text. Readers mistake an empty mapping for none, and
+/// then guess a character from the code.
+const NO_TEXT: &str = "\u{200b}";
+
 /// What a code in a page's text stands for.
 pub struct Coded {
     pub glyph: u16,
-    /// In thousandths of an em.
+    /// The font's own advance, without kerning, in thousandths of an em.
     pub width: i32,
-    /// What a reader extracts.
+    /// What a reader extracts. Never empty, except for code 0, which no page shows.
     pub text: Box<str>,
 }
 
@@ -69,19 +73,26 @@ impl Face {
 
     /// The code that shows `glyph` and extracts as `text`, if there can be one, and else another for that glyph.
     /// A TrueType glyph may have several codes; a CFF glyph's code is its number in the subset.
-    pub fn code(&mut self, glyph: u16, width: i32, text: &str) -> (u16, &Coded) {
+    pub fn code(&mut self, glyph: u16, text: &str) -> (u16, &Coded) {
+        let text = match text {
+            "" => NO_TEXT,
+            _ if text.contains(['\0', '\u{feff}', '\u{fffe}']) => "\u{fffd}",
+            _ => text,
+        };
         let most = if self.is_cff { 1 } else { 64 };
-        let codes = self.codes_of_glyph.entry(glyph).or_default();
+        let codes = self.codes_of_glyph.get(&glyph).map_or(&[][..], Vec::as_slice);
         let known = codes.iter().copied().find(|code| *self.coded[usize::from(*code)].text == *text);
-        let code = known.unwrap_or_else(|| match u16::try_from(self.coded.len()) {
-            Ok(code) if codes.len() < most && code < u16::MAX => {
-                codes.push(code);
+        let code = match (known, u16::try_from(self.coded.len())) {
+            (Some(code), _) => code,
+            (None, Ok(code)) if codes.len() < most && code < u16::MAX => {
+                self.codes_of_glyph.entry(glyph).or_default().push(code);
                 // A ToUnicode entry holds 512 bytes at most.
-                self.coded.push(Coded { glyph, width, text: text[..text.floor_char_boundary(128)].into() });
+                let text = text[..text.floor_char_boundary(128)].into();
+                self.coded.push(Coded { glyph, width: self.advance(glyph), text });
                 code
             }
             _ => codes.first().copied().unwrap_or(0),
-        });
+        };
         (code, &self.coded[usize::from(code)])
     }
 }

@@ -69,7 +69,7 @@ impl Origin {
 }
 
 /// The families of one database.
-struct Shelf {
+struct Collection {
     database: Arc<Database>,
     /// Each name with its character map, once read. The map is empty if the family cannot be embedded.
     families: Vec<(String, Option<Vec<u8>>)>,
@@ -77,7 +77,7 @@ struct Shelf {
     rankings: HashMap<&'static str, Vec<usize>>,
 }
 
-impl Shelf {
+impl Collection {
     fn new(database: Arc<Database>) -> Self {
         let name = |face: &FaceInfo| face.families.first().map(|(name, _)| name.clone());
         let names: indexmap::IndexSet<String> = database.faces().filter_map(name).collect();
@@ -134,7 +134,7 @@ fn rank(family: &str, hint: &str) -> (bool, bool, bool, bool, usize, String) {
     )
 }
 
-/// A family on the theme's shelf or the system's.
+/// A family on the theme's collection or the system's.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct FamilyId {
     system: bool,
@@ -142,8 +142,8 @@ pub struct FamilyId {
 }
 
 pub struct Library {
-    configured: Shelf,
-    system: Option<Shelf>,
+    configured: Collection,
+    system: Option<Collection>,
     /// Names the regional forms of Han characters.
     han: &'static str,
 }
@@ -172,7 +172,7 @@ impl Library {
             (_, Some("HK")) => "CJK HK",
             _ => "CJK SC",
         };
-        Ok(Self { configured: Shelf::new(Arc::new(database)), system: None, han })
+        Ok(Self { configured: Collection::new(Arc::new(database)), system: None, han })
     }
 
     /// The faces of a family, in the order of [`Variant::ALL`].
@@ -196,12 +196,12 @@ impl Library {
     }
 
     pub fn face(&mut self, family: FamilyId, variant: Variant) -> Option<Origin> {
-        let shelf = if family.system { self.system() } else { &mut self.configured };
-        Shelf::face(&shelf.database, &shelf.families[family.index].0, variant)
+        let collection = if family.system { self.system() } else { &mut self.configured };
+        Collection::face(&collection.database, &collection.families[family.index].0, variant)
     }
 
-    fn system(&mut self) -> &mut Shelf {
-        self.system.get_or_insert_with(|| Shelf::new(SYSTEM.clone()))
+    fn system(&mut self) -> &mut Collection {
+        self.system.get_or_insert_with(|| Collection::new(SYSTEM.clone()))
     }
 
     #[cfg(test)]

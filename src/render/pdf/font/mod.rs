@@ -47,7 +47,7 @@ pub struct Fonts {
 }
 
 impl Fonts {
-    /// A TrueType face with a blank glyph and a missing glyph, which may stand for any character.
+    /// A TrueType face, whose blank glyphs may stand for any character.
     pub const BUILT_IN: FaceId = 0;
 
     pub fn new(document: &Document) -> Result<Self> {

@@ -1,11 +1,13 @@
-//! The plan of a table: the page's orientation, the size of type, and where each column stands.
+//! The layout of a table: the page's orientation, the size of type, and where each column stands.
 //!
 //! A wide table turns the page, then shrinks its type, and only then continues in further bands.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::measure::Need;
-use crate::document::{Table, Width};
+use super::measure::ContentWidth;
+use super::row_names;
+use crate::document::{CellRows, Table, Width};
 use crate::project::{Density, Orientation};
 use crate::render::pdf::canvas::Area;
 use crate::render::pdf::pages::Pages;
@@ -21,6 +23,8 @@ const PADDING: f32 = 0.5;
 const WIDEST_PADDING: f32 = 0.9;
 /// The most of the width that labels take from an axis, or from each band.
 const LABEL_SHARE: f32 = 0.4;
+/// The width of row numbers, in ems.
+const ROW_NUMBERS: f32 = 4.0;
 
 /// The columns that stand side by side: the repeated label columns, then its own.
 pub struct Band {
@@ -29,7 +33,7 @@ pub struct Band {
     edges: Vec<f32>,
 }
 
-pub struct Plan {
+pub struct ColumnLayout {
     pub landscape: bool,
     pub size: f32,
     /// At the sides of a cell, and above and below it.
@@ -37,26 +41,29 @@ pub struct Plan {
     pub bands: Vec<Band>,
     /// Leading columns that every band shows.
     repeated: usize,
+    /// Of the row numbers before each band. They are shown only where the repeated columns do not name a row.
+    pub numbers_width: f32,
 }
 
-impl Plan {
-    /// `row_count` is known for a short table.
-    pub fn new(table: &Table, needs: &[Need], row_count: Option<usize>, pages: &Pages) -> Self {
+impl ColumnLayout {
+    pub fn new(table: &Table, needs: &[ContentWidth], sample: &[Arc<CellRows>], is_whole: bool, pages: &Pages) -> Self {
+        let row_count = is_whole.then(|| table.header.len() + sample.iter().map(|batch| batch.len()).sum::<usize>());
         let ((size, upright), columns) = (type_and_padding(pages), Columns { table, needs });
         let height = row_count.map(|rows| (rows + 4) as f32 * size * (LEADING + 2.0 * upright));
         let fits_here = table.chart.is_none() && height.is_some_and(|height| height < pages.room().height());
         let landscape = needs_landscape(table, needs, pages) || (pages.is_landscape() && fits_here);
-        let body = pages.frame.body(landscape);
-        let mut plan = Self { landscape, size, padding: (0.0, 0.0), bands: Vec::new(), repeated: 0 };
+        let body = pages.template.body(landscape);
+        let mut layout =
+            Self { landscape, size, padding: (0.0, 0.0), bands: Vec::new(), repeated: 0, numbers_width: 0.0 };
         if (0..needs.len()).any(|col| columns.is_unit(col)) {
-            plan.fit_axis(&columns, body);
+            layout.fit_axis(&columns, body);
         } else if columns.total(|need| need.least.max(need.comfortable * 0.7)) * SMALLEST_TYPE <= body.width() {
-            plan.fit_page(&columns, body);
+            layout.fit_page(&columns, body);
         } else {
-            plan.fit_bands(&columns, body);
+            layout.fit_bands(&columns, row_names::naming_columns(table, sample), body);
         }
-        plan.padding.1 = upright * plan.size;
-        plan
+        layout.padding.1 = upright * layout.size;
+        layout
     }
 
     fn fit_page(&mut self, columns: &Columns, body: Area) {
@@ -82,14 +89,19 @@ impl Plan {
         self.add_band(all, widths, body);
     }
 
-    fn fit_bands(&mut self, columns: &Columns, body: Area) {
+    fn fit_bands(&mut self, columns: &Columns, naming_columns: Option<usize>, mut body: Area) {
         self.size = self.size.min(BANDED_TYPE);
         self.padding.0 = PADDING * self.size;
-        let (count, room) = (columns.needs.len(), body.width() / self.size);
+        let count = columns.needs.len();
         let wanted = |col: usize| columns.needs[col].comfortable + 2.0 * PADDING;
-        // Without label columns, the first one is the best clue to a row.
-        let candidates = 0..columns.table.label_columns.max(1).min(count - 1);
-        self.repeated = fitting(candidates.map(|col| columns.needs[col].least + 2.0 * PADDING), room * LABEL_SHARE);
+        let candidates = 0..naming_columns.unwrap_or(columns.table.label_columns.max(1)).min(count - 1);
+        let least = candidates.map(|col| columns.needs[col].least + 2.0 * PADDING);
+        self.repeated = fitting(least, body.width() / self.size * LABEL_SHARE);
+        if naming_columns != Some(self.repeated) && count > 1 {
+            self.numbers_width = ROW_NUMBERS * self.size;
+            body.left += self.numbers_width;
+        }
+        let room = body.width() / self.size;
         let taken = (0..self.repeated).map(wanted).sum::<f32>().min(room * LABEL_SHARE);
         let labels = columns.share(&(0..self.repeated).collect::<Vec<_>>(), taken, PADDING);
         let mut start = self.repeated;
@@ -139,12 +151,12 @@ fn type_and_padding(pages: &Pages) -> (f32, f32) {
     }
 }
 
-pub fn needs_landscape(table: &Table, needs: &[Need], pages: &Pages) -> bool {
+pub fn needs_landscape(table: &Table, needs: &[ContentWidth], pages: &Pages) -> bool {
     let width = Columns { table, needs }.total(|need| need.comfortable) * type_and_padding(pages).0;
     match pages.document.paper.orientation() {
         // The parts of a split table differ in width, and would turn the page to and fro.
         Orientation::Auto if table.caption.is_some() => true,
-        Orientation::Auto => width * SHRINK_BEFORE_TURNING > pages.frame.body(false).width(),
+        Orientation::Auto => width * SHRINK_BEFORE_TURNING > pages.template.body(false).width(),
         fixed => fixed == Orientation::Landscape,
     }
 }
@@ -160,7 +172,7 @@ fn fitting(widths: impl Iterator<Item = f32>, mut room: f32) -> usize {
 
 struct Columns<'a> {
     table: &'a Table,
-    needs: &'a [Need],
+    needs: &'a [ContentWidth],
 }
 
 impl Columns<'_> {
@@ -169,14 +181,14 @@ impl Columns<'_> {
     }
 
     /// The table's width in ems, with padding.
-    fn total(&self, width: impl Fn(&Need) -> f32) -> f32 {
+    fn total(&self, width: impl Fn(&ContentWidth) -> f32) -> f32 {
         self.needs.iter().map(|need| width(need) + 2.0 * PADDING).sum()
     }
 
     /// Shares `room` ems: every column gets its least width before any gets its comfortable one, and so on.
     fn share(&self, cols: &[usize], room: f32, padding: f32) -> Vec<f32> {
         let stretches = |col: usize| self.table.columns[col].width == Width::Fit;
-        let steps: [&dyn Fn(usize, Need) -> f32; 5] = [
+        let steps: [&dyn Fn(usize, ContentWidth) -> f32; 5] = [
             &|_, need| need.least,
             &|_, need| need.comfortable,
             // Short texts stop wrapping before long ones take the rest.

@@ -24,7 +24,7 @@ pub const PICTURE: (f32, f32) = (20.0, 8.0);
 
 /// Widths in ems, without padding.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Need {
+pub struct ContentWidth {
     /// No word is broken.
     pub least: f32,
     /// Only long texts and titles wrap.
@@ -33,7 +33,7 @@ pub struct Need {
     pub natural: f32,
 }
 
-impl Need {
+impl ContentWidth {
     fn exactly(width: f32) -> Self {
         Self { least: width, comfortable: width, natural: width }
     }
@@ -49,16 +49,16 @@ pub fn is_unbreakable(value: Value<'_>) -> bool {
     !matches!(value, Value::Text(_) | Value::Bytes(_))
 }
 
-pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &mut Pages) -> Vec<Need> {
+pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &mut Pages) -> Vec<ContentWidth> {
     let looks: Vec<Look> = table.styles.iter().map(|style| Look::new(style, &pages.document.theme)).collect();
-    let mut ruler = Ruler { table, looks, headroom: if is_whole { 0.0 } else { HEADROOM }, text: String::new() };
+    let mut measurer = Measurer { table, looks, headroom: if is_whole { 0.0 } else { HEADROOM }, text: String::new() };
     let start = |width: Width| match width {
-        Width::Fit => Need::exactly(1.0),
-        Width::Fixed(characters) => Need::exactly(characters.max(1.0) * CHARACTER),
+        Width::Fit => ContentWidth::exactly(1.0),
+        Width::Fixed(characters) => ContentWidth::exactly(characters.max(1.0) * CHARACTER),
         // The labels of bars need more room than the titles of their columns.
-        Width::Unit(characters) => Need::exactly(1.5 * characters * CHARACTER),
+        Width::Unit(characters) => ContentWidth::exactly(1.5 * characters * CHARACTER),
     };
-    let mut needs: Vec<Need> = table.columns.iter().map(|track| start(track.width)).collect();
+    let mut needs: Vec<ContentWidth> = table.columns.iter().map(|track| start(track.width)).collect();
     let rows = table.header.iter().chain(sample.iter().flat_map(|batch| batch.iter()));
     // A spanning cell asks only for what its columns still lack.
     for is_spanning in [false, true] {
@@ -66,7 +66,7 @@ pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &
             let columns = cell.col as usize..(cell.col + cell.cols) as usize;
             let fits =
                 table.columns.get(columns.clone()).is_some_and(|all| all.iter().all(|one| one.width == Width::Fit));
-            if let Some(need) = fits.then(|| ruler.need(&cell, pages)).flatten() {
+            if let Some(need) = fits.then(|| measurer.need(&cell, pages)).flatten() {
                 widen(&mut needs[columns], need);
             }
         }
@@ -74,7 +74,7 @@ pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &
     needs
 }
 
-fn widen(columns: &mut [Need], mut need: Need) {
+fn widen(columns: &mut [ContentWidth], mut need: ContentWidth) {
     for (kind, wanted) in need.widths().into_iter().enumerate() {
         let present: f32 = columns.iter_mut().map(|column| *column.widths()[kind]).sum();
         let share = (*wanted - present).max(0.0) / columns.len() as f32;
@@ -86,19 +86,19 @@ fn widen(columns: &mut [Need], mut need: Need) {
     }
 }
 
-struct Ruler<'a> {
+struct Measurer<'a> {
     table: &'a Table,
     looks: Vec<Look>,
     headroom: f32,
     text: String,
 }
 
-impl Ruler<'_> {
-    fn need(&mut self, cell: &Cell<'_>, pages: &mut Pages) -> Option<Need> {
+impl Measurer<'_> {
+    fn need(&mut self, cell: &Cell<'_>, pages: &mut Pages) -> Option<ContentWidth> {
         let style = self.table.styles.get(cell.style as usize).filter(|style| style.role != Role::Block)?;
         if let Some(picture) = cell.extra.and_then(|extra| extra.image.as_ref()) {
             let (width, _) = image::fit(picture, PICTURE.0 * 9.0, PICTURE.1 * 9.0);
-            return Some(Need { least: (width / 9.0).min(6.0), ..Need::exactly(width / 9.0) });
+            return Some(ContentWidth { least: (width / 9.0).min(6.0), ..ContentWidth::exactly(width / 9.0) });
         }
         self.text.clear();
         style.format.write(cell.value, &pages.document.locale, &mut self.text);
@@ -107,15 +107,17 @@ impl Ruler<'_> {
         let extent = pages.typesetter.measure(start, Variant { bold, italic });
         let (least, natural) = (extent.word.min(LONGEST_WORD), extent.line.min(LONGEST_LINE));
         Some(match cell.value {
-            Value::Int(_) | Value::Float(_) | Value::Decimal(_) => Need::exactly(natural.min(30.0) + self.headroom),
-            value if is_unbreakable(style.format.read(value)) => Need::exactly(natural.min(30.0)),
+            Value::Int(_) | Value::Float(_) | Value::Decimal(_) => {
+                ContentWidth::exactly(natural.min(30.0) + self.headroom)
+            }
+            value if is_unbreakable(style.format.read(value)) => ContentWidth::exactly(natural.min(30.0)),
             _ if style.role == Role::Header => {
-                Need { least, comfortable: least.max(natural / 2.5).min(WRAPS_BEYOND), natural }
+                ContentWidth { least, comfortable: least.max(natural / 2.5).min(WRAPS_BEYOND), natural }
             }
             _ => {
-                // An address or a key reads badly in pieces.
+                // An address or a key reads badly in boxes.
                 let comfortable = natural.min(WRAPS_BEYOND).max(extent.word.min(22.0));
-                Need { least, comfortable, natural: natural + self.headroom * 0.75 }
+                ContentWidth { least, comfortable, natural: natural + self.headroom * 0.75 }
             }
         })
     }

@@ -1,24 +1,27 @@
 //! A table on pages.
 //!
-//! `measure` and `columns` make a plan from the first rows. `setter` then typesets each row into `piece`s, with
-//! `blocks` and `scale` for the cells on an axis. Once they overflow a page, `breaks` ends it and `paint` draws it.
+//! `measure` and `columns` lay out the columns from the first rows. `rows` then typesets each row into `pending`
+//! boxes, by `cells`, or on an axis by `blocks` and `axis`. Once they overflow a page, `page_break` ends it and
+//! `paint` draws it.
 
+mod axis;
 mod blocks;
-mod breaks;
+mod cells;
 mod columns;
 mod measure;
+mod page_break;
 mod paint;
-mod piece;
-mod scale;
-mod setter;
+mod pending;
+mod row_names;
+mod rows;
 
 use std::sync::Arc;
 
-use breaks::{Break, Stack};
-use columns::Plan;
+use cells::CellSetter;
+use columns::ColumnLayout;
+use page_break::{PageBreak, Paginator};
 use paint::Painter;
-use piece::Rows;
-use setter::Setter;
+use pending::PendingRows;
 
 use super::pages::Pages;
 use crate::document::{CellRows, Row, Table};
@@ -32,40 +35,39 @@ pub fn needs_landscape(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, 
     columns::needs_landscape(table, &measure::columns(table, sample, is_whole, pages), pages)
 }
 
-pub struct Flow {
-    setter: Setter,
-    header: Rows,
+pub struct TableWriter {
+    setter: CellSetter,
+    header: PendingRows,
     /// Where the header's rows end.
-    header_break: Break,
+    header_break: PageBreak,
     /// The rows that are not yet on a page.
-    body: Rows,
+    body: PendingRows,
     /// Where upright lines lead down from the header of an axis.
     guides: Vec<f32>,
 }
 
-impl Flow {
+impl TableWriter {
     /// Chooses the columns, and turns the page if they need it. `is_whole` says that no rows follow the sample.
     pub fn new(table: &Arc<Table>, sample: &[Arc<CellRows>], is_whole: bool, pages: &mut Pages) -> Result<Self> {
         let needs = measure::columns(table, sample, is_whole, pages);
-        let row_count = is_whole.then(|| table.header.len() + sample.iter().map(|batch| batch.len()).sum::<usize>());
-        let plan = Plan::new(table, &needs, row_count, pages);
-        pages.turn(plan.landscape)?;
-        let (mut header, mut body) = (Rows::new(plan.bands.len()), Rows::new(plan.bands.len()));
-        let guides = scale::guides(table, &plan);
-        let mut setter = Setter::new(table, plan, pages);
-        table.header.iter().try_for_each(|row| setter.add(row, &mut header, pages))?;
-        if Stack::new(&header).whole().height() > pages.body().height() / 2.0 {
+        let layout = ColumnLayout::new(table, &needs, sample, is_whole, pages);
+        pages.turn(layout.landscape)?;
+        let (mut header, mut body) = (PendingRows::new(layout.bands.len()), PendingRows::new(layout.bands.len()));
+        let guides = axis::guides(table, &layout);
+        let mut setter = CellSetter::new(table, layout, pages);
+        table.header.iter().try_for_each(|row| rows::add(&mut setter, row, &mut header, pages))?;
+        if Paginator::new(&header).whole().height() > pages.body().height() / 2.0 {
             // Repeated, it would leave no room for rows.
             std::mem::swap(&mut header, &mut body);
         }
-        let header_break = Stack::new(&header).whole();
+        let header_break = Paginator::new(&header).whole();
         setter.capacity -= header_break.height();
         Ok(Self { setter, header, header_break, body, guides })
     }
 
     /// Takes a row without painting any.
     pub fn add(&mut self, row: Row<'_>, pages: &mut Pages) -> Result<()> {
-        self.setter.add(row, &mut self.body, pages)
+        rows::add(&mut self.setter, row, &mut self.body, pages)
     }
 
     pub fn push(&mut self, row: Row<'_>, pages: &mut Pages) -> Result<()> {
@@ -75,7 +77,7 @@ impl Flow {
 
     /// The room that the header and the rows so far need. Very tall rows count in part, since they can split.
     pub fn opening_height(&self) -> f32 {
-        self.header_break.height() + Stack::new(&self.body).whole().height().min(self.setter.capacity / 2.0)
+        self.header_break.height() + Paginator::new(&self.body).whole().height().min(self.setter.capacity / 2.0)
     }
 
     /// Paints the pages that are full.
@@ -100,7 +102,7 @@ impl Flow {
 
     /// Paints the rows that fit this page, band after band, so that the parts of a wide row stay close.
     fn paint_page(&mut self, pages: &mut Pages) -> Result<()> {
-        let end = Stack::new(&self.body).page(self.room(pages), self.setter.capacity);
+        let end = Paginator::new(&self.body).page(self.room(pages), self.setter.capacity);
         let header_height = self.header_break.height();
         for band in 0..self.body.bands.len() {
             if band > 0 {
@@ -111,8 +113,9 @@ impl Flow {
             let mut painter = Painter { setter: &self.setter, pages };
             painter.rows(&mut self.header.bands[band], &self.header_break, top)?;
             painter.axis(&self.guides, band, top + header_height, end.height_above_foot(&self.body));
+            painter.row_numbers(&self.body.rows, &end, top + header_height);
             painter.rows(&mut self.body.bands[band], &end, top + header_height)?;
-            self.header.bands[band].iter_mut().for_each(|piece| piece.shown = 0);
+            self.header.bands[band].iter_mut().for_each(|cell_box| cell_box.shown = 0);
             pages.advance(header_height + end.height());
         }
         self.body.remove(end.finished_rows(), &mut self.setter.spare_texts);

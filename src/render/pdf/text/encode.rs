@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use unicode_bidi::ParagraphBidiInfo;
 
-use super::shape::{Glyph, Ink, Shaped};
+use super::shape::{Glyph, Shaped, ShapedCluster};
 use super::wrap::{self, Cluster};
-use super::{Mark, Text, marks};
+use super::{Mark, TextLines};
 use crate::render::pdf::font::{FaceId, Fonts};
 use crate::render::pdf::operators::Operators;
 
@@ -21,30 +21,30 @@ pub fn line(
     shaped: &Shaped,
     line: &Range<usize>,
     fonts: &mut Fonts,
-    text: &mut Text,
+    text: &mut TextLines,
 ) -> i64 {
-    let levels: Vec<_> = shaped.inks[line.clone()].iter().map(|ink| ink.level).collect();
-    let mut pen =
-        Pen { out: &mut text.operators, fonts, size: text.size, face: None, x: 0, rise: 0, is_showing: false };
+    let levels: Vec<_> = shaped.clusters[line.clone()].iter().map(|shaped| shaped.level).collect();
+    let mut encoder =
+        Encoder { out: &mut text.operators, fonts, size: text.size, face: None, x: 0, rise: 0, is_showing: false };
     let mut x = 0;
     for index in ParagraphBidiInfo::reorder_visual(&levels).into_iter().map(|index| line.start + index) {
         let characters = match &paragraph[wrap::bytes(paragraph, clusters, &(index..index + 1))] {
             "\t" => " ",
             other => other,
         };
-        if let Some(corners) = characters.chars().next().and_then(marks::corners) {
+        if let Some(corners) = shaped.clusters[index].drawn {
             text.marks.push(Mark { x: x as f32 / 1000.0, corners });
         }
-        let (ink, width) = (&shaped.inks[index], i64::from(clusters[index].width));
-        pen.cluster(characters, ink, &shaped.glyphs[ink.glyphs.clone()], x..x + width);
+        let (cluster, width) = (&shaped.clusters[index], i64::from(clusters[index].width));
+        encoder.cluster(characters, cluster, &shaped.glyphs[cluster.glyphs.clone()], x..x + width);
         x += width;
     }
-    pen.set_rise(0);
-    pen.stop_showing();
+    encoder.set_rise(0);
+    encoder.stop_showing();
     x
 }
 
-struct Pen<'a> {
+struct Encoder<'a> {
     out: &'a mut Operators,
     fonts: &'a mut Fonts,
     size: f32,
@@ -55,26 +55,28 @@ struct Pen<'a> {
     is_showing: bool,
 }
 
-impl Pen<'_> {
-    fn cluster(&mut self, characters: &str, ink: &Ink, glyphs: &[Glyph], place: Range<i64>) {
+impl Encoder<'_> {
+    fn cluster(&mut self, characters: &str, shaped: &ShapedCluster, glyphs: &[Glyph], place: Range<i64>) {
         let count = characters.chars().count();
-        let is_reversed = ink.level.is_rtl() && count > 1;
+        let is_reversed = shaped.level.is_rtl() && count > 1;
         if let ([glyph], false) = (glyphs, is_reversed) {
-            let (code, coded) = self.fonts.faces[ink.face].code(glyph.id, glyph.advance, characters);
+            let (code, coded) = self.fonts.faces[shaped.face].code(glyph.id, characters);
             if *coded.text == *characters && glyph.y == 0 {
                 let width = coded.width;
-                return self.show(ink.face, code, width, place.start + i64::from(glyph.x), 0);
+                return self.show(shaped.face, code, width, place.start + i64::from(glyph.x), 0);
             }
         }
         if !is_reversed {
-            return self.span(characters, place.clone(), |pen| pen.glyphs(characters, ink.face, glyphs, place.start));
+            return self.span(characters, place.clone(), |encoder| {
+                encoder.glyphs(characters, shaped.face, glyphs, place.start)
+            });
         }
         let visual: String = characters.chars().rev().collect();
         let edge = |index: usize| place.start + (place.end - place.start) * index as i64 / count as i64;
         for (index, character) in visual.chars().enumerate() {
-            self.span(character.encode_utf8(&mut [0; 4]), edge(index)..edge(index + 1), |pen| {
+            self.span(character.encode_utf8(&mut [0; 4]), edge(index)..edge(index + 1), |encoder| {
                 if index == 0 {
-                    pen.glyphs(&visual, ink.face, glyphs, place.start);
+                    encoder.glyphs(&visual, shaped.face, glyphs, place.start);
                 }
             });
         }
@@ -85,7 +87,7 @@ impl Pen<'_> {
         let widest = (0..glyphs.len()).max_by_key(|index| glyphs[*index].advance);
         for (index, glyph) in glyphs.iter().enumerate() {
             let text = if Some(index) == widest { characters } else { "" };
-            let (code, coded) = self.fonts.faces[face].code(glyph.id, glyph.advance, text);
+            let (code, coded) = self.fonts.faces[face].code(glyph.id, text);
             let width = coded.width;
             self.show(face, code, width, x + i64::from(glyph.x), glyph.y);
         }
@@ -105,7 +107,7 @@ impl Pen<'_> {
 
     fn pin(&mut self, x: i64) {
         let face = &mut self.fonts.faces[Fonts::BUILT_IN];
-        let (code, coded) = face.code(face.glyph(' ').unwrap_or(0), 0, "");
+        let (code, coded) = face.code(face.glyph('\u{200b}').unwrap_or(0), "");
         let width = coded.width;
         self.show(Fonts::BUILT_IN, code, width, x, 0);
     }

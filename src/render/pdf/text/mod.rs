@@ -25,12 +25,12 @@ const TALL_LEADING: f32 = 1.55;
 pub const ASCENT: f32 = 1.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Type {
+pub struct TextStyle {
     pub size: f32,
     pub variant: Variant,
 }
 
-impl Type {
+impl TextStyle {
     pub const fn regular(size: f32) -> Self {
         Self { size, variant: Variant::REGULAR }
     }
@@ -46,7 +46,7 @@ impl Type {
 
 /// Typeset text, not yet placed. Setting it again reuses its buffers.
 #[derive(Clone, Debug, Default)]
-pub struct Text {
+pub struct TextLines {
     pub lines: Vec<Line>,
     pub operators: Operators,
     pub marks: Vec<Mark>,
@@ -66,7 +66,7 @@ pub struct Line {
     pub marks: Range<usize>,
 }
 
-impl Text {
+impl TextLines {
     pub fn width(&self) -> f32 {
         self.lines.iter().fold(0.0, |widest, line| line.width.max(widest))
     }
@@ -127,14 +127,14 @@ impl Typesetter {
         Ok(Self { fonts: Fonts::new(document)?, plain, clusters: Vec::new(), shaped, lines: Vec::new() })
     }
 
-    pub fn text(&mut self, string: &str, font: Type, width: f32) -> Text {
-        let mut text = Text::default();
+    pub fn text(&mut self, string: &str, font: TextStyle, width: f32) -> TextLines {
+        let mut text = TextLines::default();
         self.set(string, font, width, &mut text);
         text
     }
 
     /// Sets `string` in lines of at most `width` points.
-    pub fn set(&mut self, string: &str, font: Type, width: f32, text: &mut Text) {
+    pub fn set(&mut self, string: &str, font: TextStyle, width: f32, text: &mut TextLines) {
         text.clear();
         (text.size, text.leading) = (font.size, font.size * LEADING);
         if string.is_empty() {
@@ -190,7 +190,7 @@ impl Typesetter {
 mod tests {
     use super::*;
 
-    const TEN: Type = Type::regular(10.0);
+    const TEN: TextStyle = TextStyle::regular(10.0);
 
     #[test]
     fn european_text_and_roadmap_marks_need_no_system_font() {

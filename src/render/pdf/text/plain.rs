@@ -105,6 +105,7 @@ fn classify(face: &mut Face, character: char) -> Option<Entry> {
     face.shape(&mut buffer).then_some(())?;
     let ([glyph], [position]) = (buffer.glyph_infos(), buffer.glyph_positions()) else { return None };
     let glyph = u16::try_from(glyph.glyph_id).ok().filter(|glyph| *glyph != 0)?;
-    let (code, coded) = face.code(glyph, face.scale(position.x_advance as f32), text);
-    (*coded.text == *text).then_some(Entry::Plain { code, width: u16::try_from(coded.width).ok()? })
+    let width = face.scale(position.x_advance as f32);
+    let (code, coded) = face.code(glyph, text);
+    (*coded.text == *text && coded.width == width).then_some(Entry::Plain { code, width: u16::try_from(width).ok()? })
 }

@@ -20,16 +20,18 @@ pub struct Glyph {
 }
 
 /// How one cluster is shown.
-pub struct Ink {
+pub struct ShapedCluster {
     pub face: FaceId,
     pub level: Level,
     pub glyphs: Range<usize>,
+    /// The shape that is drawn over its blank glyph.
+    pub drawn: Option<marks::Corners>,
 }
 
 #[derive(Default)]
 pub struct Shaped {
     /// One for each cluster, in logical order.
-    pub inks: Vec<Ink>,
+    pub clusters: Vec<ShapedCluster>,
     pub glyphs: Vec<Glyph>,
     pub right_to_left: bool,
     /// Has a script that stacks marks above and below its letters.
@@ -39,7 +41,7 @@ pub struct Shaped {
 
 /// Characters that can be shaped together.
 #[derive(Clone)]
-struct Run {
+struct ShapingRun {
     bytes: Range<usize>,
     /// `None` for a drawn mark, a tab, or a character that no font has.
     face: Option<FaceId>,
@@ -50,11 +52,11 @@ struct Run {
 impl Shaped {
     pub fn shape(&mut self, paragraph: &str, variant: Variant, fonts: &mut Fonts, clusters: &mut Vec<Cluster>) {
         clusters.clear();
-        self.inks.clear();
+        self.clusters.clear();
         self.glyphs.clear();
         let bidi = ParagraphBidiInfo::new(paragraph, None);
         (self.right_to_left, self.is_tall) = (bidi.paragraph_level.is_rtl(), false);
-        let mut open: Option<Run> = None;
+        let mut open: Option<ShapingRun> = None;
         for (start, character) in paragraph.char_indices() {
             let (end, level) = (start + character.len_utf8(), bidi.levels[start]);
             let script =
@@ -67,7 +69,7 @@ impl Shaped {
                     (run.bytes.end, run.script) = (end, run.script.or(script));
                 }
                 _ => {
-                    if let Some(run) = open.replace(Run { bytes: start..end, face, level, script }) {
+                    if let Some(run) = open.replace(ShapingRun { bytes: start..end, face, level, script }) {
                         self.add_run(paragraph, &run, fonts, clusters);
                     }
                 }
@@ -78,7 +80,7 @@ impl Shaped {
         }
     }
 
-    fn add_run(&mut self, paragraph: &str, run: &Run, fonts: &mut Fonts, clusters: &mut Vec<Cluster>) {
+    fn add_run(&mut self, paragraph: &str, run: &ShapingRun, fonts: &mut Fonts, clusters: &mut Vec<Cluster>) {
         use Script::{Cyrillic, Greek, Han, Hangul, Hebrew, Hiragana, Katakana, Latin};
         self.is_tall |=
             !matches!(run.script, None | Some(Latin | Greek | Cyrillic | Hebrew | Han | Hangul | Hiragana | Katakana));
@@ -88,7 +90,7 @@ impl Shaped {
         }
     }
 
-    fn shape_run(&mut self, paragraph: &str, run: &Run, face: FaceId, fonts: &mut Fonts) -> bool {
+    fn shape_run(&mut self, paragraph: &str, run: &ShapingRun, face: FaceId, fonts: &mut Fonts) -> bool {
         let buffer = &mut self.buffer;
         buffer.clear();
         buffer.push_str(&paragraph[run.bytes.clone()]);
@@ -99,10 +101,11 @@ impl Shaped {
         if is_shaped && run.level.is_rtl() {
             buffer.reverse_clusters();
         }
-        is_shaped
+        // PDF/A forbids the missing glyph.
+        is_shaped && buffer.glyph_infos().iter().all(|info| info.glyph_id != 0)
     }
 
-    fn add_glyphs(&mut self, run: &Run, face: FaceId, fonts: &Fonts, clusters: &mut Vec<Cluster>) {
+    fn add_glyphs(&mut self, run: &ShapingRun, face: FaceId, fonts: &Fonts, clusters: &mut Vec<Cluster>) {
         let scale = |units: i32| fonts.faces[face].scale(units as f32);
         let mut positions = self.buffer.glyph_positions().iter();
         for infos in self.buffer.glyph_infos().chunk_by(|a, b| a.cluster == b.cluster) {
@@ -114,25 +117,22 @@ impl Shaped {
                 width = width.saturating_add(advance);
             }
             clusters.push(Cluster { start: run.bytes.start + infos[0].cluster as usize, width });
-            self.inks.push(Ink { face, level: run.level, glyphs: first..self.glyphs.len() });
+            self.clusters.push(ShapedCluster { face, level: run.level, glyphs: first..self.glyphs.len(), drawn: None });
         }
     }
 
-    /// A blank or a box for each character, which still extracts as that character.
-    fn add_stand_ins(&mut self, paragraph: &str, run: &Run, fonts: &Fonts, clusters: &mut Vec<Cluster>) {
-        let face = &fonts.faces[Fonts::BUILT_IN];
+    /// A blank for each character, which still extracts as that character, beneath its mark or a box.
+    fn add_stand_ins(&mut self, paragraph: &str, run: &ShapingRun, fonts: &Fonts, clusters: &mut Vec<Cluster>) {
+        let blank = fonts.faces[Fonts::BUILT_IN].glyph(' ').unwrap_or(0);
         for (offset, character) in paragraph[run.bytes.clone()].char_indices() {
-            let (id, width) = match face.glyph(' ') {
-                Some(blank) if is_drawn_blank(character) => (blank, marks::WIDTH),
-                _ => (0, face.advance(0)),
-            };
-            clusters.push(Cluster { start: run.bytes.start + offset, width });
-            self.inks.push(Ink {
+            clusters.push(Cluster { start: run.bytes.start + offset, width: marks::WIDTH });
+            self.clusters.push(ShapedCluster {
                 face: Fonts::BUILT_IN,
                 level: run.level,
                 glyphs: self.glyphs.len()..self.glyphs.len() + 1,
+                drawn: (character != '\t').then(|| marks::corners(character).unwrap_or(marks::MISSING)),
             });
-            self.glyphs.push(Glyph { id, x: 0, y: 0, advance: width });
+            self.glyphs.push(Glyph { id: blank, x: 0, y: 0, advance: marks::WIDTH });
         }
     }
 }

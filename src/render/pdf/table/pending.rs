@@ -6,17 +6,17 @@ use pdf_writer::Ref;
 
 use crate::document::RowKind;
 use crate::project::{Align, Color};
-use crate::render::pdf::text::Text;
+use crate::render::pdf::text::TextLines;
 
 /// What one band shows of a cell.
-pub struct Piece {
+pub struct CellBox {
     /// Counted from the first row that waits. The end may lie in rows that have not come.
     pub rows: Range<usize>,
     pub left: f32,
     pub right: f32,
     pub style: u32,
-    pub ground: Ground,
-    pub text: Text,
+    pub background: Background,
+    pub text: TextLines,
     /// Lines that earlier pages showed. A picture counts as one.
     pub shown: usize,
     /// Shown whole on every page that it reaches.
@@ -25,12 +25,12 @@ pub struct Piece {
     pub color: Color,
     /// At the sides of its text, and above and below it.
     pub padding: (f32, f32),
-    pub rare: Option<Box<Rare>>,
+    pub extras: Option<Box<Extras>>,
 }
 
-/// What is painted behind a piece's text.
+/// What is painted behind a box's text.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Ground {
+pub enum Background {
     Cell,
     /// A header cell, whose text stands at its foot. A divided one has a line on its right.
     Header {
@@ -47,17 +47,17 @@ pub enum Ground {
 }
 
 #[derive(Default)]
-pub struct Rare {
+pub struct Extras {
     pub link: Option<String>,
     pub bookmark: Option<String>,
     /// With its width and height.
     pub picture: Option<(Ref, (f32, f32))>,
 }
 
-impl Piece {
+impl CellBox {
     #[inline]
     pub fn picture(&self) -> Option<(Ref, (f32, f32))> {
-        self.rare.as_ref()?.picture
+        self.extras.as_ref()?.picture
     }
 
     /// The width that its text may take.
@@ -83,59 +83,63 @@ impl Piece {
 }
 
 #[derive(Clone, Copy)]
-pub struct WaitingRow {
+pub struct PendingRow {
     pub kind: RowKind,
+    /// The detail rows of the table up to this one.
+    pub number: u64,
     /// Its height if its cells are empty.
     pub least: f32,
     /// Its height if no cell from an earlier row needs more.
     pub height: f32,
 }
 
-pub struct Rows {
-    pub rows: Vec<WaitingRow>,
-    /// Each band's pieces, in the order of their first rows.
-    pub bands: Vec<Vec<Piece>>,
+pub struct PendingRows {
+    pub rows: Vec<PendingRow>,
+    /// Each band's boxes, in the order of their first rows.
+    pub bands: Vec<Vec<CellBox>>,
     /// The sum of the rows' own heights.
     pub least_height: f32,
+    detail_rows: u64,
 }
 
-impl Rows {
+impl PendingRows {
     pub fn new(bands: usize) -> Self {
-        Self { rows: Vec::new(), bands: (0..bands).map(|_| Vec::new()).collect(), least_height: 0.0 }
+        Self { rows: Vec::new(), bands: (0..bands).map(|_| Vec::new()).collect(), least_height: 0.0, detail_rows: 0 }
     }
 
     pub fn open_row(&mut self, kind: RowKind, least: f32) {
-        self.rows.push(WaitingRow { kind, least, height: least });
+        self.detail_rows += u64::from(kind == RowKind::Detail);
+        self.rows.push(PendingRow { kind, number: self.detail_rows, least, height: least });
         self.least_height += least;
     }
 
-    /// Adds a piece that starts in the last row.
+    /// Adds a box that starts in the last row.
     #[inline]
-    pub fn push(&mut self, band: usize, piece: Piece) {
-        let (row, height) = (&mut self.rows[piece.rows.start], piece.height());
-        if piece.rows.len() == 1 && height > row.height {
+    pub fn push(&mut self, band: usize, cell_box: CellBox) {
+        let (row, height) = (&mut self.rows[cell_box.rows.start], cell_box.height());
+        if cell_box.rows.len() == 1 && height > row.height {
             self.least_height += height - row.height;
             row.height = height;
         }
-        self.bands[band].push(piece);
+        self.bands[band].push(cell_box);
     }
 
     /// Drops the first `count` rows, and keeps their buffers in `spare`. Cells that reach further start anew.
-    pub fn remove(&mut self, count: usize, spare: &mut Vec<Text>) {
+    pub fn remove(&mut self, count: usize, spare: &mut Vec<TextLines>) {
         self.rows.drain(..count);
         self.rows.iter_mut().for_each(|row| row.height = row.least);
-        for pieces in &mut self.bands {
-            pieces.retain_mut(|piece| {
-                if piece.rows.end <= count {
-                    spare.extend(Some(std::mem::take(&mut piece.text)).filter(Text::is_worth_reusing));
+        for boxes in &mut self.bands {
+            boxes.retain_mut(|cell_box| {
+                if cell_box.rows.end <= count {
+                    spare.extend(Some(std::mem::take(&mut cell_box.text)).filter(TextLines::is_worth_reusing));
                     return false;
                 }
-                piece.rows = piece.rows.start.saturating_sub(count)..piece.rows.end - count;
-                if piece.repeats && piece.shown == piece.lines().0 {
-                    piece.shown = 0;
+                cell_box.rows = cell_box.rows.start.saturating_sub(count)..cell_box.rows.end - count;
+                if cell_box.repeats && cell_box.shown == cell_box.lines().0 {
+                    cell_box.shown = 0;
                 }
-                if let Some(row) = self.rows.get_mut(piece.rows.start).filter(|_| piece.rows.len() == 1) {
-                    row.height = row.height.max(piece.height());
+                if let Some(row) = self.rows.get_mut(cell_box.rows.start).filter(|_| cell_box.rows.len() == 1) {
+                    row.height = row.height.max(cell_box.height());
                 }
                 true
             });

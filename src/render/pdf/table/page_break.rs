@@ -1,6 +1,6 @@
 //! Where a page ends.
 
-use super::piece::Rows;
+use super::pending::PendingRows;
 use crate::document::RowKind;
 
 /// Heights are sums of many lengths.
@@ -9,14 +9,14 @@ pub const TOLERANCE: f32 = 0.01;
 const LEAST_PART: f32 = 40.0;
 
 /// The rows of one page.
-pub struct Break {
+pub struct PageBreak {
     /// Where each ends, from the top of the first.
     pub bottoms: Vec<f32>,
     /// The last of them goes on on the next page.
     pub splits_row: bool,
 }
 
-impl Break {
+impl PageBreak {
     pub fn height(&self) -> f32 {
         self.bottoms.last().copied().unwrap_or(0.0)
     }
@@ -26,35 +26,35 @@ impl Break {
     }
 
     /// Without a header that is repeated at the foot, and without a note.
-    pub fn height_above_foot(&self, rows: &Rows) -> f32 {
+    pub fn height_above_foot(&self, rows: &PendingRows) -> f32 {
         let mut ends = self.bottoms.iter().zip(&rows.rows);
         ends.rfind(|(_, row)| !matches!(row.kind, RowKind::Header | RowKind::Note)).map_or(0.0, |(bottom, _)| *bottom)
     }
 }
 
 /// The waiting rows, one beneath the other.
-pub struct Stack<'a> {
-    rows: &'a Rows,
+pub struct Paginator<'a> {
+    rows: &'a PendingRows,
     bottoms: Vec<f32>,
     /// Where each row would end as the last of its page, with room for the labels that reach beyond it.
     closings: Vec<f32>,
 }
 
-impl<'a> Stack<'a> {
-    pub fn new(rows: &'a Rows) -> Self {
+impl<'a> Paginator<'a> {
+    pub fn new(rows: &'a PendingRows) -> Self {
         let count = rows.rows.len();
-        let mut spans: Vec<_> = rows.bands.iter().flatten().filter(|piece| piece.rows.len() > 1).collect();
-        spans.sort_by_key(|piece| piece.rows.start);
+        let mut spans: Vec<_> = rows.bands.iter().flatten().filter(|cell_box| cell_box.rows.len() > 1).collect();
+        spans.sort_by_key(|cell_box| cell_box.rows.start);
         let mut spans = spans.into_iter().peekable();
         let (mut bottoms, mut closings, mut top) = (vec![0.0_f32; count], vec![0.0_f32; count], 0.0);
         for (index, row) in rows.rows.iter().enumerate() {
-            while let Some(piece) = spans.next_if(|piece| piece.rows.start == index) {
-                let end = top + piece.height();
-                if let Some(bottom) = bottoms.get_mut(piece.rows.end - 1) {
+            while let Some(cell_box) = spans.next_if(|cell_box| cell_box.rows.start == index) {
+                let end = top + cell_box.height();
+                if let Some(bottom) = bottoms.get_mut(cell_box.rows.end - 1) {
                     *bottom = bottom.max(end);
                 }
-                if piece.repeats {
-                    closings[index..piece.rows.end.min(count)]
+                if cell_box.repeats {
+                    closings[index..cell_box.rows.end.min(count)]
                         .iter_mut()
                         .for_each(|closing| *closing = closing.max(end));
                 }
@@ -65,13 +65,13 @@ impl<'a> Stack<'a> {
         Self { rows, bottoms, closings }
     }
 
-    pub fn whole(self) -> Break {
+    pub fn whole(self) -> PageBreak {
         let count = self.bottoms.len();
         self.after(count)
     }
 
     /// The rows for a page with `room` left, where an empty page has `capacity`.
-    pub fn page(mut self, room: f32, capacity: f32) -> Break {
+    pub fn page(mut self, room: f32, capacity: f32) -> PageBreak {
         let fitting = self.closings.iter().take_while(|closing| **closing <= room + TOLERANCE).count();
         if fitting == self.bottoms.len() {
             return self.whole();
@@ -80,18 +80,18 @@ impl<'a> Stack<'a> {
         if fitting == 0 || (self.bottoms[fitting] - top > capacity && room - top >= LEAST_PART) {
             self.bottoms.truncate(fitting);
             self.bottoms.push(room);
-            return Break { bottoms: self.bottoms, splits_row: true };
+            return PageBreak { bottoms: self.bottoms, splits_row: true };
         }
         // Totals, and a header at the foot, take a row with them to the next page.
         let count = (1..=fitting).rfind(|next| self.rows.rows[*next].kind == RowKind::Detail);
         self.after(count.unwrap_or(fitting))
     }
 
-    fn after(mut self, count: usize) -> Break {
+    fn after(mut self, count: usize) -> PageBreak {
         self.bottoms.truncate(count);
         if let Some(last) = self.bottoms.last_mut() {
             *last = self.closings[count - 1];
         }
-        Break { bottoms: self.bottoms, splits_row: false }
+        PageBreak { bottoms: self.bottoms, splits_row: false }
     }
 }

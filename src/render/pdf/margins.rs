@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::canvas::{Area, Canvas};
-use super::text::{Text, Type, Typesetter};
+use super::text::{TextLines, TextStyle, Typesetter};
 use crate::document::Document;
 use crate::fault::{At, Fault, Result};
 use crate::project::{Align, Margins, Orientation, RunningText, Scope, Theme};
 use crate::value::Scalar;
 
-const FONT: Type = Type::regular(7.5);
+const FONT: TextStyle = TextStyle::regular(7.5);
 /// Between the body and a header or footer, between those and the paper's edge, and between their parts.
 const GAP: f32 = 12.0;
 /// The body's least width and height, 40mm.
@@ -18,34 +18,34 @@ const ALIGNS: [Align; 3] = [Align::Left, Align::Center, Align::Right];
 
 /// What a header or footer may say of its page.
 #[derive(Clone, Copy)]
-pub struct Folio<'a> {
+pub struct PageNumber<'a> {
     pub page: usize,
     pub pages: usize,
     pub section: &'a str,
 }
 
-pub struct Frame {
+pub struct PageTemplate {
     document: Arc<Document>,
     /// Widened where a header or footer needs it.
     margins: Margins,
 }
 
-impl Frame {
+impl PageTemplate {
     pub fn new(document: &Arc<Document>, typesetter: &mut Typesetter) -> Result<Self> {
         let paper = &document.paper;
-        let mut frame = Self { document: document.clone(), margins: paper.margins() };
-        frame.check_room(paper.margins.as_ref(), "the margins")?;
-        let width = frame.body(paper.orientation() == Orientation::Landscape).width();
-        let [header, footer] = frame.fill(Folio { page: 1000, pages: 1000, section: "Section" })?;
+        let mut template = Self { document: document.clone(), margins: paper.margins() };
+        template.check_room(paper.margins.as_ref(), "the margins")?;
+        let width = template.body(paper.orientation() == Orientation::Landscape).width();
+        let [header, footer] = template.fill(PageNumber { page: 1000, pages: 1000, section: "Section" })?;
         let mut room = |parts: &[String; 3]| match height(&set(parts, FONT, width, typesetter)) {
             0.0 => 0.0,
             height => height + 2.0 * GAP,
         };
-        frame.margins.top = frame.margins.top.max(room(&header));
-        frame.check_room(paper.header.as_ref(), "the header and the margins")?;
-        frame.margins.bottom = frame.margins.bottom.max(room(&footer));
-        frame.check_room(paper.footer.as_ref(), "the footer and the margins")?;
-        Ok(frame)
+        template.margins.top = template.margins.top.max(room(&header));
+        template.check_room(paper.header.as_ref(), "the header and the margins")?;
+        template.margins.bottom = template.margins.bottom.max(room(&footer));
+        template.check_room(paper.footer.as_ref(), "the footer and the margins")?;
+        Ok(template)
     }
 
     fn check_room<T>(&self, key: Option<&At<T>>, culprit: &str) -> Result<()> {
@@ -73,8 +73,14 @@ impl Frame {
         Area { left, top, right: width - right, bottom: height - bottom }
     }
 
-    pub fn paint(&self, folio: Folio, landscape: bool, typesetter: &mut Typesetter, canvas: &mut Canvas) -> Result<()> {
-        let (body, [header, footer]) = (self.body(landscape), self.fill(folio)?);
+    pub fn paint(
+        &self,
+        number: PageNumber,
+        landscape: bool,
+        typesetter: &mut Typesetter,
+        canvas: &mut Canvas,
+    ) -> Result<()> {
+        let (body, [header, footer]) = (self.body(landscape), self.fill(number)?);
         canvas.height = self.size(landscape).1;
         for (parts, margin, is_header) in [(header, self.margins.top, true), (footer, self.margins.bottom, false)] {
             // A section's title may be longer than the one that the margin was made for.
@@ -93,16 +99,16 @@ impl Frame {
     }
 
     /// The left, centre and right of the header, and of the footer.
-    fn fill(&self, folio: Folio) -> Result<[[String; 3]; 2]> {
+    fn fill(&self, number: PageNumber) -> Result<[[String; 3]; 2]> {
         let Document { paper, scope, title, .. } = &*self.document;
-        let number = |number: usize| Scalar::Int(number as i64).into();
+        let integer = |number: usize| Scalar::Int(number as i64).into();
         let scope = || {
-            let scope = scope.clone().with_text("section", folio.section);
-            scope.with("page", &number(folio.page)).with("pages", &number(folio.pages))
+            let scope = scope.clone().with_text("section", number.section);
+            scope.with("page", &integer(number.page)).with("pages", &integer(number.pages))
         };
         let header = paper.header.as_ref().map(|header| fill(header, &scope())).transpose()?;
         let footer = paper.footer.as_ref().map(|footer| fill(footer, &scope())).transpose()?;
-        let standard = || [abridge(title), String::new(), format!("Page {} of {}", folio.page, folio.pages)];
+        let standard = || [abridge(title), String::new(), format!("Page {} of {}", number.page, number.pages)];
         Ok([header.unwrap_or_default(), footer.unwrap_or_else(standard)])
     }
 }
@@ -122,9 +128,9 @@ fn fill(running: &At<RunningText>, scope: &Scope) -> Result<[String; 3]> {
 }
 
 /// Shares the width so that the parts never meet, and the centre stays in the centre.
-fn set(parts: &[String; 3], font: Type, width: f32, typesetter: &mut Typesetter) -> [Text; 3] {
+fn set(parts: &[String; 3], font: TextStyle, width: f32, typesetter: &mut Typesetter) -> [TextLines; 3] {
     let natural = parts.each_ref().map(|part| typesetter.text(part, font, width));
-    let [left, center, right] = natural.each_ref().map(Text::width);
+    let [left, center, right] = natural.each_ref().map(TextLines::width);
     let rooms = if center > 0.0 {
         let side = left.max(right).min((width - center.min(width / 3.0)) / 2.0 - GAP);
         [side, if side > 0.0 { width - 2.0 * (side + GAP) } else { width }, side]
@@ -138,6 +144,6 @@ fn set(parts: &[String; 3], font: Type, width: f32, typesetter: &mut Typesetter)
     [0, 1, 2].map(|index| typesetter.text(&parts[index], font, rooms[index]))
 }
 
-fn height(texts: &[Text; 3]) -> f32 {
-    texts.iter().map(Text::height).fold(0.0, f32::max)
+fn height(texts: &[TextLines; 3]) -> f32 {
+    texts.iter().map(TextLines::height).fold(0.0, f32::max)
 }
