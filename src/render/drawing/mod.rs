@@ -1,13 +1,16 @@
 //! The geometry of charts, shared by PDF and HTML. Lengths are in points, and y grows downwards.
 
 mod axes;
+pub mod font;
 mod labels;
 mod marks;
 mod pie;
+mod png;
 mod scale;
 #[cfg(test)]
 mod tests;
 
+pub use self::png::png;
 use crate::document::Chart;
 use crate::project::{Align, ChartKind, Color, Theme};
 use crate::render::Look;

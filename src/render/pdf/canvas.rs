@@ -1,9 +1,9 @@
 //! One page's content. Lengths are in points, and y grows downwards.
 
-use super::font::FaceId;
 use super::operators::{Operators, nearest};
 use super::text::{ASCENT, Line, TextLines};
 use crate::project::{Align, Color};
+use crate::render::drawing::font::FaceId;
 use crate::render::drawing::{Point, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

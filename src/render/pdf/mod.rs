@@ -4,9 +4,9 @@
 //! paints them on the `canvas`, and `pages` writes that page to the `file`. Fonts are subset last.
 
 mod canvas;
+mod embed;
 mod encryption;
 mod file;
-mod font;
 mod heading;
 mod image;
 mod margins;

@@ -8,7 +8,6 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use pdf_writer::types::{ActionType, AnnotationType, PageMode};
 use pdf_writer::{Name, Rect, Ref, Str};
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use sha2::{Digest, Sha256};
 
 use super::canvas::{Area, Canvas};
@@ -22,7 +21,6 @@ use crate::fault::Result;
 
 /// Pages under one node of the page tree.
 const BRANCHING: usize = 128;
-const NOT_IN_URI: &AsciiSet = &CONTROLS.add(b' ');
 
 struct WrittenPage {
     id: Ref,
@@ -147,7 +145,6 @@ impl Pages {
 
     pub fn link(&mut self, area: Area, address: &str) -> Result<()> {
         let (id, height) = (self.file.reserve(), self.canvas.height);
-        let address = utf8_percent_encode(address, NOT_IN_URI).to_string();
         let address = self.file.string(address.as_bytes())?;
         self.open.links.push(id);
         self.file.object(id, |chunk| {
@@ -211,7 +208,7 @@ impl Pages {
             self.canvas.take(&mut self.stream);
             self.file.stream(page.running_text, &self.stream, |_| {})?;
         }
-        self.typesetter.fonts.embed(&mut self.file, self.fonts)?;
+        super::embed::fonts(&self.typesetter.fonts, &mut self.file, self.fonts)?;
         let (catalog, info) = (self.write_catalog()?, self.write_info()?);
         let Document { name, title, subtitle, as_of, .. } = &*self.document;
         // The identifier is never encrypted, so it must not let anyone test a guess at the parameters.

@@ -9,7 +9,7 @@ use crate::document::{Cell, Extra, Link, Role, RowKind, Table, Width};
 use crate::fault::Result;
 use crate::project::{Align, Color};
 use crate::render::Look;
-use crate::render::pdf::font::Variant;
+use crate::render::drawing::font::Variant;
 use crate::render::pdf::image;
 use crate::render::pdf::pages::Pages;
 use crate::render::pdf::text::{TextLines, TextStyle};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::document::{Cell, CellRows, Role, Table, Width};
 use crate::render::Look;
-use crate::render::pdf::font::Variant;
+use crate::render::drawing::font::Variant;
 use crate::render::pdf::image;
 use crate::render::pdf::pages::Pages;
 use crate::value::Value;

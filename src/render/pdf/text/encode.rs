@@ -6,12 +6,8 @@
 
 use std::ops::Range;
 
-use unicode_bidi::ParagraphBidiInfo;
-
-use super::shape::{Glyph, Shaped, ShapedCluster};
-use super::wrap::{self, Cluster};
-use super::{Mark, TextLines};
-use crate::render::pdf::font::{FaceId, Fonts};
+use super::{TextLines, wrap};
+use crate::render::drawing::font::{Cluster, FaceId, Fonts, Glyph, Mark, Shaped, ShapedCluster};
 use crate::render::pdf::operators::Operators;
 
 /// Appends the line to `text`, and gives its width in thousandths of an em.
@@ -23,11 +19,10 @@ pub fn line(
     fonts: &mut Fonts,
     text: &mut TextLines,
 ) -> i64 {
-    let levels: Vec<_> = shaped.clusters[line.clone()].iter().map(|shaped| shaped.level).collect();
     let mut encoder =
         Encoder { out: &mut text.operators, fonts, size: text.size, face: None, x: 0, rise: 0, is_showing: false };
     let mut x = 0;
-    for index in ParagraphBidiInfo::reorder_visual(&levels).into_iter().map(|index| line.start + index) {
+    for index in shaped.visual_order(line.clone()) {
         let characters = match &paragraph[wrap::bytes(paragraph, clusters, &(index..index + 1))] {
             "\t" => " ",
             other => other,
@@ -59,7 +54,7 @@ impl Encoder<'_> {
     fn cluster(&mut self, characters: &str, shaped: &ShapedCluster, glyphs: &[Glyph], place: Range<i64>) {
         let count = characters.chars().count();
         let is_reversed = shaped.level.is_rtl() && count > 1;
-        if let ([glyph], false) = (glyphs, is_reversed) {
+        if let ([glyph], false, None) = (glyphs, is_reversed, shaped.drawn) {
             let (code, coded) = self.fonts.faces[shaped.face].code(glyph.id, characters);
             if *coded.text == *characters && glyph.y == 0 {
                 let width = coded.width;

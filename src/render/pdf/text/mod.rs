@@ -1,22 +1,17 @@
 //! Strings into lines that are ready to paint. Plain text is looked up character by character; all else is shaped.
 
 mod encode;
-mod marks;
 mod plain;
-mod shape;
 mod wrap;
 
 use std::ops::Range;
 
-pub use marks::Mark;
 use plain::PlainGlyphs;
-use shape::Shaped;
-use wrap::Cluster;
 
-use super::font::{FaceId, Fonts, Variant};
 use super::operators::Operators;
 use crate::document::Document;
 use crate::fault::Result;
+use crate::render::drawing::font::{Cluster, FaceId, Fonts, Mark, Shaped, Variant};
 
 /// The distance between baselines, in ems. Scripts that stack marks need more.
 pub const LEADING: f32 = 1.3;

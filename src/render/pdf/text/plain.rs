@@ -2,8 +2,7 @@
 
 use harfrust::Buffer;
 
-use super::wrap::Cluster;
-use crate::render::pdf::font::{Face, Fonts, Variant};
+use crate::render::drawing::font::{Cluster, Face, Fonts, Variant};
 use crate::render::pdf::operators::Operators;
 
 /// Past the minus sign, the last plain character.

@@ -2,13 +2,7 @@
 
 use std::ops::Range;
 
-/// The smallest piece of text that a line may hold: a character with its marks, or a ligature.
-#[derive(Clone, Copy, Debug)]
-pub struct Cluster {
-    /// Its first byte in the paragraph.
-    pub start: usize,
-    pub width: i32,
-}
+use crate::render::drawing::font::Cluster;
 
 /// Splits at line ends, and also cuts a very long paragraph so that shaping it takes bounded memory.
 pub fn paragraphs(string: &str) -> impl Iterator<Item = &str> {

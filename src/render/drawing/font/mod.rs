@@ -1,13 +1,19 @@
-//! The fonts of one document: which face shows a character, and their subsets in the file.
+//! The fonts of one document, for the outputs that draw text themselves: PDF, and a chart's picture.
+//!
+//! `library` finds font files, [`Fonts`] chooses the [`Face`] that shows a character, and `shape` turns a paragraph
+//! into glyphs. `marks` has the few signs that are drawn without a font.
 
-mod embed;
 mod face;
 mod library;
+mod marks;
+mod shape;
 
 use std::collections::HashMap;
 
 pub use face::Face;
 use library::{FamilyId, Library, Origin};
+pub use marks::Mark;
+pub use shape::{Cluster, Glyph, Shaped, ShapedCluster};
 
 use crate::document::Document;
 use crate::fault::{Fault, Result, Warnings};
@@ -57,7 +63,7 @@ impl Fonts {
         let mut fonts = Self {
             faces: faces.ok_or_else(|| Fault::failure("the built-in font cannot be read"))?,
             primary: [0, 1, 2, 3],
-            library: Library::new(&document.root, files, document.locale.tag())?,
+            library: Library::new(&document.root, files, document.words.language().unwrap_or(document.locale.tag()))?,
             fallbacks: HashMap::new(),
             family_faces: HashMap::new(),
             missing: Vec::new(),

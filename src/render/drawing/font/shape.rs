@@ -6,9 +6,16 @@ use harfrust::{Buffer, Direction, Tag};
 use unicode_bidi::{Level, ParagraphBidiInfo};
 use unicode_script::{Script, UnicodeScript};
 
-use super::marks;
-use super::wrap::Cluster;
-use crate::render::pdf::font::{FaceId, Fonts, Variant};
+use super::{FaceId, Fonts, Variant, marks};
+
+/// The smallest piece of text that a line may hold: a character with its marks, or a ligature.
+#[derive(Clone, Copy, Debug)]
+pub struct Cluster {
+    /// Its first byte in the paragraph.
+    pub start: usize,
+    /// In thousandths of an em.
+    pub width: i32,
+}
 
 /// A glyph, placed in thousandths of an em from the left end of its cluster.
 #[derive(Clone, Copy)]
@@ -78,6 +85,12 @@ impl Shaped {
         if let Some(run) = open {
             self.add_run(paragraph, &run, fonts, clusters);
         }
+    }
+
+    /// The clusters of a line, from left to right.
+    pub fn visual_order(&self, line: Range<usize>) -> Vec<usize> {
+        let levels: Vec<_> = self.clusters[line.clone()].iter().map(|cluster| cluster.level).collect();
+        ParagraphBidiInfo::reorder_visual(&levels).into_iter().map(|index| line.start + index).collect()
     }
 
     fn add_run(&mut self, paragraph: &str, run: &ShapingRun, fonts: &mut Fonts, clusters: &mut Vec<Cluster>) {

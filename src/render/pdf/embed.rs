@@ -7,20 +7,17 @@ use read_fonts::types::NameId;
 use sha2::{Digest, Sha256};
 use subsetter::GlyphRemapper;
 
-use super::{Face, Fonts};
+use super::file::PdfFile;
 use crate::fault::{Fault, Result};
-use crate::render::pdf::file::PdfFile;
+use crate::render::drawing::font::{Face, Fonts};
 
-impl Fonts {
-    /// Writes the fonts, and as object `id` the dictionary that names them.
-    pub fn embed(&self, file: &mut PdfFile, id: Ref) -> Result<()> {
-        let used = self.faces.iter().enumerate().filter(|(_, face)| face.coded.len() > 1);
-        let named =
-            used.map(|(index, face)| Ok((format!("F{index}"), embed(face, file)?))).collect::<Result<Vec<_>>>()?;
-        file.object(id, |chunk| {
-            chunk.indirect(id).dict().pairs(named.iter().map(|(name, font)| (Name(name.as_bytes()), *font)));
-        })
-    }
+/// Writes the fonts, and as object `id` the dictionary that names them.
+pub fn fonts(fonts: &Fonts, file: &mut PdfFile, id: Ref) -> Result<()> {
+    let used = fonts.faces.iter().enumerate().filter(|(_, face)| face.coded.len() > 1);
+    let named = used.map(|(index, face)| Ok((format!("F{index}"), embed(face, file)?))).collect::<Result<Vec<_>>>()?;
+    file.object(id, |chunk| {
+        chunk.indirect(id).dict().pairs(named.iter().map(|(name, font)| (Name(name.as_bytes()), *font)));
+    })
 }
 
 fn embed(face: &Face, file: &mut PdfFile) -> Result<Ref> {
