@@ -10,9 +10,9 @@ use crate::fault::{At, Fault, Result};
 use crate::project::{BurstRow, Clock, Format, Inputs, LayoutKeys, NamedValue, Output, ParamType, Report};
 use crate::source::Source;
 use crate::value::{Data, Field, Fields, Kind, Scalar};
-use crate::{layout, render};
+use crate::{document, layout, render};
 
-/// Faults of the logo, the images, the fonts, the page's header and footer, and keys that have no effect.
+/// Faults of the logo, the images, the fonts, the page's header and footer, the workbook's template, and keys that have no effect.
 pub fn check_outputs(workspace: &Workspace, report: &Report) -> Vec<Fault> {
     let of_section = |section| [layout::unused_keys(section), layout::check_images(section, &workspace.root)];
     let mut faults: Vec<Fault> = report.sections.iter().flat_map(|section| of_section(section)).flatten().collect();
@@ -23,7 +23,15 @@ pub fn check_outputs(workspace: &Workspace, report: &Report) -> Vec<Fault> {
     }
     let document = sample_inputs(&report, None)
         .and_then(|inputs| Job { workspace, report: &report, inputs: &inputs, watch: &Watch::default() }.document());
-    faults.extend(document.map_or_else(|fault| vec![fault], |document| render::pdf::check(&document)));
+    let sections =
+        report.sections.iter().map(|it| document::Section { into: it.placement.into.clone(), ..Default::default() });
+    let sections: Vec<_> = sections.collect();
+    match document {
+        Ok(document) => {
+            faults.extend([render::pdf::check(&document), render::xlsx::check(&document, &sections)].concat())
+        }
+        Err(fault) => faults.push(fault),
+    }
     faults
 }
 

@@ -31,6 +31,23 @@ impl Address {
 }
 
 impl Area {
+    pub fn shares_columns(self, other: Self) -> bool {
+        self.first.col <= other.last.col && other.first.col <= self.last.col
+    }
+
+    /// Whether it has every column of `other`.
+    pub fn spans_columns(self, other: Self) -> bool {
+        self.first.col <= other.first.col && other.last.col <= self.last.col
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.shares_columns(other) && self.first.row <= other.last.row && other.first.row <= self.last.row
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.spans_columns(other) && self.first.row <= other.first.row && other.last.row <= self.last.row
+    }
+
     pub fn write(self, out: &mut String) {
         self.first.write(out);
         if self.last != self.first {

@@ -11,14 +11,17 @@ mod content;
 mod package;
 mod report;
 mod strings;
+mod template;
 mod xml;
 
 use std::path::Path;
 use std::sync::Arc;
 
+#[cfg(fuzzing)]
+pub use self::template::fill_any;
 use super::Renderer;
-use crate::document::Document;
-use crate::fault::Result;
+use crate::document::{Document, Section};
+use crate::fault::{Fault, Result};
 use crate::project::Secret;
 
 pub fn open(
@@ -27,5 +30,16 @@ pub fn open(
     stem: &str,
     password: Option<&Secret>,
 ) -> Result<Box<dyn Renderer>> {
-    Ok(Box::new(report::ReportWriter::new(document, folder, stem, password)?))
+    Ok(match &document.xlsx.template {
+        Some(path) => Box::new(template::TemplateWriter::new(document, path, folder, stem, password)?),
+        None => Box::new(report::ReportWriter::new(document, folder, stem, password)?),
+    })
+}
+
+/// What can be known without rows: that the template opens, and has what the sections name.
+pub fn check(document: &Document, sections: &[Section]) -> Vec<Fault> {
+    match &document.xlsx.template {
+        Some(path) => template::check(document, path, sections),
+        None => sections.iter().filter_map(|section| report::check_section(section).err()).collect(),
+    }
 }

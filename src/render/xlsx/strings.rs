@@ -19,6 +19,24 @@ pub struct SharedStrings {
 }
 
 impl SharedStrings {
+    pub fn after(inherited: usize) -> Self {
+        Self { inherited, ..Self::default() }
+    }
+
+    /// For a workbook that has no such table.
+    pub fn none() -> Self {
+        Self { cells: MOST_CELLS, ..Self::default() }
+    }
+
+    /// Of the items that were added.
+    pub fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
     #[inline]
     pub fn has_room(&self) -> bool {
         self.cells < MOST_CELLS && self.bytes < MOST_BYTES

@@ -32,3 +32,12 @@ fn each_kind_is_a_native_chart() {
         assert_eq!(book.attributes(CHART, "grouping", "val"), grouping);
     }
 }
+
+#[test]
+fn a_chart_without_its_table_plots_a_hidden_sheet_and_one_series_has_no_legend() {
+    let book = chart("bar", "['revenue'], table = false");
+    assert!(book.project.xlsx().find("m1").is_empty());
+    assert_eq!(book.attributes("xl/workbook.xml", "sheet", "state"), ["hidden"]);
+    assert_eq!(book.texts(CHART, "f")[2], "'Chart data'!$B$2:$B$3");
+    assert!(!book.part(CHART).contains("<c:legend>"));
+}

@@ -2,12 +2,16 @@
 
 mod cells;
 mod charts;
+mod documents;
 mod limits;
+mod living;
 mod other_programs;
 mod sheets;
+mod templates;
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
+use std::path::Path;
 
 use calamine::{Data, Reader};
 use serde_json::Value;
@@ -16,6 +20,12 @@ use crate::support::Project;
 
 const SHEET: &str = "xl/worksheets/sheet1.xml";
 const TABLE: &str = "xl/tables/table1.xml";
+
+#[track_caller]
+fn part_of(workbook: &Path, name: &str) -> String {
+    let mut archive = zip::ZipArchive::new(File::open(workbook).unwrap()).unwrap();
+    io::read_to_string(archive.by_name(name).unwrap()).unwrap()
+}
 
 /// The workbook of the report `r`.
 struct Book {
@@ -55,8 +65,22 @@ impl Book {
 
     #[track_caller]
     fn part(&self, name: &str) -> String {
-        let mut archive = zip::ZipArchive::new(File::open(self.project.path("preview/r.xlsx")).unwrap()).unwrap();
-        io::read_to_string(archive.by_name(name).unwrap()).unwrap()
+        part_of(&self.project.path("preview/r.xlsx"), name)
+    }
+
+    /// So that a reader must compute each formula.
+    fn copy_without_results(&self, name: &str) {
+        let archive = zip::ZipArchive::new(File::open(self.project.path("preview/r.xlsx")).unwrap()).unwrap();
+        let mut copy = zip::ZipWriter::new(File::create(self.project.path(name)).unwrap());
+        for name in archive.file_names().map(Result::unwrap) {
+            let part = self.part(&name);
+            let mut pieces = part.split("</f><v>");
+            let first = pieces.next().unwrap().to_owned();
+            let bare = pieces.fold(first, |bare, piece| bare + "</f>" + piece.split_once("</v>").unwrap().1);
+            copy.start_file(&*name, zip::write::SimpleFileOptions::default()).unwrap();
+            copy.write_all(bare.as_bytes()).unwrap();
+        }
+        copy.finish().unwrap();
     }
 
     /// That attribute of each such element that has it.

@@ -4,7 +4,7 @@ use std::process::Command;
 use crate::support::{Project, assert_has, csv_rows, finish, pdf_pages, series, setting, sheet};
 
 /// Converts into `converted/`, with a profile of its own so that several can run at once.
-fn libreoffice(project: &Project, filter: &str, files: &[PathBuf]) {
+pub fn libreoffice(project: &Project, filter: &str, files: &[PathBuf]) {
     let profile = format!("-env:UserInstallation=file://{}", project.path("profile").display());
     let mut command = Command::new("soffice");
     command.args([&profile, "--headless", "--convert-to", filter, "--outdir", "converted"]).args(files);

@@ -250,6 +250,13 @@ impl ReportWriter {
     }
 }
 
+pub fn check_section(section: &Section) -> Result<()> {
+    section.into.as_ref().map_or(Ok(()), |into| {
+        let fault = Fault::definition("`into` names a place in a template, and the report has none").at(&into.place);
+        Err(fault.help("set `template` in [xlsx]"))
+    })
+}
+
 fn check_columns(table: &Table) -> Result<()> {
     if table.columns.len() <= limits::COLUMNS {
         return Ok(());
@@ -296,6 +303,7 @@ impl Sink for ReportWriter {
     }
 
     fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
+        check_section(&table.section)?;
         check_columns(table)?;
         let started = self.start_table(table);
         self.or_fail(started)
