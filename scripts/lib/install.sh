@@ -3,7 +3,8 @@
 DEBIAN_PACKAGES=(
   build-essential ca-certificates curl openssl python3-venv time
   postgresql mariadb-server openssh-client openssh-server
-  poppler-utils qpdf libreoffice-calc chromium chromium-driver
+  unixodbc odbc-postgresql odbc-mariadb libsqliteodbc virtuoso-opensource-7-bin libvirtodbc0
+  default-jre-headless gnumeric poppler-utils qpdf libreoffice-calc chromium chromium-driver
   fonts-noto-core fonts-noto-cjk
 )
 
@@ -44,4 +45,37 @@ install_python_packages() {
   python3 -m venv --clear "$venv"
   "$TEST_PYTHON" -m pip install -q --disable-pip-version-check -r scripts/requirements.txt
   cp scripts/requirements.txt "$venv/"
+}
+
+# What Debian lacks comes from conda-forge. Without micromamba, the tests that need it are left out and named.
+# Sets `left_out` to parts of their names, and exports TEST_VERAPDF, TEST_TRINO_HOME and TEST_MYSQL8_HOME.
+install_conda_packages() {
+  local home=${XDG_CACHE_HOME:-$HOME/.cache}/reportd-test
+  left_out=()
+  if conda_package mysql8 "$home/mysql-8.4" mysql-server=8.4; then
+    export TEST_MYSQL8_HOME=$home/mysql-8.4
+  fi
+  # These two run on Debian's Java.
+  if conda_package trino_server "$home/trino-434" --no-deps trino-server=434; then
+    export TEST_TRINO_HOME=$home/trino-434/opt/trino-server
+  fi
+  if conda_package verapdf "$home/verapdf" --no-deps verapdf; then
+    export TEST_VERAPDF=$home/verapdf/bin/verapdf
+  fi
+}
+
+# conda_package TESTS FOLDER ARGUMENTS…: TESTS is part of the name of every test that needs the package.
+conda_package() {
+  [[ ! -e $2/complete ]] || return 0
+  if command -v micromamba >/dev/null; then
+    echo "Installing ${*: -1} in $2" >&2
+    rm -rf "$2"
+    micromamba create -y -q -p "$2" -c conda-forge "${@:3}" >&2 && touch "$2/complete" || exit 1
+  elif [[ ${CI-} == true ]]; then
+    echo "The tests need ${*: -1} from conda-forge, and micromamba is not installed." >&2
+    exit 1
+  else
+    left_out+=("$1")
+    return 1
+  fi
 }

@@ -1,6 +1,7 @@
 # Throwaway servers on free loopback ports. Sourced by scripts/test. They stop when the shell ends, however it ends.
 #
 #   TEST_POSTGRES_URL, TEST_MYSQL_URL   superusers without a password; both servers offer TLS
+#   TEST_MYSQL8_URL                     the same for MySQL 8.4, where TEST_MYSQL_URL is MariaDB
 #   TEST_CA_FILE                        the private CA behind every server's certificate
 #   TEST_CERT_FILE, TEST_KEY_FILE       that certificate, for localhost and 127.0.0.1, and its key
 #   TEST_SFTP_PORT, TEST_SFTP_USER      OpenSSH, which serves only SFTP
@@ -16,13 +17,14 @@ start_servers() {
   trap 'exit 130' INT
   trap 'exit 143' TERM HUP
 
-  local postgres mariadb sshd s3
-  read -r postgres mariadb sshd s3 < <(free_ports 4)
+  local postgres mariadb mysql8 sshd s3
+  read -r postgres mariadb mysql8 sshd s3 < <(free_ports 5)
   make_certificates
   start_s3 "$s3"
   start_sshd "$sshd"
   start_postgres "$postgres"
   start_mariadb "$mariadb"
+  [[ -z ${TEST_MYSQL8_HOME-} ]] || start_mysql8 "$mysql8"
   await s3 listens "$s3"
   await sshd listens "$sshd"
   await postgres "$postgres_bin/pg_isready" -h 127.0.0.1 -p "$postgres"
@@ -118,6 +120,18 @@ start_mariadb() {
     --max-connections=300 --max-allowed-packet=64M --innodb-flush-log-at-trx-commit=0 \
     "--ssl-cert=$home/server.pem" "--ssl-key=$home/server.key"
   export TEST_MYSQL_URL=mysql://root@127.0.0.1:$1/test
+}
+
+# It runs as the user, even as root, because another account could not reach its folder in the cache.
+start_mysql8() {
+  local home=$scratch/mysql8
+  install -d -m 700 "$home"
+  local mysqld=("$TEST_MYSQL8_HOME/bin/mysqld" --no-defaults "--user=$(id -un)" "--datadir=$home/data"
+    --character-set-server=utf8mb4 --innodb-flush-method=nosync --innodb-redo-log-capacity=16M --skip-log-bin)
+  logged mysql8 "${mysqld[@]}" --initialize-insecure
+  launch mysql8 KILL "${mysqld[@]}" "--socket=$home/socket" --bind-address=127.0.0.1 "--port=$1" --mysqlx=OFF
+  await mysql8 mariadb --no-defaults -S "$home/socket" -u root -e 'CREATE DATABASE IF NOT EXISTS test'
+  export TEST_MYSQL8_URL=mysql://root@127.0.0.1:$1/test
 }
 
 start_sshd() {

@@ -11,8 +11,9 @@ use crate::deliver::Sender;
 use crate::fault::{Fault, FaultKind, Result, counted};
 use crate::project::{Config, Listing, Report, load_report};
 use crate::render;
+use crate::run::feed::ReadOptions;
 use crate::run::lifecycle::read_ledger;
-use crate::run::{self, Watch, Workspace};
+use crate::run::{self, Workspace};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,9 +74,8 @@ fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> 
     faults.extend(sound.iter().flat_map(|report| run::check_outputs(workspace, report)));
     let warnings = sound.iter().flat_map(|report| report.schedule_warnings()).collect();
     if connect {
-        let (zone, watch) = (jiff::tz::TimeZone::UTC, Watch::default());
-        let unreachable: Vec<Fault> =
-            workspace.sources.values().filter_map(|source| source.read(&zone, &watch.cancel).err()).collect();
+        let reader = workspace.reader_with(ReadOptions::in_zone(jiff::tz::TimeZone::UTC));
+        let unreachable: Vec<Fault> = workspace.sources.keys().filter_map(|name| reader.session(name).err()).collect();
         let is_new = |fault: &Fault| unreachable.iter().all(|known| known.message() != fault.message());
         let of_reports: Vec<Fault> =
             sound.iter().flat_map(|report| run::check_connections(workspace, report)).filter(is_new).collect();

@@ -4,15 +4,15 @@ use std::fs;
 
 use jiff::tz::TimeZone;
 use serde_json::json;
-use tokio_util::sync::CancellationToken;
 
 use super::app::{App, Outcome, Status};
 use super::init::write_new;
 use crate::fault::{Fault, OrFail, Result};
 use crate::project::Listing;
 use crate::run::Workspace;
+use crate::run::feed::ReadOptions;
 use crate::source::TableColumn;
-use crate::statement::Dialect;
+use crate::sql::Dialect;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  reportd scaffold product && reportd run-now product --out .")]
@@ -36,10 +36,11 @@ pub fn run(args: Args, app: &App) -> Outcome {
     let workspace = Workspace::load(&app.root, Some(""))?;
     let datasource = workspace.config.datasource_name(args.datasource.as_deref())?;
     let source = &workspace.sources[datasource];
-    let mut session = source.read(&TimeZone::UTC, &CancellationToken::new())?;
+    let options = ReadOptions::in_zone(TimeZone::UTC);
+    let mut session = workspace.reader_with(options).session(datasource)?;
     let name =
         args.table.trim().replace(['"', '`'], "").replace(|next: char| !next.is_alphanumeric() && next != '-', "_");
-    let (in_sql, columns) = (session.table_in_sql(&args.table)?, session.table_columns(&args.table)?);
+    let (in_sql, columns) = session.table(&args.table)?;
     let table = Table { name, in_sql, columns, dialect: source.dialect() };
 
     let taken =
@@ -74,8 +75,7 @@ impl Table {
     }
 
     fn map(&self) -> String {
-        let mark = if self.dialect == Dialect::MySql { "`" } else { "\"" };
-        let quoted = |column: &TableColumn| format!("{mark}{}{mark}", column.name.replace(mark, &mark.repeat(2)));
+        let quoted = |column: &TableColumn| self.dialect.quote(&column.name);
         let columns: Vec<String> = self.columns.iter().map(quoted).collect();
         let key: Vec<String> = self.columns.iter().filter(|column| column.primary_key).map(quoted).collect();
         let order = if key.is_empty() { String::new() } else { format!("\n    ORDER BY {}", key.join(", ")) };

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Interval, Secret};
+use super::{Interval, Query, Secret};
 use crate::fault::At;
 
 /// A database that reports read.
@@ -26,4 +26,21 @@ pub struct Datasource {
     pub connect_timeout: Option<Interval>,
     /// For SQLite: an SQL script that builds the database on first use, when its file does not exist.
     pub seed: Option<At<PathBuf>>,
+    /// Statements that run on each reading connection before its snapshot, and before a report's own `setup`.
+    #[serde(default)]
+    pub setup: Vec<At<Query>>,
+}
+
+impl Datasource {
+    /// The keys that are given, of those that only some kinds of database take.
+    pub fn optional_keys(&self) -> impl Iterator<Item = &'static str> {
+        let keys = [
+            ("username", self.username.is_some()),
+            ("password", self.password.is_some()),
+            ("password_file", self.password_file.is_some()),
+            ("ca_file", self.ca_file.is_some()),
+            ("seed", self.seed.is_some()),
+        ];
+        keys.into_iter().filter_map(|(key, is_given)| is_given.then_some(key))
+    }
 }

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::Watch;
 use super::check::check_report;
-use super::feed::{ReadOptions, Reader};
+use super::feed::{ReadOptions, Reader, ReportSetup};
 use crate::deliver;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::project::text_file::read_text;
@@ -93,12 +93,16 @@ impl Workspace {
     }
 
     pub fn reader(&self, report: &Report, watch: &Watch) -> Reader {
-        let datasource = self.datasource(report, None).ok().filter(|_| !report.setup.is_empty());
+        let datasource = self.datasource(report, None).ok();
         self.reader_with(ReadOptions {
             zone: report.zone(),
             cancel: watch.cancel.clone(),
             warnings: watch.warnings.clone(),
-            setup: datasource.map(|name| (name.to_owned(), report.setup.clone())),
+            setup: datasource.map(|name| ReportSetup {
+                datasource: name.to_owned(),
+                setup: report.setup.clone(),
+                before: report.before.clone(),
+            }),
         })
     }
 

@@ -1,7 +1,6 @@
 //! JDBC's escapes for calls: `{call name(?, ?)}` and `{? = call name(?)}`.
 
-use super::sql_text::{self, skip_comments};
-use crate::statement::Sql;
+use crate::sql::{Dialect, Sql, skip_comments};
 
 pub struct Call {
     /// `name(arguments)` alone.
@@ -11,8 +10,8 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn parse(sql: &Sql) -> Option<Self> {
-        let opened = skip_comments(sql.pieces.first()?).strip_prefix('{')?.trim_start();
+    pub fn parse(sql: &Sql, dialect: Dialect) -> Option<Self> {
+        let opened = skip_comments(sql.pieces.first()?, dialect).strip_prefix('{')?.trim_start();
         let returns = opened.is_empty();
         let opened = if returns { sql.pieces.get(1)?.trim_start().strip_prefix('=')?.trim_start() } else { opened };
         let (_, head) = opened.split_at_checked(4).filter(|(keyword, _)| keyword.eq_ignore_ascii_case("call"))?;
@@ -51,10 +50,6 @@ impl Call {
     }
 }
 
-pub fn is_call(sql: &Sql) -> bool {
-    sql_text::starts_with_any(sql, &["call"])
-}
-
 pub fn output_names(sql: &Sql) -> Vec<String> {
     sql.binds.iter().filter_map(|bind| bind.output.clone()).collect()
 }
@@ -62,13 +57,13 @@ pub fn output_names(sql: &Sql) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::statement::Bind;
+    use crate::sql::Bind;
     use crate::value::Scalar;
 
     fn parse(text: &str) -> Option<Call> {
         let pieces: Vec<String> = text.split('?').map(str::to_owned).collect();
         let binds = vec![Bind { value: Scalar::Null, kind: None, output: None }; pieces.len() - 1];
-        Call::parse(&Sql { pieces, binds, ..Sql::plain("") })
+        Call::parse(&Sql { pieces, binds, ..Sql::plain("") }, Dialect::Postgres)
     }
 
     #[test]

@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
+use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, Time};
-use jiff::tz::{Offset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 use crate::value::Value;
 
@@ -23,9 +24,42 @@ pub fn single(number: f32, scratch: &mut String) -> Value<'static> {
 /// A clock reading at `offset`, as the clock in `zone` shows the same point in time.
 #[inline]
 pub fn instant(moment: DateTime, offset: Offset, zone: &TimeZone) -> Option<Value<'static>> {
+    if moment.year() == 9999 {
+        return instant_in_last_year(moment, offset, zone);
+    }
     let instant = offset.to_timestamp(moment).ok()?;
     let offset = zone.to_offset(instant);
     Some(Value::Instant(offset.to_datetime(instant), offset))
+}
+
+/// 9999-12-31 is the usual "no end". Where `zone` would push it into the year 10000, it is shown in UTC, or else at
+/// the nearest offset west of that in which it is still a date.
+#[cold]
+fn instant_in_last_year(moment: DateTime, offset: Offset, zone: &TimeZone) -> Option<Value<'static>> {
+    // Timestamps end a day before dates do. The calendar, and so a zone's rule, repeats after 400 years.
+    let earlier = offset.to_timestamp(moment.with().year(9599).build().ok()?).ok()?;
+    let westward = (0..=24).filter_map(|hours| Offset::from_hours(-hours).ok());
+    std::iter::once(zone.to_offset(earlier)).chain(westward).find_map(|shown| {
+        let shift = SignedDuration::from_secs((shown.seconds() - offset.seconds()).into());
+        Some(Value::Instant(moment.checked_add(shift).ok()?, shown))
+    })
+}
+
+/// The point in time at which the clock in `zone` reads `moment`, and whether it reads so a second time an hour later.
+#[inline]
+pub fn local_instant(moment: DateTime, zone: &TimeZone) -> (Value<'static>, bool) {
+    match zone.to_ambiguous_timestamp(moment).offset() {
+        AmbiguousOffset::Unambiguous { offset } => (Value::Instant(moment, offset), false),
+        AmbiguousOffset::Gap { before, .. } => (Value::Instant(moment, before), false),
+        AmbiguousOffset::Fold { before, .. } => (Value::Instant(moment, before), true),
+    }
+}
+
+pub fn repeated_hour_warning(column: &str) -> String {
+    format!(
+        "the column \"{column}\" has a time in the hour that is repeated when the clocks go back, and the database \
+         does not say which of the two it is; the first is shown, and `timezone = \"UTC\"` shows every time exactly"
+    )
 }
 
 /// `YYYY-MM-DD`, with a time after a space or `T`, and an offset after that, if they are there.
@@ -58,7 +92,7 @@ pub fn iso_time(text: &[u8]) -> Option<Time> {
     Time::new(two_digits(h1, h2)?, two_digits(m1, m2)?, second, digits * 10_i32.pow(9 - fraction.len() as u32)).ok()
 }
 
-fn iso_offset(text: &[u8]) -> Option<Offset> {
+pub fn iso_offset(text: &[u8]) -> Option<Offset> {
     let (sign, h1, h2, m1, m2, s1, s2) = match *text {
         [b'Z'] => return Some(Offset::UTC),
         [sign, h1, h2] => (sign, h1, h2, b'0', b'0', b'0', b'0'),

@@ -1,21 +1,24 @@
 //! Connects to a database, binds, streams and cancels. Never collects a result.
 //!
 //! A [`Source`] names a database. A [`Session`] reads it in one snapshot, and a [`Transaction`] writes to it. Each
-//! holds a connection that lives on a thread of its own (`worker`), where the database's `Driver` decodes rows into
-//! batches while the caller works on earlier ones.
+//! holds a connection that lives on a thread of its own (`worker`), where rows are decoded into batches while the
+//! caller works on earlier ones.
+//!
+//! Each kind of database is one folder, with a `Connector` that holds its settings and a `Driver` that is one
+//! connection (both in `driver`). The list in `kinds` chooses among them by the URL's scheme.
 
 mod call;
 mod decode;
 mod driver;
-mod link;
+mod ini;
+mod kinds;
 mod mysql;
 mod postgres;
 mod rows;
 mod session;
-mod settings;
-mod sql_text;
 mod sqlite;
 mod tables;
+mod tls;
 mod url;
 mod watch;
 mod worker;
@@ -24,20 +27,20 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use jiff::tz::TimeZone;
 use tokio_util::sync::CancellationToken as Cancel;
 
+pub use self::driver::{SessionOptions, SetupStatement};
+pub use self::kinds::normalize_url;
 pub use self::rows::Rows;
 pub use self::session::{Session, Transaction};
 pub use self::tables::TableColumn;
-pub use self::url::normalize_url;
 
 use self::driver::{Access, Start};
-use self::settings::Settings;
+use self::kinds::Settings;
 use self::worker::Pool;
 use crate::fault::{At, Result};
-use crate::project::Datasource;
-use crate::statement::Dialect;
+use crate::project::{Datasource, Query};
+use crate::sql::Dialect;
 
 /// A database, with a few idle connections to it.
 #[derive(Clone)]
@@ -54,14 +57,19 @@ impl Source {
         self.0.settings.dialect()
     }
 
+    /// The data source's own `setup`, which the caller builds into [`SessionOptions::setup`].
+    pub fn setup(&self) -> &[At<Query>] {
+        &self.0.settings.setup
+    }
+
     /// Opens one read-only snapshot, which ends when the session is dropped.
-    pub fn read(&self, zone: &TimeZone, cancel: &Cancel) -> Result<Session> {
-        Session::open(&self.0, Start { access: Access::Read, zone: zone.clone(), snapshot: None }, cancel)
+    pub fn read(&self, options: &SessionOptions, cancel: &Cancel) -> Result<Session> {
+        Session::open(&self.0, Start::new(Access::Read, options), cancel)
     }
 
     /// Opens a transaction, which rolls back unless it is committed.
-    pub fn write(&self, zone: &TimeZone, cancel: &Cancel) -> Result<Transaction> {
-        Transaction::open(&self.0, Start { access: Access::Write, zone: zone.clone(), snapshot: None }, cancel)
+    pub fn write(&self, options: &SessionOptions, cancel: &Cancel) -> Result<Transaction> {
+        Transaction::open(&self.0, Start::new(Access::Write, options), cancel)
     }
 }
 

@@ -1,11 +1,10 @@
-//! The two ends of a result: the outlet that a driver fills, and the rows that its caller reads.
+//! The two ends of a result: the writer that a driver fills, and the rows that its caller reads.
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::Instant;
 
 use super::watch::Watch;
-use super::worker::thread_ended;
 use crate::fault::{Fault, Result};
 use crate::limits;
 use crate::project::ByteCount;
@@ -25,19 +24,26 @@ struct Part {
 }
 
 /// Where a driver puts a result.
-pub struct Outlet {
+pub struct RowWriter {
     fields: Vec<Field>,
     batch: RowBatch,
     /// Values pushed for the row in progress.
     filled: usize,
-    /// Absent when only the first row is kept.
+    /// Absent when the rows are kept here.
     stream: Option<(SyncSender<Result<Part>>, Arc<Watch>)>,
     started: bool,
+    /// Without a stream, whether the rows after the first are kept too.
+    keeps_all: bool,
 }
 
-impl Outlet {
+impl RowWriter {
     pub fn for_first_row() -> Self {
-        Self { fields: Vec::new(), batch: RowBatch::new(0), filled: 0, stream: None, started: false }
+        Self { fields: Vec::new(), batch: RowBatch::new(0), filled: 0, stream: None, started: false, keeps_all: false }
+    }
+
+    /// For small results of our own queries.
+    pub fn for_all_rows() -> Self {
+        Self { keeps_all: true, ..Self::for_first_row() }
     }
 
     pub fn set_fields(&mut self, fields: Vec<Field>) {
@@ -55,7 +61,7 @@ impl Outlet {
     pub fn wants_rows(&self) -> bool {
         match &self.stream {
             Some((_, watch)) => !watch.is_abandoned(),
-            None => self.batch.is_empty(),
+            None => self.keeps_all || self.batch.is_empty(),
         }
     }
 
@@ -78,8 +84,12 @@ impl Outlet {
     /// A fault in the value that is due next.
     #[cold]
     pub fn bad_value(&self, problem: &str) -> Fault {
-        let name = self.fields.get(self.filled).map_or("", |field| &field.name);
-        Fault::failure(format!("a value of the column \"{name}\" {problem}"))
+        Fault::failure(format!("a value of the column \"{}\" {problem}", self.column_name()))
+    }
+
+    /// The column whose value is due next.
+    pub fn column_name(&self) -> &str {
+        self.fields.get(self.filled).map_or("", |field| &field.name)
     }
 
     /// Completes a row, and waits if the caller is too far behind.
@@ -116,10 +126,18 @@ impl Outlet {
         }
     }
 
+    pub fn into_texts(self) -> Vec<Vec<String>> {
+        (0..self.batch.len()).map(|row| self.batch.row(row).map(|value| value.to_string()).collect()).collect()
+    }
+
     pub fn into_first_row(self) -> Option<Vec<(String, Scalar)>> {
         let names = self.fields.into_iter().map(|field| field.name);
         (!self.batch.is_empty()).then(|| names.zip(self.batch.row(0).map(Value::to_scalar)).collect())
     }
+}
+
+pub fn thread_ended() -> Fault {
+    Fault::failure("the database connection ended unexpectedly")
 }
 
 pub fn rename(fields: &mut [Field], names: &[String]) {
@@ -136,16 +154,27 @@ pub struct Rows {
     parts: Option<Receiver<Result<Part>>>,
     fault: Option<Fault>,
     watch: Arc<Watch>,
+    /// Rows that have arrived.
+    count: usize,
+    /// What the debug log calls the statement.
+    label: Option<String>,
 }
 
 impl Rows {
-    /// Gives an outlet to `start`, and waits for the first rows to come out of it.
-    pub(super) fn open(watch: &Arc<Watch>, start: impl FnOnce(Outlet)) -> Result<Self> {
+    /// Gives a writer to `start`, and waits for the first rows to come out of it.
+    pub(super) fn open(watch: &Arc<Watch>, start: impl FnOnce(RowWriter)) -> Result<Self> {
         let (sender, parts) = sync_channel(READ_AHEAD);
-        start(Outlet { stream: Some((sender, watch.clone())), ..Outlet::for_first_row() });
-        let mut rows = Self { fields: Vec::new(), ready: None, parts: Some(parts), fault: None, watch: watch.clone() };
+        start(RowWriter { stream: Some((sender, watch.clone())), ..RowWriter::for_first_row() });
+        let (parts, watch) = (Some(parts), watch.clone());
+        let mut rows = Self { fields: Vec::new(), ready: None, parts, fault: None, watch, count: 0, label: None };
         rows.ready = rows.next_batch()?;
         Ok(rows)
+    }
+
+    /// Has the debug log name the statement with its time and its rows, once it has ended.
+    pub fn logged_as(mut self, label: impl FnOnce() -> String) -> Self {
+        self.label = tracing::enabled!(tracing::Level::DEBUG).then(label);
+        self
     }
 
     /// Empty for a procedure that returned no row, because MySQL's driver then learns no names.
@@ -168,6 +197,7 @@ impl Rows {
             match part {
                 Ok(Part { fields, batch, .. }) => {
                     self.fields.extend(fields);
+                    self.count += batch.len();
                     if !batch.is_empty() {
                         return Ok(Some(batch));
                     }
@@ -184,5 +214,8 @@ impl Drop for Rows {
     fn drop(&mut self) {
         self.watch.abandon();
         self.parts.iter().flatten().for_each(drop);
+        if let Some(label) = &self.label {
+            tracing::debug!(rows = self.count, ms = self.watch.spent().as_millis(), "read {label}");
+        }
     }
 }

@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use tokio_util::sync::CancellationToken as Cancel;
 
-use super::driver::Start;
-use super::rows::{Outlet, Rows};
-use super::sql_text;
+use super::driver::{Driver, Start, with_sql};
+use super::rows::{RowWriter, Rows, thread_ended};
 use super::watch::Watch;
-use super::worker::{Pool, Worker, thread_ended};
+use super::worker::{Pool, Worker};
 use crate::fault::{Fault, Result};
-use crate::statement::{Dialect, Sql};
+use crate::sql::{Dialect, Sql};
 use crate::value::{Field, Scalar};
 
 /// One read-only snapshot.
@@ -38,10 +37,10 @@ impl Session {
     pub fn query(&mut self, sql: &Sql) -> Result<Rows> {
         let (worker, watch, sql) = (self.worker()?, Watch::new(&self.cancel, sql.timeout), sql.clone());
         let driver_watch = watch.clone();
-        let rows = Rows::open(&watch, |mut outlet| {
+        let rows = Rows::open(&watch, |mut writer| {
             worker.send(move |driver| {
-                let outcome = driver.run(&sql, &mut outlet, &driver_watch);
-                outlet.finish(outcome.map(drop).map_err(|fault| with_sql(fault, &sql)));
+                let outcome = driver.run(&sql, &mut writer, &driver_watch);
+                writer.finish(outcome.map(drop).map_err(|fault| with_sql(fault, &sql)));
             });
         })?;
         self.streaming = Some(watch);
@@ -51,8 +50,7 @@ impl Session {
     /// A session for queries that run while this one streams. On PostgreSQL it sees the same snapshot.
     pub fn sibling(&mut self) -> Result<Self> {
         if self.start.snapshot.is_none() {
-            let watch = Watch::new(&self.cancel, None);
-            self.start.snapshot = self.worker()?.call(move |driver| driver.share_snapshot(&watch))?;
+            self.start.snapshot = self.call(|driver, watch| driver.share_snapshot(watch))?;
         }
         let mut sibling = Self::open(&self.pool, self.start.clone(), &self.cancel)?;
         // The name lasts only as long as the session that gave it.
@@ -64,6 +62,15 @@ impl Session {
     pub fn describe(&mut self, sql: &Sql) -> Result<Vec<Field>> {
         let (watch, sql) = (Watch::new(&self.cancel, sql.timeout), sql.clone());
         self.worker()?.call(move |driver| driver.describe(&sql, &watch).map_err(|fault| with_sql(fault, &sql)))
+    }
+
+    /// Does some work on the connection's thread.
+    pub(super) fn call<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut dyn Driver, &Arc<Watch>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let watch = Watch::new(&self.cancel, None);
+        self.worker()?.call(move |driver| work(driver, &watch))
     }
 
     fn is_streaming(&self) -> bool {
@@ -110,44 +117,28 @@ impl Transaction {
 
     pub fn commit(self) -> Result<()> {
         self.check_sound()?;
-        let watch = Watch::new(&self.session.cancel, None);
-        self.session.worker()?.call(move |driver| driver.commit(&watch)).map_err(|fault| fault.context("cannot commit"))
+        self.session.call(|driver, watch| driver.commit(watch)).map_err(|fault| fault.context("cannot commit"))
     }
 
     fn check_sound(&self) -> Result<()> {
         if self.failed { Err(Fault::failure("an earlier statement of the transaction failed")) } else { Ok(()) }
     }
 
-    fn run(&mut self, sql: &Sql) -> Result<(u64, Outlet)> {
+    fn run(&mut self, sql: &Sql) -> Result<(u64, RowWriter)> {
         self.check_sound()?;
         self.failed = true;
-        if sql_text::controls_transaction(sql) {
+        if sql.controls_transaction(self.session.dialect()) {
             let fault = Fault::failure("a statement cannot begin or end a transaction")
                 .help("leave it out: each of `before` and `after` is one transaction already");
             return Err(with_sql(fault, sql));
         }
         let (watch, sql) = (Watch::new(&self.session.cancel, sql.timeout), sql.clone());
         let outcome = self.session.worker()?.call(move |driver| {
-            let mut outlet = Outlet::for_first_row();
-            let changed = driver.run(&sql, &mut outlet, &watch).map_err(|fault| with_sql(fault, &sql))?;
-            Ok((changed, outlet))
+            let mut writer = RowWriter::for_first_row();
+            let changed = driver.run(&sql, &mut writer, &watch).map_err(|fault| with_sql(fault, &sql))?;
+            Ok((changed, writer))
         });
         self.failed = outcome.is_err();
         outcome
     }
-}
-
-/// Adds the SQL as evidence. Bound values stay out of it, since a parameter may be a secret.
-fn with_sql(fault: Fault, sql: &Sql) -> Fault {
-    const SHOWN_BYTES: usize = 4000;
-    let text = sql.to_string();
-    let text = text.trim();
-    let shown = &text[..text.floor_char_boundary(SHOWN_BYTES)];
-    let fault = match sql.false_space().map(u32::from) {
-        Some(code) => {
-            fault.note(format!("the SQL holds U+{code:04X}, which looks like a space but is none to a database"))
-        }
-        None => fault,
-    };
-    fault.note(format!("SQL: {shown}{}", if shown.len() < text.len() { " …" } else { "" }))
 }

@@ -8,6 +8,10 @@ use tokio_util::sync::CancellationToken as Cancel;
 
 use crate::fault::{Fault, Result};
 
+/// Between two looks at the watch. A result that is nearly over ends by itself in this time.
+pub const LOOK_EVERY: Duration = Duration::from_millis(25);
+const CLEAN_UP_TIME: Duration = Duration::from_secs(2);
+
 /// Shared by a statement's caller and its connection's thread, which looks at it as it works.
 pub struct Watch {
     cancel: Cancel,
@@ -30,6 +34,21 @@ impl Watch {
         })
     }
 
+    /// A watch for another statement of the same run.
+    pub fn with_limit(&self, limit: Option<Duration>) -> Arc<Self> {
+        Self::new(&self.cancel, limit)
+    }
+
+    /// For tidying up, which goes ahead even when the run is cancelled.
+    pub fn for_clean_up() -> Arc<Self> {
+        Self::new(&Cancel::new(), Some(CLEAN_UP_TIME))
+    }
+
+    /// The database's time so far.
+    pub fn spent(&self) -> Duration {
+        self.started.elapsed().saturating_sub(Duration::from_micros(self.excused.load(Ordering::Relaxed)))
+    }
+
     /// The caller wants no more rows.
     pub fn abandon(&self) {
         self.abandoned.store(true, Ordering::Relaxed);
@@ -47,14 +66,22 @@ impl Watch {
         if self.cancel.is_cancelled() { Err(Fault::failure("the query was cancelled")) } else { Ok(()) }
     }
 
+    /// Waits for a reason to stop.
+    pub async fn stopped(&self) -> Fault {
+        loop {
+            tokio::time::sleep(LOOK_EVERY).await;
+            if let Err(reason) = self.check() {
+                return reason;
+            }
+        }
+    }
+
     /// Fails with the reason to stop, if there is one.
     pub fn check(&self) -> Result<()> {
         self.check_cancel()?;
-        let spent =
-            || self.started.elapsed().saturating_sub(Duration::from_micros(self.excused.load(Ordering::Relaxed)));
         match self.limit {
             _ if self.is_abandoned() => Err(Fault::failure("the rest of the result was not wanted")),
-            Some(limit) if spent() >= limit => {
+            Some(limit) if self.spent() >= limit => {
                 Err(Fault::failure(format!("the statement ran past its timeout of {limit:?}")))
             }
             _ => Ok(()),

@@ -7,10 +7,11 @@ use std::time::Duration;
 
 use tokio_util::sync::CancellationToken as Cancel;
 
-use super::driver::{self, Driver, Start};
-use super::settings::Settings;
+use super::driver::{Driver, Start};
+use super::kinds::Settings;
+use super::rows::thread_ended;
 use super::watch::Watch;
-use crate::fault::{Fault, OrFail, Result};
+use crate::fault::{OrFail, Result};
 
 const IDLE_CONNECTIONS: usize = 8;
 const IDLE_TIME: Duration = Duration::from_secs(30);
@@ -35,7 +36,7 @@ impl Worker {
         let (reply, connected) = sync_channel(1);
         let (settings, start, watch) = (settings.clone(), start.clone(), Watch::new(cancel, None));
         let span = tracing::Span::current();
-        let work = move || match span.in_scope(|| driver::connect(&settings, &start, &watch)) {
+        let work = move || match span.in_scope(|| settings.connect(&start, &watch)) {
             Ok(mut driver) => {
                 drop((span, reply.send(Ok(()))));
                 serve(driver.as_mut(), &inbox);
@@ -81,10 +82,6 @@ fn serve(driver: &mut dyn Driver, inbox: &Receiver<Order>) {
     }
 }
 
-pub fn thread_ended() -> Fault {
-    Fault::failure("the database connection ended unexpectedly")
-}
-
 pub struct Pool {
     pub settings: Arc<Settings>,
     idle: Mutex<Vec<Worker>>,
@@ -99,8 +96,9 @@ impl Pool {
     pub fn begin(&self, start: &Start, cancel: &Cancel) -> Result<Worker> {
         let watch = Watch::new(cancel, Some(self.settings.connect_timeout));
         watch.check()?;
-        let rested = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        if let Some(worker) = rested {
+        // A setup that failed on an idle connection would run a second time on the new one.
+        let rested = start.setup.is_empty().then(|| self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop());
+        if let Some(worker) = rested.flatten() {
             // The server may have closed it meanwhile. A real fault will show again on a new connection.
             let start = start.clone();
             if worker.call(move |driver| driver.begin(&start, &watch)).is_ok() {

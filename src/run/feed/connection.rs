@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use jiff::tz::TimeZone;
 use tokio_util::sync::CancellationToken as Cancel;
 
 use super::cache::Caches;
-use crate::fault::{Fault, Result};
-use crate::source::{Rows, Session, Source};
+use super::setup::Preparation;
+use crate::fault::{Fault, Result, Warnings};
+use crate::source::{Rows, Session, SessionOptions, Source};
 use crate::statement::{Argument, Dialect, Fetch, Sql, Statement, Table, Wrapped};
 use crate::value::{Field, Scalar, Value};
 
 pub struct Connection {
     source: Source,
-    zone: TimeZone,
+    options: SessionOptions,
+    preparation: Preparation,
     cancel: Cancel,
     /// Both are opened on first use.
     main: Option<Session>,
@@ -23,9 +24,13 @@ pub struct Connection {
 
 impl Connection {
     /// Connects at once, so that an unreachable server is not blamed on a statement.
-    pub fn open(source: Source, zone: &TimeZone, cancel: &Cancel) -> Result<Self> {
-        let main = Some(source.read(zone, cancel)?);
-        Ok(Self { source, zone: zone.clone(), cancel: cancel.clone(), main, side: None, caches: Caches::default() })
+    pub fn open(source: Source, options: SessionOptions, preparation: Preparation, cancel: &Cancel) -> Result<Self> {
+        let main = Some(source.read(&options, cancel)?);
+        Ok(Self { source, options, preparation, cancel: cancel.clone(), main, side: None, caches: Caches::default() })
+    }
+
+    pub fn warnings(&self) -> &Warnings {
+        &self.options.warnings
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -43,7 +48,10 @@ impl Connection {
             self.side()?;
         }
         self.caches.flush_for(statement);
-        self.main()?.query(sql)
+        let lost = self.preparation.warnings_for(sql, self.dialect());
+        lost.iter().for_each(|warning| self.warnings().add(warning));
+        let rows = self.main()?.query(sql).map_err(|fault| lost.into_iter().fold(fault, Fault::note))?;
+        Ok(rows.logged_as(|| statement.to_string()))
     }
 
     pub fn describe_main(&mut self, statement: &Statement, sql: &Sql) -> Result<Vec<Field>> {
@@ -51,19 +59,22 @@ impl Connection {
     }
 
     pub fn first_row(&mut self, sql: &Sql) -> Result<Option<Vec<Scalar>>> {
-        let table = collect(self.main()?.query(sql)?)?;
+        let table = collect(self.main()?.query(sql)?.logged_as(|| "a count or a key".to_owned()))?;
         Ok(table.batches.first().map(|batch| batch.row(0).map(Value::to_scalar).collect()))
     }
 
     pub fn count(&mut self, rows: &Wrapped) -> Result<u64> {
         match self.first_row(&rows.count())?.as_deref() {
             Some([Scalar::Int(count)]) => Ok(count.unsigned_abs()),
+            // Oracle has one type for all numbers.
+            Some([Scalar::Float(count)]) => Ok(*count as u64),
+            Some([Scalar::Decimal(count)]) => count.parse().map_err(|_| Fault::failure("the count is no whole number")),
             _ => Err(Fault::failure("the database gave no count")),
         }
     }
 
     fn main(&mut self) -> Result<&mut Session> {
-        let session = self.main.take().map_or_else(|| self.source.read(&self.zone, &self.cancel), Ok)?;
+        let session = self.main.take().map_or_else(|| self.source.read(&self.options, &self.cancel), Ok)?;
         Ok(self.main.insert(session))
     }
 
@@ -85,7 +96,8 @@ impl Fetch for Connection {
         if let Some(table) = statement.cache.as_ref().and_then(|model| self.caches.of(model).get(&sql)) {
             return Ok(table);
         }
-        let table = Arc::new(self.side()?.query(&sql).and_then(collect).map_err(|fault| statement.blame(fault))?);
+        let rows = self.side()?.query(&sql).map(|rows| rows.logged_as(|| statement.to_string()));
+        let table = Arc::new(rows.and_then(collect).map_err(|fault| statement.blame(fault))?);
         if let Some(model) = &statement.cache {
             self.caches.of(model).put(&sql, &table);
         }

@@ -8,6 +8,7 @@ mod connection;
 mod keyset;
 mod refine;
 mod results;
+mod setup;
 mod start;
 mod stream;
 #[cfg(test)]
@@ -15,7 +16,6 @@ mod tests;
 mod write;
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -26,11 +26,13 @@ use self::connection::Connection;
 use self::refine::Described;
 pub use self::refine::Refine;
 pub use self::results::Feed;
+use self::setup::Preparation;
+pub use self::setup::ReportSetup;
 use self::start::{describe, start};
 use self::stream::Window;
 use crate::fault::{At, Fault, Result, Warnings};
 use crate::project::{Keyset, Params, Query};
-use crate::source::Source;
+use crate::source::{Session, SessionOptions, Source};
 use crate::statement::{Argument, Catalog, Flattener, Plan, Select, Sql, Statement};
 pub use crate::statement::{Comparison, Filter};
 use crate::value::Fields;
@@ -52,13 +54,20 @@ pub struct ReadOptions {
     pub cancel: Cancel,
     /// Takes what the database and the result maps warn of.
     pub warnings: Warnings,
-    /// The report's `setup`, and the data source that it is for.
-    pub setup: Option<(String, Vec<At<Query>>)>,
+    pub setup: Option<ReportSetup>,
 }
 
 impl ReadOptions {
     pub fn in_zone(zone: TimeZone) -> Self {
         Self { zone, cancel: Cancel::new(), warnings: Warnings::default(), setup: None }
+    }
+
+    fn for_session(&self, preparation: &Preparation) -> SessionOptions {
+        SessionOptions {
+            zone: self.zone.clone(),
+            warnings: self.warnings.clone(),
+            setup: preparation.statements.clone(),
+        }
     }
 }
 
@@ -85,7 +94,7 @@ impl Reader {
     /// Takes `argument` in place of the request's parameters, since it may be one bare value or list.
     pub fn open_with(&mut self, request: &FeedRequest<'_>, argument: &Argument) -> Result<Feed<'_>> {
         let (statement, sql) = self.build(request, argument)?;
-        let connection = self.connection(request.datasource)?;
+        let connection = self.connection(request.datasource, request.params)?;
         let asked = Window { skip: request.skip, max: request.max };
         let (rows, parents) = if statement.groups_rows() { (Window::ALL, asked) } else { (asked, Window::ALL) };
         let (stream, plan) = start(connection, &statement, &sql, request, rows)?;
@@ -95,7 +104,7 @@ impl Reader {
     /// Prepares the statement and runs nothing. Empty for a write, and for a procedure that only a run can describe.
     pub fn describe(&mut self, request: &FeedRequest<'_>) -> Result<Fields> {
         let (statement, sql) = self.build(request, &request.params.into())?;
-        let connection = self.connection(request.datasource)?;
+        let connection = self.connection(request.datasource, request.params)?;
         let dialect = connection.dialect();
         // Several statements that end in a query are meant for a section, which the database then refuses.
         if let parts @ [_, .., last] = &sql.statements(dialect)[..]
@@ -123,8 +132,8 @@ impl Reader {
     pub fn count(&mut self, request: &FeedRequest<'_>) -> Result<u64> {
         let argument = request.params.into();
         let (statement, sql) = self.build(request, &argument)?;
-        let connection = self.connection(request.datasource)?;
-        let refine = &Refine { sort: Vec::new(), filters: request.refine.filters.clone() };
+        let connection = self.connection(request.datasource, request.params)?;
+        let refine = &Refine { sort: Vec::new(), ..request.refine.clone() };
         if statement.groups_rows() || Select::of(&sql, connection.dialect()).is_none() {
             let request = FeedRequest { skip: 0, max: None, keyset: None, refine, ..*request };
             return self.open_with(&request, &argument)?.count();
@@ -143,7 +152,20 @@ impl Reader {
         let source = self.source(datasource)?;
         let resolve = |query| self.catalog.resolve(query, Some(source.dialect()));
         let statements = queries.iter().map(resolve).collect::<Result<Vec<_>>>()?;
-        write::run_all(source.write(&self.options.zone, &self.options.cancel)?, &statements, params, source.dialect())
+        let transaction = source.write(&self.options.for_session(&Preparation::default()), &self.options.cancel)?;
+        write::run_all(transaction, &statements, params, source.dialect())
+    }
+
+    /// A snapshot of its own, for asking about tables.
+    pub fn session(&self, datasource: &str) -> Result<Session> {
+        let preparation = self.prepare(datasource, &Params::default())?;
+        self.source(datasource)?.read(&self.options.for_session(&preparation), &self.options.cancel)
+    }
+
+    fn prepare(&self, datasource: &str, params: &Params) -> Result<Preparation> {
+        let source = self.source(datasource)?;
+        let of_report = self.options.setup.as_ref().filter(|report| report.datasource == datasource);
+        Preparation::new(&self.catalog, source.dialect(), source.setup(), of_report, params)
     }
 
     fn source(&self, name: &str) -> Result<&Source> {
@@ -157,11 +179,16 @@ impl Reader {
         Ok((statement, sql))
     }
 
-    fn connection(&mut self, name: &str) -> Result<&mut Connection> {
-        let source = self.source(name)?.clone();
-        Ok(match self.connections.entry(name.to_owned()) {
-            Entry::Occupied(open) => open.into_mut(),
-            Entry::Vacant(place) => place.insert(Connection::open(source, &self.options.zone, &self.options.cancel)?),
-        })
+    /// The setup takes the parameters of the first statement that needs the data source.
+    fn connection(&mut self, name: &str, params: &Params) -> Result<&mut Connection> {
+        let connection = match self.connections.remove(name) {
+            Some(open) => open,
+            None => {
+                let preparation = self.prepare(name, params)?;
+                let options = self.options.for_session(&preparation);
+                Connection::open(self.source(name)?.clone(), options, preparation, &self.options.cancel)?
+            }
+        };
+        Ok(self.connections.entry(name.to_owned()).or_insert(connection))
     }
 }

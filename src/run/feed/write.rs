@@ -1,6 +1,7 @@
 //! The statements of `before` and `after`, with their `selectKey`.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::fault::{Fault, Result};
 use crate::project::Params;
@@ -19,8 +20,11 @@ pub fn run_all(
             select_key(key, &mut transaction, &mut params, dialect)?;
         }
         let sql = statement.build(&(&params).into(), Some(dialect))?;
+        let started = Instant::now();
         let changed: Result<u64> = sql.statements(dialect).iter().map(|sql| transaction.execute(sql)).sum();
-        counts.push(changed.map_err(|fault| statement.blame(fault))?);
+        let rows = changed.map_err(|fault| statement.blame(fault))?;
+        tracing::debug!(rows, ms = started.elapsed().as_millis(), "ran {statement}");
+        counts.push(rows);
         if let Some(key) = statement.key.as_deref().filter(|key| !key.comes_first) {
             select_key(key, &mut transaction, &mut params, dialect)?;
         }

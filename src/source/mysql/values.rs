@@ -7,9 +7,9 @@ use jiff::tz::{Offset, TimeZone};
 use sqlx::mysql::{MySql, MySqlColumn, MySqlRow};
 use sqlx::{Column, Decode, Row, Type, TypeInfo};
 
-use crate::fault::Result;
+use crate::fault::{Result, Warnings};
 use crate::source::decode;
-use crate::source::rows::Outlet;
+use crate::source::rows::RowWriter;
 use crate::value::{Field, Kind, Value};
 
 /// How the server shows a TIMESTAMP.
@@ -18,10 +18,11 @@ pub struct Clock {
     pub zone: TimeZone,
     /// The session's offset, where the server does not follow the zone itself.
     pub fixed: Option<Offset>,
+    pub warnings: Warnings,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Reading {
+enum Decoding {
     Signed,
     Unsigned,
     Bits {
@@ -41,7 +42,7 @@ enum Reading {
     Unknown,
 }
 
-impl Reading {
+impl Decoding {
     fn of(column: &MySqlColumn) -> Self {
         let type_info = column.type_info();
         match type_info.name().split(' ').next().unwrap_or_default() {
@@ -86,56 +87,61 @@ impl Reading {
 }
 
 pub fn fields(columns: &[MySqlColumn]) -> Vec<Field> {
-    columns.iter().map(|column| Field::new(column.name(), Reading::of(column).kind())).collect()
+    columns.iter().map(|column| Field::new(column.name(), Decoding::of(column).kind())).collect()
 }
 
 pub struct Decoder {
-    readings: Vec<Reading>,
+    decodings: Vec<Decoding>,
     clock: Clock,
     scratch: String,
 }
 
 impl Decoder {
     pub fn new(columns: &[MySqlColumn], clock: &Clock) -> Self {
-        Self { readings: columns.iter().map(Reading::of).collect(), clock: clock.clone(), scratch: String::new() }
+        Self { decodings: columns.iter().map(Decoding::of).collect(), clock: clock.clone(), scratch: String::new() }
     }
 
-    pub fn row(&mut self, row: &MySqlRow, outlet: &mut Outlet) -> Result<()> {
-        for (index, reading) in self.readings.iter().enumerate() {
+    pub fn row(&mut self, row: &MySqlRow, writer: &mut RowWriter) -> Result<()> {
+        for (index, decoding) in self.decodings.iter().enumerate() {
             // Not `is_null`, which also holds for the date 0000-00-00.
             let value = match row.try_get_raw(index).ok().and_then(|raw| <&[u8] as Decode<MySql>>::decode(raw).ok()) {
-                Some(bytes) => binary(*reading, bytes, &self.clock, &mut self.scratch),
+                Some(bytes) => binary(*decoding, bytes, &self.clock, &mut self.scratch),
                 None => Some(Value::Null),
             };
-            outlet.push(value.ok_or_else(|| outlet.bad_value("is not in the form of its type"))?)?;
+            if let (Some(Value::Instant(moment, _)), None) = (value, self.clock.fixed)
+                && decode::local_instant(moment, &self.clock.zone).1
+            {
+                self.clock.warnings.add(decode::repeated_hour_warning(writer.column_name()));
+            }
+            writer.push(value.ok_or_else(|| writer.bad_value("is not in the form of its type"))?)?;
         }
-        outlet.end_row();
+        writer.end_row();
         Ok(())
     }
 }
 
 #[inline]
-fn binary<'a>(reading: Reading, bytes: &'a [u8], clock: &Clock, scratch: &'a mut String) -> Option<Value<'a>> {
-    Some(match reading {
-        Reading::Text | Reading::Unknown => decode::text(bytes),
-        Reading::Signed => Value::Int(match *bytes {
+fn binary<'a>(decoding: Decoding, bytes: &'a [u8], clock: &Clock, scratch: &'a mut String) -> Option<Value<'a>> {
+    Some(match decoding {
+        Decoding::Text | Decoding::Unknown => decode::text(bytes),
+        Decoding::Signed => Value::Int(match *bytes {
             [a] => a.cast_signed().into(),
             [a, b] => i16::from_le_bytes([a, b]).into(),
             [a, b, c, d] => i32::from_le_bytes([a, b, c, d]).into(),
             _ => i64::from_le_bytes(bytes.try_into().ok()?),
         }),
-        Reading::Unsigned => unsigned(bytes.iter().rev().fold(0, append), scratch),
-        Reading::Bits { width, is_stored } => bits(bytes, width, is_stored, scratch),
-        Reading::Single => decode::single(f32::from_le_bytes(bytes.try_into().ok()?), scratch),
-        Reading::Double => Value::Float(f64::from_le_bytes(bytes.try_into().ok()?)),
-        Reading::Decimal => {
+        Decoding::Unsigned => unsigned(bytes.iter().rev().fold(0, append), scratch),
+        Decoding::Bits { width, is_stored } => bits(bytes, width, is_stored, scratch),
+        Decoding::Single => decode::single(f32::from_le_bytes(bytes.try_into().ok()?), scratch),
+        Decoding::Double => Value::Float(f64::from_le_bytes(bytes.try_into().ok()?)),
+        Decoding::Decimal => {
             // ZEROFILL pads on the left.
             let padding = bytes.windows(2).take_while(|pair| pair[0] == b'0' && pair[1] != b'.').count();
             Value::Decimal(std::str::from_utf8(&bytes[padding..]).ok()?)
         }
-        Reading::Bytes => Value::Bytes(bytes),
-        Reading::Time => time(padded(bytes)?, scratch)?,
-        Reading::Date | Reading::DateTime | Reading::Instant => moment(reading, padded(bytes)?, clock, scratch)?,
+        Decoding::Bytes => Value::Bytes(bytes),
+        Decoding::Time => time(padded(bytes)?, scratch)?,
+        Decoding::Date | Decoding::DateTime | Decoding::Instant => moment(decoding, padded(bytes)?, clock, scratch)?,
     })
 }
 
@@ -179,24 +185,22 @@ fn padded<const N: usize>(bytes: &[u8]) -> Option<[u8; N]> {
 }
 
 #[inline]
-fn moment<'a>(reading: Reading, parts: [u8; 11], clock: &Clock, out: &'a mut String) -> Option<Value<'a>> {
+fn moment<'a>(decoding: Decoding, parts: [u8; 11], clock: &Clock, out: &'a mut String) -> Option<Value<'a>> {
     let [y1, y2, month, day, hour, minute, second, micros @ ..] = parts;
     let (year, micros) = (i16::from_le_bytes([y1, y2]), i32::from_le_bytes(micros));
     let nanos = micros.checked_mul(1000)?;
     match DateTime::new(year, month as i8, day as i8, hour as i8, minute as i8, second as i8, nanos) {
-        Ok(moment) if year > 0 => match (reading, clock.fixed) {
-            (Reading::Date, _) => Some(Value::Date(moment.date())),
-            (Reading::Instant, Some(offset)) => decode::instant(moment, offset, &clock.zone),
-            (Reading::Instant, None) => {
-                Some(Value::Instant(moment, clock.zone.to_offset(clock.zone.to_timestamp(moment).ok()?)))
-            }
+        Ok(moment) if year > 0 => match (decoding, clock.fixed) {
+            (Decoding::Date, _) => Some(Value::Date(moment.date())),
+            (Decoding::Instant, Some(offset)) => decode::instant(moment, offset, &clock.zone),
+            (Decoding::Instant, None) => Some(decode::local_instant(moment, &clock.zone).0),
             _ => Some(Value::DateTime(moment)),
         },
         // Such as 0000-00-00 and 2020-02-31.
         _ => {
             out.clear();
             write!(out, "{year:04}-{month:02}-{day:02}").ok()?;
-            if reading != Reading::Date {
+            if decoding != Decoding::Date {
                 out.push(' ');
                 write_clock(hour.into(), minute, second, micros, out)?;
             }
@@ -214,7 +218,7 @@ fn time(parts: [u8; 12], out: &mut String) -> Option<Value<'_>> {
         _ => {
             (if negative == 0 { "" } else { "-" }).clone_into(out);
             write_clock(u64::from(days) * 24 + u64::from(hour), minute, second, micros, out)?;
-            Some(Value::Text(out))
+            Some(Value::Duration(out))
         }
     }
 }

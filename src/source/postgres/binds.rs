@@ -1,20 +1,14 @@
 //! Parameters that behave as the same values would when typed into psql.
 //!
-//! There a quoted literal takes whatever type its place calls for, while sqlx sends every string as TEXT, in binary.
-//! So text is first left untyped for the server to infer, and is then sent as text inside a cast to that type.
+//! There a quoted literal takes whatever type its place calls for, so text is sent without a type.
 
 use std::fmt::Write;
 
 use jiff::civil::{DateTime, Time, date};
-use sqlx::encode::IsNull;
-use sqlx::error::BoxDynError;
-use sqlx::postgres::types::Oid;
-use sqlx::postgres::{PgArgumentBuffer, PgArguments, PgTypeInfo, Postgres};
-use sqlx::{Arguments, Encode, Type};
 
+use super::client::Parameter;
 use super::values::oid;
-use crate::fault::{Fault, Result};
-use crate::statement::{Bind, Sql};
+use crate::sql::{Bind, Dialect, Sql, scan};
 use crate::value::{Kind, Scalar};
 
 /// How one placeholder is written and sent.
@@ -24,12 +18,12 @@ pub enum Form {
     Null(Option<&'static str>),
     /// In the binary form of this type.
     Binary(u32),
-    /// As text of a type that the server is yet to infer.
+    /// As text of a type that the server infers.
     Untyped,
-    /// As text of this type of string.
-    Text(u32),
+    /// As the type `text`.
+    Text,
     /// As text, cast to this type.
-    Cast(String),
+    Cast(&'static str),
     /// Not sent: the parameter of this earlier placeholder.
     Same(usize),
 }
@@ -39,15 +33,18 @@ impl Form {
     pub fn of(bind: &Bind, following: &str) -> Self {
         let declared = bind.kind.and_then(type_name);
         // Nothing could be inferred there, and asking would leave an error in the server's log.
-        let is_tested = || following.trim_start().get(..3).is_some_and(|word| word.eq_ignore_ascii_case("is "));
+        let is_tested = || {
+            let mut words = scan::code(following, Some(Dialect::Postgres)).filter(|word| !word.is("not"));
+            words.next().is_some_and(|word| word.is("is")) && words.next().is_some_and(|word| word.is("null"))
+        };
         match &bind.value {
             Scalar::Null => Self::Null(declared.filter(|_| bind.output.is_none())),
             Scalar::Text(_) | Scalar::Duration(_) | Scalar::Money(..) => match declared {
-                Some(name) => Self::Cast(name.to_owned()),
-                None if is_tested() => Self::Text(oid::TEXT),
+                Some(name) => Self::Cast(name),
+                None if is_tested() => Self::Text,
                 None => Self::Untyped,
             },
-            Scalar::Decimal(_) => Self::Cast("numeric".to_owned()),
+            Scalar::Decimal(_) => Self::Cast("numeric"),
             Scalar::Bool(_) => Self::Binary(oid::BOOL),
             Scalar::Int(number) => Self::Binary(if i32::try_from(*number).is_ok() { oid::INT4 } else { oid::INT8 }),
             Scalar::Float(_) => Self::Binary(oid::FLOAT8),
@@ -59,19 +56,14 @@ impl Form {
         }
     }
 
-    /// A NULL that can stand in for the value.
-    pub fn null_like(bind: &Bind) -> Self {
-        Self::Null(bind.value.kind().or(bind.kind).and_then(type_name))
-    }
-
-    /// The type of its parameter, if it has one of its own.
-    pub fn sent_as(&self) -> Option<PgTypeInfo> {
-        Some(PgTypeInfo::with_oid(Oid(match self {
-            Self::Null(_) | Self::Same(_) => return None,
-            Self::Untyped => 0,
-            Self::Binary(oid) | Self::Text(oid) => *oid,
-            Self::Cast(_) => oid::TEXT,
-        })))
+    /// The type of its parameter, if it has one of its own. The server infers a type for 0.
+    pub fn sent_as(&self) -> Option<u32> {
+        match self {
+            Self::Null(_) | Self::Same(_) => None,
+            Self::Untyped => Some(0),
+            Self::Binary(oid) => Some(*oid),
+            Self::Text | Self::Cast(_) => Some(oid::TEXT),
+        }
     }
 }
 
@@ -124,13 +116,12 @@ pub fn share_equal(sql: &Sql, forms: &mut [Form]) {
     }
 }
 
-pub fn arguments(sql: &Sql, forms: &[Form]) -> Result<PgArguments> {
-    let mut arguments = PgArguments::default();
-    for (bind, type_info) in sql.binds.iter().zip(forms).filter_map(|(bind, form)| Some((bind, form.sent_as()?))) {
-        let raw = Raw { bytes: encode(&bind.value), type_info };
-        arguments.add(raw).map_err(|error| Fault::failure(format!("cannot send a parameter: {error}")))?;
-    }
-    Ok(arguments)
+pub fn arguments(sql: &Sql, forms: &[Form]) -> Vec<Parameter> {
+    let parameter = |(bind, form): (&Bind, &Form)| {
+        let is_binary = matches!(form, Form::Binary(_));
+        Some(Parameter { type_id: form.sent_as()?, is_binary, bytes: encode(&bind.value) })
+    };
+    sql.binds.iter().zip(forms).filter_map(parameter).collect()
 }
 
 fn encode(value: &Scalar) -> Vec<u8> {
@@ -153,28 +144,5 @@ fn encode(value: &Scalar) -> Vec<u8> {
         Scalar::Instant(moment, offset) => {
             (micros(*moment) - i64::from(offset.seconds()) * 1_000_000).to_be_bytes().into()
         }
-    }
-}
-
-/// A parameter that is already in the binary form of its type.
-pub struct Raw {
-    pub bytes: Vec<u8>,
-    pub type_info: PgTypeInfo,
-}
-
-impl Type<Postgres> for Raw {
-    fn type_info() -> PgTypeInfo {
-        PgTypeInfo::with_oid(Oid(oid::BYTEA))
-    }
-}
-
-impl Encode<'_, Postgres> for Raw {
-    fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
-        buffer.extend_from_slice(&self.bytes);
-        Ok(IsNull::No)
-    }
-
-    fn produces(&self) -> Option<PgTypeInfo> {
-        Some(self.type_info.clone())
     }
 }

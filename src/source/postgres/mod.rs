@@ -1,197 +1,226 @@
-//! PostgreSQL through sqlx.
+//! PostgreSQL, through the messages of the postgres-protocol crate.
+//!
+//! `options` and `login` connect as libpq does, `client` sends requests and cancels them, `prepare` and `execute` run
+//! a statement, and `binds` and `values` convert. Types without a decoder are asked for as text, column by column.
 //!
 //! All happens inside a transaction, with unnamed statements and local settings, so that PgBouncer works in its
 //! transaction mode. A savepoint lets the snapshot outlive a statement that fails or is cancelled.
 
 mod binds;
-mod plan;
-mod procedure;
+mod client;
+mod error;
+mod execute;
+mod login;
+mod options;
+mod passfile;
+mod prepare;
+mod socket;
 mod values;
+mod wire;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::TryStreamExt;
 use jiff::tz::TimeZone;
-use sqlx::postgres::{PgConnectOptions, PgConnection, PgDatabaseError, PgRow};
-use sqlx::{AssertSqlSafe, Either, Error, Executor, Row};
 
-use self::plan::{Plan, Planner};
-use self::values::Decoder;
-use super::driver::{Access, Driver, Start, WRITE_HELP, not_a_query};
-use super::link::{self, Link, Pace};
-use super::rows::{self, Outlet};
+use self::client::Client;
+use self::login::Login;
+use self::options::Options;
+use self::prepare::{Planner, RELEASE, RESTORE, SAVE};
+use super::call;
+use super::driver::{self, Access, Connector, Definition, Driver, SourceKind, Start, TableName, not_a_query};
+use super::rows::{self, RowWriter};
+use super::url::{Credentials, ServerAddress};
 use super::watch::Watch;
-use super::{call, sql_text};
 use crate::fault::{Fault, Result};
-use crate::project::Secret;
-use crate::statement::Sql;
-use crate::value::Field;
+use crate::sql::{Dialect, Sql};
+use crate::value::{Field, Value};
 
-const SAVE: &str = "SAVEPOINT reportd";
-const RELEASE: &str = "RELEASE SAVEPOINT reportd";
-const RESTORE: &str = "ROLLBACK TO SAVEPOINT reportd";
+pub const KIND: SourceKind = SourceKind {
+    name: "a PostgreSQL server",
+    schemes: &["postgres", "postgresql", "pgsql"],
+    form: "postgres://user@host:5432/database",
+    keys: &["username", "password", "password_file", "ca_file"],
+    parse,
+};
 
-pub struct Postgres {
-    link: Link<PgConnection>,
+const DIALECT: Dialect = Dialect::Postgres;
+/// Dates keep the database's order of day and month. A scan starts at the table's start, so that pages agree.
+const SETTINGS: [&str; 4] =
+    ["DateStyle = ISO", "extra_float_digits = 3", "client_min_messages = warning", "synchronize_seqscans = off"];
+/// Sent with the ROLLBACK, so that a pooler cannot hand the backend on in between.
+const UNDO_SETUP: &str = "; RESET SESSION AUTHORIZATION; RESET ROLE; RESET ALL; DISCARD TEMP";
+
+struct Server {
+    options: Arc<Options>,
+    credentials: Credentials,
+}
+
+fn parse(definition: &Definition<'_>) -> Result<Box<dyn Connector>> {
+    let blame = |fault| definition.blame_url(fault);
+    let mut address = ServerAddress::parse(DIALECT, &definition.url).map_err(blame)?;
+    address.apply(definition.keys, definition.root);
+    let credentials = Credentials::new(address.password.take(), definition.keys, definition.root)?;
+    Ok(Box::new(Server { options: Arc::new(Options::new(address).map_err(blame)?), credentials }))
+}
+
+impl Connector for Server {
+    fn dialect(&self) -> Dialect {
+        DIALECT
+    }
+
+    fn place(&self) -> String {
+        self.options.address().place()
+    }
+
+    fn connect_timeout(&self) -> Option<Duration> {
+        let outside_url = || self.options.number("connect_timeout").map(|seconds| Duration::from_secs(seconds.into()));
+        self.options.address().connect_timeout.or_else(outside_url)
+    }
+
+    fn connect(&self, start: &Start, timeout: Duration, watch: &Arc<Watch>) -> Result<Box<dyn Driver>> {
+        self.options.address().check_files()?;
+        let password = self.credentials.password()?;
+        let login = Login { options: &self.options, password, timeout, warnings: &start.warnings, watch };
+        Ok(Box::new(Postgres {
+            client: login.connect()?,
+            planner: Planner::new(Access::Read),
+            zone: TimeZone::UTC,
+            failed: false,
+            has_state: false,
+            has_setup: false,
+        }))
+    }
+}
+
+struct Postgres {
+    client: Client,
     planner: Planner,
     zone: TimeZone,
     /// The last statement failed, which blocks the transaction until it returns to its savepoint.
     failed: bool,
     /// A statement may have left something that outlasts the transaction, such as a temporary table.
     has_state: bool,
+    has_setup: bool,
 }
 
 impl Postgres {
-    pub fn open(url: &Secret, connect_timeout: Duration, watch: &Watch) -> Result<Self> {
-        let mut options: PgConnectOptions = url.expose().parse().map_err(fault)?;
-        if options.get_application_name().is_none() {
-            options = options.application_name("reportd");
-        }
-        // PgBouncer refuses a client that sets extra_float_digits when it connects.
-        let options = options.statement_cache_capacity(0).extra_float_digits(None);
-        let link = Link::open(options, connect_timeout, watch, fault)?;
-        Ok(Self { link, planner: Planner::new(Access::Read), zone: TimeZone::UTC, failed: false, has_state: false })
-    }
-
-    fn step<T>(
-        &mut self,
-        watch: &Watch,
-        work: impl AsyncFnOnce(&mut PgConnection, &mut Planner) -> Result<T>,
-    ) -> Result<T> {
+    fn step<T>(&mut self, watch: &Watch, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.failed {
-            self.link.command(RESTORE, watch, fault)?;
+            self.client.command(RESTORE, watch)?;
         }
-        let outcome = self.link.watched(watch, async |connection| work(connection, &mut self.planner).await);
+        let outcome = work(self);
         self.failed = outcome.is_err();
         outcome
+    }
+
+    /// Leaves a transaction open, which the caller commits in the request that begins the snapshot.
+    fn run_setup(&mut self, start: &Start, watch: &Arc<Watch>) -> Result<()> {
+        let is_local = |sql: &Sql| sql.starts_with_any(&["set"], DIALECT) && sql.has_word("local", DIALECT);
+        if let Some(statement) = start.setup.iter().find(|statement| is_local(statement)) {
+            let fault = Fault::definition("SET LOCAL in `setup` would end before the report reads");
+            return Err(fault.help("leave out LOCAL: the setting reaches no other report").at(&statement.place));
+        }
+        self.planner = Planner::new(Access::Write);
+        self.client.command(&format!("BEGIN; {}; {SAVE}", settings("SET", &start.zone)?), watch)?;
+        start.run_setup(self, watch)
     }
 }
 
 impl Driver for Postgres {
     fn begin(&mut self, start: &Start, watch: &Arc<Watch>) -> Result<()> {
-        (self.planner, self.zone, self.failed) = (Planner::new(start.access), start.zone.clone(), false);
-        let mut steps = vec![match start.access {
+        (self.zone, self.failed, self.has_setup) = (start.zone.clone(), false, !start.setup.is_empty());
+        self.client.wire.warnings = start.warnings.clone();
+        let mut steps = Vec::new();
+        if self.has_setup {
+            self.run_setup(start, watch)?;
+            steps.push("COMMIT".to_owned());
+        }
+        self.planner = Planner::new(start.access);
+        steps.push(match start.access {
             Access::Read => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY".to_owned(),
             Access::Write => "BEGIN".to_owned(),
-        }];
-        steps.extend(start.snapshot.iter().map(|name| format!("SET TRANSACTION SNAPSHOT {}", literal(name))));
-        steps.push(format!("SET LOCAL TIME ZONE {}; SET LOCAL extra_float_digits = 3", zone_in_sql(&start.zone)));
+        });
+        if let Some(name) = &start.snapshot {
+            steps.push(format!("SET TRANSACTION SNAPSHOT {}", DIALECT.literal(Value::Text(name))?));
+        }
+        if !self.has_setup {
+            steps.push(settings("SET LOCAL", &start.zone)?);
+        }
         // This first query fixes the snapshot, after which no statement can make the transaction writable.
-        steps.push(format!("SELECT pg_backend_pid(); {SAVE}"));
-        let backend: i32 = self.link.watched(watch, async |connection| {
-            only_row(connection, steps.join("; ")).await.and_then(|row| row.try_get(0)).map_err(fault)
-        })?;
-        self.link.stop_sql = Some(format!("SELECT pg_cancel_backend({backend})"));
+        steps.push(format!("SELECT 1; {SAVE}"));
+        self.client.command(&steps.join("; "), watch)?;
         Ok(())
     }
 
-    fn run(&mut self, sql: &Sql, outlet: &mut Outlet, watch: &Arc<Watch>) -> Result<u64> {
-        let writes_rows = sql_text::writes_rows(sql);
-        self.has_state |= self.planner.access == Access::Write && !writes_rows || sql_text::mentions(sql, "advisory");
-        let (zone, outputs) = (self.zone.clone(), call::output_names(sql));
-        self.step(watch, async |connection, planner| {
-            let sql = procedure::native(connection, sql).await?;
-            let plan = planner.plan(connection, &sql).await?;
-            if plan.streams && plan.fields.is_empty() {
+    fn run(&mut self, sql: &Sql, writer: &mut RowWriter, watch: &Arc<Watch>) -> Result<u64> {
+        let access = self.planner.access;
+        self.has_state |= access == Access::Write && !sql.writes_rows(DIALECT) || sql.mentions("advisory", DIALECT);
+        let outputs = call::output_names(sql);
+        self.step(watch, |Self { client, planner, zone, .. }| {
+            let sql = execute::native(client, sql, watch)?;
+            let prepared = planner.prepare(client, &sql, watch)?;
+            if let Some(column) = prepared.cursor {
+                return execute::read_cursor(client, (&prepared, column), &sql, zone, writer, watch);
+            }
+            if access == Access::Read && prepared.fields.is_empty() && !sql.is_call(DIALECT) {
                 return Err(not_a_query());
             }
-            let mut fields = plan.fields.clone();
-            rows::rename(&mut fields, &outputs);
-            outlet.set_fields(fields);
-            if plan.streams {
-                stream(connection, &plan, &sql, &zone, outlet).await
-            } else {
-                procedure::run(connection, &plan, &sql, &zone, outlet).await
-            }
+            writer.set_fields(prepared.fields.clone());
+            writer.rename(&outputs);
+            execute::stream(client, &prepared, &sql, zone, writer, watch)
         })
     }
 
     fn describe(&mut self, sql: &Sql, watch: &Arc<Watch>) -> Result<Vec<Field>> {
-        let plan = self.step(watch, async |connection, planner| {
-            let sql = procedure::native(connection, sql).await?;
-            planner.plan(connection, &sql).await
+        let prepared = self.step(watch, |Self { client, planner, .. }| {
+            let sql = execute::native(client, sql, watch)?;
+            planner.prepare(client, &sql, watch)
         })?;
-        let mut fields = if plan.cursor.is_some() { Vec::new() } else { plan.fields.clone() };
+        let mut fields = if prepared.cursor.is_some() { Vec::new() } else { prepared.fields.clone() };
         rows::rename(&mut fields, &call::output_names(sql));
         Ok(fields)
+    }
+
+    fn tables(&mut self, watch: &Arc<Watch>) -> Result<Vec<TableName>> {
+        let query = "SELECT nspname, relname, pg_table_is_visible(c.oid)::int \
+                     FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace \
+                     WHERE relkind IN ('r', 'p', 'v', 'm', 'f') AND nspname NOT IN ('pg_catalog', 'information_schema') \
+                     ORDER BY 3 DESC, 1, 2";
+        driver::tables_from(self, query, watch)
+    }
+
+    fn primary_key(&mut self, table: &TableName, watch: &Arc<Watch>) -> Result<Vec<String>> {
+        let query = "SELECT attname FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY (indkey) \
+                     JOIN pg_class c ON c.oid = indrelid JOIN pg_namespace n ON n.oid = relnamespace \
+                     WHERE indisprimary AND relname = ? AND nspname = ?";
+        Ok(driver::texts(self, query, &[&table.name, &table.schema], watch)?.concat())
     }
 
     fn share_snapshot(&mut self, watch: &Arc<Watch>) -> Result<Option<String>> {
         // A snapshot cannot be exported from within a savepoint.
         let export = format!("{RELEASE}; SELECT pg_export_snapshot(); {SAVE}");
-        self.step(watch, async |connection, _| {
-            only_row(connection, export).await.and_then(|row| row.try_get(0)).map_err(fault)
-        })
+        self.step(watch, |postgres| Ok(postgres.client.command(&export, watch)?))
     }
 
     fn commit(&mut self, watch: &Arc<Watch>) -> Result<()> {
-        // Behind a pooler, the backend may serve someone else as soon as it has committed.
-        self.link.stop_sql = None;
         // The empty transaction gives `release` something to roll back, which spares the server's log a warning.
-        self.link.command("COMMIT; BEGIN", watch, fault)
+        self.client.command("COMMIT; BEGIN", watch)?;
+        Ok(())
     }
 
     fn release(&mut self) -> bool {
-        self.link.roll_back() && !self.has_state
+        let undo = if self.has_setup { UNDO_SETUP } else { "" };
+        let is_sound = self.client.command(&format!("ROLLBACK{undo}"), &Watch::for_clean_up()).is_ok();
+        is_sound && !self.has_state && !self.has_setup
     }
 }
 
-/// Sends the whole result at once, and not through a cursor, which would rule out a parallel plan.
-async fn stream(
-    connection: &mut PgConnection,
-    plan: &Plan,
-    sql: &Sql,
-    zone: &TimeZone,
-    outlet: &mut Outlet,
-) -> Result<u64> {
-    let mut decoder = Decoder::new(&plan.readings, zone);
-    let (mut results, mut pace) = (connection.fetch_many(plan.query(sql)?), Pace::default());
-    while let Some(result) = results.try_next().await.map_err(fault)? {
-        if let Either::Right(row) = result
-            && outlet.wants_rows()
-        {
-            decoder.binary_row(&row, outlet)?;
-        }
-        pace.row().await;
-    }
-    Ok(0)
-}
-
-async fn only_row(connection: &mut PgConnection, sql: String) -> Result<PgRow, Error> {
-    connection.fetch_one(sqlx::raw_sql(AssertSqlSafe(sql))).await
-}
-
-fn literal(text: &str) -> String {
-    format!("E'{}'", text.replace('\\', "\\\\").replace('\'', "''"))
-}
-
-fn zone_in_sql(zone: &TimeZone) -> String {
-    match zone.iana_name() {
-        Some(name) => literal(name),
+/// `set` is `SET` or `SET LOCAL`.
+pub fn settings(set: &str, zone: &TimeZone) -> Result<String> {
+    let zone = match zone.iana_name() {
+        Some(name) => DIALECT.literal(Value::Text(name))?,
         None => format!("INTERVAL '{} seconds'", zone.to_offset(jiff::Timestamp::now()).seconds()),
-    }
-}
-
-fn fault(error: Error) -> Fault {
-    let Some(answer) = error.as_database_error().and_then(|error| error.try_downcast_ref::<PgDatabaseError>()) else {
-        return link::common_fault(error);
     };
-    let (code, message) = (answer.code(), answer.message());
-    // Lost connections, conflicts and deadlocks, too many clients, lock waits, shutdowns and start-ups.
-    let may_pass = ["08", "40001", "40P01", "53300", "55P03", "57P01", "57P02", "57P03", "57P05", "25P03"];
-    let mut fault = match may_pass.iter().any(|class| code.starts_with(class)) {
-        true => Fault::passing(message),
-        false => Fault::failure(message),
-    };
-    for note in [answer.detail(), answer.r#where()].into_iter().flatten() {
-        fault = fault.note(note);
-    }
-    match (code, answer.hint()) {
-        ("42601", _) if message.contains("multiple commands") => sql_text::several_statements(),
-        ("25006", _) => fault.help(WRITE_HELP),
-        ("28P01", _) => fault.help(link::PASSWORD_HELP),
-        (_, Some(hint)) => fault.help(hint),
-        (_, None) => fault,
-    }
+    Ok(SETTINGS.iter().fold(format!("{set} TIME ZONE {zone}"), |all, setting| format!("{all}; {set} {setting}")))
 }

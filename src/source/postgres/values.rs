@@ -5,13 +5,12 @@ use std::fmt::Write;
 use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use jiff::tz::{Offset, TimeZone};
-use sqlx::postgres::{PgColumn, PgRow, PgTypeInfo, PgTypeKind};
-use sqlx::{Column, Row};
 
+use super::client::next_value;
 use crate::fault::Result;
 use crate::source::decode;
-use crate::source::rows::Outlet;
-use crate::value::{Field, Kind, Value};
+use crate::source::rows::RowWriter;
+use crate::value::{Kind, Value};
 
 /// The fixed ids of built-in types.
 pub mod oid {
@@ -28,13 +27,14 @@ pub mod oid {
     pub const FLOAT4: u32 = 700;
     pub const FLOAT8: u32 = 701;
     pub const UNKNOWN: u32 = 705;
-    pub const INET: u32 = 869;
+    pub const MONEY: u32 = 790;
     pub const BPCHAR: u32 = 1042;
     pub const VARCHAR: u32 = 1043;
     pub const DATE: u32 = 1082;
     pub const TIME: u32 = 1083;
     pub const TIMESTAMP: u32 = 1114;
     pub const TIMESTAMPTZ: u32 = 1184;
+    pub const INTERVAL: u32 = 1186;
     pub const NUMERIC: u32 = 1700;
     pub const REFCURSOR: u32 = 1790;
     pub const VOID: u32 = 2278;
@@ -48,13 +48,9 @@ const CYCLE_DAYS: i64 = 146_097;
 /// The server counts from the year 2000.
 const EPOCH_SECONDS: i64 = 946_684_800;
 
-pub fn oid_of(type_info: &PgTypeInfo) -> u32 {
-    type_info.oid().map_or(0, |oid| oid.0)
-}
-
 /// How a column is decoded.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Reading {
+pub enum Decoding {
     Bool,
     Int,
     Oid,
@@ -70,20 +66,21 @@ pub enum Reading {
     Time,
     Timestamp,
     Instant,
-    /// Only the server can read its binary form.
+    /// With the digits that follow the point in the session's currency.
+    Money(u8),
+    Interval,
+    /// Asked for as text, since only the server can read its binary form.
     Foreign,
 }
 
-impl Reading {
-    /// For a type that sqlx has described.
-    pub fn of(type_info: &PgTypeInfo) -> Self {
-        match Self::of_oid(oid_of(type_info)) {
-            Self::Foreign if matches!(type_info.kind(), PgTypeKind::Enum(_)) => Self::Text,
-            reading => reading,
-        }
+impl Decoding {
+    /// Whether the server is asked for its binary form.
+    pub fn is_binary(self) -> bool {
+        !matches!(self, Self::Money(_) | Self::Interval | Self::Foreign)
     }
 
-    fn of_oid(id: u32) -> Self {
+    /// Money and intervals depend on the session's settings, and are left to the caller.
+    pub fn of(id: u32) -> Self {
         match id {
             oid::BOOL => Self::Bool,
             oid::INT2 | oid::INT4 | oid::INT8 => Self::Int,
@@ -104,13 +101,15 @@ impl Reading {
         }
     }
 
-    fn kind(self) -> Kind {
+    pub fn kind(self) -> Kind {
         match self {
             Self::Bool => Kind::Bool,
             Self::Int | Self::Oid => Kind::Int,
             Self::Single | Self::Double => Kind::Float,
             Self::Numeric => Kind::Decimal,
             Self::Text | Self::Jsonb | Self::Uuid | Self::Foreign => Kind::Text,
+            Self::Money(_) => Kind::Money,
+            Self::Interval => Kind::Duration,
             Self::Bytes => Kind::Bytes,
             Self::Date => Kind::Date,
             Self::Time => Kind::Time,
@@ -120,90 +119,63 @@ impl Reading {
     }
 }
 
-pub fn columns(columns: &[PgColumn]) -> (Vec<Field>, Vec<Reading>) {
-    let describe = |column: &PgColumn| {
-        // By id alone: sqlx panics when asked for the kind of a type that it has not described.
-        let reading = Reading::of_oid(oid_of(column.type_info()));
-        (Field::new(column.name(), Some(reading.kind())), reading)
-    };
-    columns.iter().map(describe).unzip()
-}
-
-/// `None` for NULL.
-#[inline(always)]
-pub fn raw(row: &PgRow, index: usize) -> Option<&[u8]> {
-    row.try_get_raw(index).ok()?.as_bytes().ok()
-}
-
-pub struct Decoder {
-    readings: Vec<Reading>,
-    zone: TimeZone,
+pub struct Decoder<'a> {
+    decodings: &'a [Decoding],
+    zone: &'a TimeZone,
     scratch: String,
-    bytes: Vec<u8>,
 }
 
-impl Decoder {
-    pub fn new(readings: &[Reading], zone: &TimeZone) -> Self {
-        Self { readings: readings.to_vec(), zone: zone.clone(), scratch: String::new(), bytes: Vec::new() }
+impl<'a> Decoder<'a> {
+    pub fn new(decodings: &'a [Decoding], zone: &'a TimeZone) -> Self {
+        Self { decodings, zone, scratch: String::new() }
     }
 
-    pub fn binary_row(&mut self, row: &PgRow, outlet: &mut Outlet) -> Result<()> {
-        for index in 0..self.readings.len() {
-            self.binary_value(self.readings[index], raw(row, index), outlet)?;
+    /// `row` holds each value after its length, which is negative for NULL.
+    pub fn row(&mut self, mut row: &[u8], writer: &mut RowWriter) -> Result<()> {
+        for decoding in self.decodings {
+            let value = match next_value(&mut row) {
+                Some(Some(bytes)) => binary(*decoding, bytes, self.zone, &mut self.scratch),
+                Some(None) => Some(Value::Null),
+                None => None,
+            };
+            writer.push(value.ok_or_else(|| writer.bad_value("is not in the form of its type"))?)?;
         }
-        outlet.end_row();
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub fn binary_value(&mut self, reading: Reading, bytes: Option<&[u8]>, outlet: &mut Outlet) -> Result<()> {
-        let value = bytes.map_or(Some(Value::Null), |bytes| binary(reading, bytes, &self.zone, &mut self.scratch));
-        outlet.push(value.ok_or_else(|| outlet.bad_value("is not in the form of its type"))?)
-    }
-
-    pub fn text_row(&mut self, row: &PgRow, outlet: &mut Outlet) -> Result<()> {
-        for (index, reading) in self.readings.iter().enumerate() {
-            outlet.push(match raw(row, index) {
-                Some(text) => {
-                    from_text(*reading, text, &self.zone, &mut self.bytes).unwrap_or_else(|| decode::text(text))
-                }
-                None => Value::Null,
-            })?;
-        }
-        outlet.end_row();
+        writer.end_row();
         Ok(())
     }
 }
 
 #[inline(always)]
-fn binary<'a>(reading: Reading, bytes: &'a [u8], zone: &TimeZone, scratch: &'a mut String) -> Option<Value<'a>> {
-    Some(match reading {
-        Reading::Text => decode::text(bytes),
-        Reading::Int => Value::Int(integer(bytes)?),
-        Reading::Numeric => numeric(bytes, scratch)?,
-        Reading::Bool => Value::Bool(bytes != [0]),
-        Reading::Oid => Value::Int(u32::from_be_bytes(bytes.try_into().ok()?).into()),
-        Reading::Single => decode::single(f32::from_be_bytes(bytes.try_into().ok()?), scratch),
-        Reading::Double => Value::Float(f64::from_be_bytes(bytes.try_into().ok()?)),
-        Reading::Jsonb => decode::text(bytes.strip_prefix(&[1])?),
-        Reading::Uuid => uuid(bytes.try_into().ok()?, scratch),
-        Reading::Bytes => Value::Bytes(bytes),
-        Reading::Time => time_of_day(integer(bytes)?).map_or(Value::Text("24:00:00"), Value::Time),
-        Reading::Date => match i32::from_be_bytes(bytes.try_into().ok()?) {
+fn binary<'a>(decoding: Decoding, bytes: &'a [u8], zone: &TimeZone, scratch: &'a mut String) -> Option<Value<'a>> {
+    Some(match decoding {
+        Decoding::Text | Decoding::Foreign => decode::text(bytes),
+        Decoding::Int => Value::Int(integer(bytes)?),
+        Decoding::Numeric => numeric(bytes, scratch)?,
+        Decoding::Bool => Value::Bool(bytes != [0]),
+        Decoding::Oid => Value::Int(u32::from_be_bytes(bytes.try_into().ok()?).into()),
+        Decoding::Single => decode::single(f32::from_be_bytes(bytes.try_into().ok()?), scratch),
+        Decoding::Double => Value::Float(f64::from_be_bytes(bytes.try_into().ok()?)),
+        Decoding::Jsonb => decode::text(bytes.strip_prefix(&[1])?),
+        Decoding::Uuid => uuid(bytes.try_into().ok()?, scratch),
+        Decoding::Bytes => Value::Bytes(bytes),
+        Decoding::Time => time_of_day(integer(bytes)?).map_or(Value::Text("24:00:00"), Value::Time),
+        Decoding::Date => match i32::from_be_bytes(bytes.try_into().ok()?) {
             i32::MAX => Value::Text("infinity"),
             i32::MIN => Value::Text("-infinity"),
             days => moment(days.into(), None, None, scratch)?,
         },
-        Reading::Timestamp | Reading::Instant => match integer(bytes)? {
+        Decoding::Timestamp | Decoding::Instant => match integer(bytes)? {
             i64::MAX => Value::Text("infinity"),
             i64::MIN => Value::Text("-infinity"),
             micros => {
-                let offset = (reading == Reading::Instant).then(|| offset_at(micros, zone));
+                let offset = (decoding == Decoding::Instant).then(|| offset_at(micros, zone));
+                let offset = offset.map(|offset| before_year_10000(micros, offset));
                 let local = micros.checked_add(offset.map_or(0, |offset| i64::from(offset.seconds()) * 1_000_000))?;
                 moment(local.div_euclid(DAY_MICROS), time_of_day(local.rem_euclid(DAY_MICROS)), offset, scratch)?
             }
         },
-        Reading::Foreign => return None,
+        Decoding::Money(scale) => Value::Money(std::str::from_utf8(bytes).ok()?, scale),
+        Decoding::Interval => interval(bytes),
     })
 }
 
@@ -274,6 +246,17 @@ fn offset_at(micros: i64, zone: &TimeZone) -> Offset {
     zone.to_offset(Timestamp::from_second(seconds + EPOCH_SECONDS).unwrap_or(Timestamp::MIN))
 }
 
+/// The same choice of offset as [`decode::instant`] makes for the last hours of 9999-12-31.
+#[inline]
+fn before_year_10000(micros: i64, offset: Offset) -> Offset {
+    const YEAR_10000: i64 = 20 * CYCLE_DAYS * DAY_MICROS;
+    let fits = |offset: &Offset| micros < YEAR_10000 - i64::from(offset.seconds()) * 1_000_000;
+    if fits(&offset) {
+        return offset;
+    }
+    (0..=12).filter_map(|hours| Offset::from_hours(-hours).ok()).find(fits).unwrap_or(offset)
+}
+
 /// A day since the epoch, with its time and offset. Outside the years 1 to 9999 it is text.
 #[inline]
 fn moment(days: i64, time: Option<Time>, offset: Option<Offset>, out: &mut String) -> Option<Value<'_>> {
@@ -304,23 +287,11 @@ fn moment(days: i64, time: Option<Time>, offset: Option<Offset>, out: &mut Strin
     Some(Value::Text(out))
 }
 
-/// `None` where the text itself is the value.
-fn from_text<'a>(reading: Reading, bytes: &'a [u8], zone: &TimeZone, buffer: &'a mut Vec<u8>) -> Option<Value<'a>> {
-    let text = || std::str::from_utf8(bytes).ok();
-    match reading {
-        Reading::Bool => Some(Value::Bool(bytes == b"t")),
-        Reading::Int | Reading::Oid => text()?.parse().ok().map(Value::Int),
-        Reading::Single | Reading::Double => text()?.parse().ok().map(Value::Float),
-        Reading::Numeric => text().filter(|text| text.ends_with(|c: char| c.is_ascii_digit())).map(Value::Decimal),
-        Reading::Date | Reading::Timestamp | Reading::Instant => decode::iso_moment(bytes, zone),
-        Reading::Time => decode::iso_time(bytes).map(Value::Time),
-        Reading::Bytes => {
-            buffer.clear();
-            for pair in bytes.strip_prefix(b"\\x")?.chunks(2) {
-                buffer.push(u8::from_str_radix(std::str::from_utf8(pair).ok()?, 16).ok()?);
-            }
-            Some(Value::Bytes(buffer))
-        }
-        Reading::Text | Reading::Jsonb | Reading::Uuid | Reading::Foreign => None,
+/// The server's text for an interval. One without an end is no length of time.
+#[inline]
+fn interval(bytes: &[u8]) -> Value<'_> {
+    match decode::text(bytes) {
+        Value::Text(text) if !text.ends_with("infinity") => Value::Duration(text),
+        other => other,
     }
 }

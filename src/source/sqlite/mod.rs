@@ -1,30 +1,67 @@
 //! SQLite, stepped directly through rusqlite.
 
 mod local_time;
+mod math;
 mod seed;
 mod values;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::tz::TimeZone;
 use rusqlite::{Connection, Error, ErrorCode, OpenFlags, Statement};
 
-pub use self::seed::seed;
 use self::values::Declared;
-use super::driver::{Access, Driver, Start, not_a_query};
-use super::rows::Outlet;
-use super::settings::IN_MEMORY;
-use super::sql_text;
+use super::driver::{self, Access, Connector, Definition, Driver, SourceKind, Start, TableName, not_a_query};
+use super::rows::RowWriter;
 use super::watch::Watch;
-use crate::fault::{Fault, Result};
-use crate::statement::Sql;
+use crate::fault::{At, Fault, Result};
+use crate::sql::{Dialect, Sql, several_statements, unbound_placeholder};
 use crate::value::{Field, Scalar};
 
+pub const KIND: SourceKind = SourceKind {
+    name: "an SQLite file",
+    schemes: &["sqlite", "sqlite3", "file"],
+    form: "sqlite:PATH",
+    // Configs that serve several kinds of database by one variable have the last two.
+    keys: &["seed", "username", "ca_file"],
+    parse,
+};
+
+const IN_MEMORY: &str = ":memory:";
 /// Instructions between two looks at the watch: about a millisecond.
 const STEPS_PER_LOOK: i32 = 50_000;
 const LOCK_RETRY: Duration = Duration::from_millis(10);
+
+struct DatabaseFile {
+    path: PathBuf,
+    seed: Option<At<PathBuf>>,
+    root: PathBuf,
+}
+
+fn parse(definition: &Definition<'_>) -> Result<Box<dyn Connector>> {
+    let path = definition.url.file().map_err(|fault| definition.blame_url(fault))?;
+    let path = if path == IN_MEMORY { path.into() } else { definition.root.join(path) };
+    Ok(Box::new(DatabaseFile { path, seed: definition.keys.seed.clone(), root: definition.root.to_owned() }))
+}
+
+impl Connector for DatabaseFile {
+    fn dialect(&self) -> Dialect {
+        Dialect::Sqlite
+    }
+
+    fn place(&self) -> String {
+        self.path.strip_prefix(&self.root).unwrap_or(&self.path).display().to_string()
+    }
+
+    fn connect(&self, start: &Start, timeout: Duration, _: &Arc<Watch>) -> Result<Box<dyn Driver>> {
+        if let Some(script) = &self.seed {
+            seed::seed(&self.path, script, &self.root)?;
+        }
+        Ok(Box::new(Sqlite::open(&self.path, start.access, timeout)?))
+    }
+}
 
 pub struct Sqlite {
     connection: Connection,
@@ -36,7 +73,7 @@ pub struct Sqlite {
 }
 
 impl Sqlite {
-    pub fn open(path: &Path, access: Access, lock_timeout: Duration) -> Result<Self> {
+    fn open(path: &Path, access: Access, lock_timeout: Duration) -> Result<Self> {
         if path != Path::new(IN_MEMORY) && !path.is_file() {
             let problem = match path.metadata() {
                 Ok(_) => "it is not a file".to_owned(),
@@ -48,7 +85,12 @@ impl Sqlite {
         let mode =
             if access == Access::Read { OpenFlags::SQLITE_OPEN_READ_ONLY } else { OpenFlags::SQLITE_OPEN_READ_WRITE };
         let connection = Connection::open_with_flags(path, mode | OpenFlags::SQLITE_OPEN_NO_MUTEX).map_err(fault)?;
-        Ok(Self { connection, access, lock_timeout, zone: TimeZone::UTC, knows_zone: false })
+        Self::new(connection, lock_timeout)
+    }
+
+    pub fn new(connection: Connection, lock_timeout: Duration) -> Result<Self> {
+        math::install(&connection).map_err(fault)?;
+        Ok(Self { connection, access: Access::Read, lock_timeout, zone: TimeZone::UTC, knows_zone: false })
     }
 
     /// Does the work so that the watch can interrupt it, even while it waits for a lock.
@@ -71,10 +113,10 @@ impl Sqlite {
         Ok(())
     }
 
-    fn stream(&mut self, sql: &Sql, outlet: &mut Outlet) -> Result<u64> {
+    fn stream(&mut self, sql: &Sql, writer: &mut RowWriter) -> Result<u64> {
         let is_modifier = |value: &Scalar| matches!(value, Scalar::Text(text) if local_time::is_modifier(text));
-        if sql_text::mentions(sql, "localtime")
-            || sql_text::mentions(sql, "utc")
+        if sql.mentions("localtime", Dialect::Sqlite)
+            || sql.mentions("utc", Dialect::Sqlite)
             || sql.binds.iter().any(|bind| is_modifier(&bind.value))
         {
             self.learn_zone()?;
@@ -88,14 +130,14 @@ impl Sqlite {
             statement.raw_bind_parameter(index + 1, values::bound(&bind.value)).map_err(fault)?;
         }
         let (fields, types) = columns(&statement);
-        outlet.set_fields(fields);
+        writer.set_fields(fields);
         let (mut rows, mut scratch) = (statement.raw_query(), String::new());
         while let Some(row) = rows.next().map_err(fault)? {
-            if outlet.wants_rows() {
+            if writer.wants_rows() {
                 for (index, declared) in types.iter().enumerate() {
-                    outlet.push(declared.read(row.get_ref(index).map_err(fault)?, &self.zone, &mut scratch))?;
+                    writer.push(declared.read(row.get_ref(index).map_err(fault)?, &self.zone, &mut scratch))?;
                 }
-                outlet.end_row();
+                writer.end_row();
             } else if self.access == Access::Read {
                 break;
             }
@@ -105,12 +147,12 @@ impl Sqlite {
     }
 
     fn prepare(&self, sql: &Sql) -> Result<rusqlite::CachedStatement<'_>> {
-        if sql.procedure && !sql_text::starts_with_any(sql, &["select", "with", "insert", "update", "delete"]) {
+        if sql.procedure && !sql.starts_with_any(&["select", "with", "insert", "update", "delete"], Dialect::Sqlite) {
             return Err(Fault::failure("SQLite has no stored procedures"));
         }
         let statement = self.connection.prepare_cached(&sql.to_string()).map_err(fault)?;
         if statement.parameter_count() != sql.binds.len() {
-            return Err(sql_text::unbound_placeholder());
+            return Err(unbound_placeholder());
         }
         Ok(statement)
     }
@@ -118,7 +160,9 @@ impl Sqlite {
 
 impl Driver for Sqlite {
     fn begin(&mut self, start: &Start, watch: &Arc<Watch>) -> Result<()> {
-        self.zone = start.zone.clone();
+        (self.zone, self.access) = (start.zone.clone(), Access::Write);
+        start.run_setup(self, watch)?;
+        self.access = start.access;
         self.watched(watch, |sqlite| {
             // Foreign keys are off in SQLite's own shell, though on in this build of the library.
             let begin =
@@ -134,12 +178,23 @@ impl Driver for Sqlite {
         })
     }
 
-    fn run(&mut self, sql: &Sql, outlet: &mut Outlet, watch: &Arc<Watch>) -> Result<u64> {
-        self.watched(watch, |sqlite| sqlite.stream(sql, outlet))
+    fn run(&mut self, sql: &Sql, writer: &mut RowWriter, watch: &Arc<Watch>) -> Result<u64> {
+        self.watched(watch, |sqlite| sqlite.stream(sql, writer))
     }
 
     fn describe(&mut self, sql: &Sql, watch: &Arc<Watch>) -> Result<Vec<Field>> {
         self.watched(watch, |sqlite| Ok(columns(&*sqlite.prepare(sql)?).0))
+    }
+
+    fn tables(&mut self, watch: &Arc<Watch>) -> Result<Vec<TableName>> {
+        let query = "SELECT 'main', name, 1 FROM sqlite_schema \
+                     WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*' ORDER BY 2";
+        driver::tables_from(self, query, watch)
+    }
+
+    fn primary_key(&mut self, table: &TableName, watch: &Arc<Watch>) -> Result<Vec<String>> {
+        let query = "SELECT name FROM pragma_table_info(?, ?) WHERE pk";
+        Ok(driver::texts(self, query, &[&table.name, &table.schema], watch)?.concat())
     }
 
     fn commit(&mut self, watch: &Arc<Watch>) -> Result<()> {
@@ -162,7 +217,7 @@ fn columns(statement: &Statement<'_>) -> (Vec<Field>, Vec<Declared>) {
 
 fn fault(error: Error) -> Fault {
     match error {
-        Error::MultipleStatement => sql_text::several_statements(),
+        Error::MultipleStatement => several_statements(),
         Error::SqlInputError { msg, .. } => Fault::failure(msg),
         _ => match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Fault::passing(error.to_string()),

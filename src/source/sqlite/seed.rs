@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
 
+use super::IN_MEMORY;
 use crate::fault::{At, OrFail, Result};
 use crate::project::text_file;
-use crate::source::settings::IN_MEMORY;
 
 /// Does nothing if the file exists. It is built under another name, so that no reader ever sees half of it.
 pub fn seed(path: &Path, script: &At<PathBuf>, root: &Path) -> Result<()> {

@@ -1,38 +1,96 @@
-//! Database URLs as people write them, into the one form that sqlx reads. No fault here repeats the URL.
+//! Database URLs as people write them. No fault here repeats the URL.
 
+mod credentials;
 mod options;
 
+use std::fs::File;
+use std::path::Path;
 use std::time::Duration;
 
 use indexmap::IndexMap;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use crate::fault::{Fault, Result};
-use crate::project::Secret;
-use crate::statement::Dialect;
+pub use self::credentials::Credentials;
+use crate::fault::{Fault, OrFail, Result};
+use crate::project::{Datasource, Secret};
+use crate::sql::Dialect;
 
-const FORMS: &str =
-    "write postgres://user:password@host:5432/database, mysql://user:password@host/database or sqlite:PATH";
+const FORM: &str = "write SCHEME://user:password@host:port/database";
 
-/// Gives `postgres://…` or `mysql://…` with every part escaped, or `sqlite:PATH` with the path as it is on disk.
-pub fn normalize_url(url: &Secret) -> Result<Secret> {
-    match Address::parse(url.expose())? {
-        Address::File(path) => Ok(Secret::new(format!("sqlite:{path}"))),
-        Address::Server(address) => address.to_url(),
+/// A URL, split after its scheme.
+pub struct UrlParts<'a> {
+    /// In lower case, without `jdbc:`.
+    pub scheme: String,
+    pub rest: &'a str,
+    pub jdbc: bool,
+}
+
+impl<'a> UrlParts<'a> {
+    pub fn of(url: &'a str) -> Self {
+        let url = url.trim();
+        let jdbc = url.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("jdbc"));
+        let url = jdbc.map_or(url, |(_, rest)| rest);
+        let is_sqlite_file = [".db", ".sqlite", ".sqlite3"].iter().any(|end| url.ends_with(end));
+        let (scheme, rest) = url.split_once(':').unwrap_or((if is_sqlite_file { "sqlite" } else { "" }, url));
+        // SQLAlchemy names its driver after a plus.
+        Self { scheme: scheme.split('+').next().unwrap_or_default().to_lowercase(), rest, jdbc: jdbc.is_some() }
+    }
+
+    /// The path of a file or a folder.
+    pub fn file(&self) -> Result<&'a str> {
+        let path = self.rest.strip_prefix("//").unwrap_or(self.rest);
+        // Options such as `mode=ro` are for other tools: the access follows from the work.
+        let path = path.rsplit_once('?').filter(|(_, options)| options.contains('=')).map_or(path, |(path, _)| path);
+        if path.is_empty() {
+            return Err(Fault::definition("the URL names no file").help(format_args!("write {}:PATH", self.scheme)));
+        }
+        Ok(path)
     }
 }
 
-pub enum Address {
-    File(String),
-    Server(ServerAddress),
+/// The parts of a server's URL, with its options unread.
+pub struct ServerUrl {
+    pub user: Option<String>,
+    pub password: Option<Secret>,
+    /// One or more with their ports, as written.
+    pub host: String,
+    /// Not decoded.
+    pub path: String,
+    pub query: String,
 }
 
+impl ServerUrl {
+    pub fn parse(url: &UrlParts<'_>) -> Result<Self> {
+        let text = match url.rest.strip_prefix("//") {
+            Some(rest) => rest.to_owned(),
+            None if url.jdbc && !url.rest.contains([':', '/', '@']) => format!("localhost/{}", url.rest),
+            None => return Err(Fault::definition("the URL needs // before its host").help(FORM)),
+        };
+        let (credentials, place) = split_credentials(&text);
+        let (place, query) = place.split_once('?').unwrap_or((place, ""));
+        let (host, path) = place.split_once('/').unwrap_or((place, ""));
+        if !host.split(',').all(is_host) {
+            return Err(Fault::definition("the URL has no valid host and port").help(FORM));
+        }
+        let (user, password) =
+            credentials.split_once(':').map_or((credentials, None), |(user, rest)| (user, Some(rest)));
+        Ok(Self {
+            user: Some(decode(user)).filter(|user| !user.is_empty()),
+            password: password.map(read_password),
+            host: host.to_owned(),
+            path: path.to_owned(),
+            query: query.to_owned(),
+        })
+    }
+}
+
+/// A PostgreSQL or MySQL server.
 #[derive(Clone)]
 pub struct ServerAddress {
     pub dialect: Dialect,
     pub user: Option<String>,
     pub password: Option<Secret>,
-    /// With its port, as written.
+    /// One or more with their ports, as written.
     pub host: String,
     pub database: String,
     pub connect_timeout: Option<Duration>,
@@ -40,70 +98,50 @@ pub struct ServerAddress {
     options: IndexMap<&'static str, String>,
 }
 
-impl Address {
-    pub fn parse(url: &str) -> Result<Self> {
-        let url = url.trim();
-        let jdbc = url.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("jdbc"));
-        let url = jdbc.map_or(url, |(_, rest)| rest);
-        let (scheme, rest) = url.split_once(':').unwrap_or(("", url));
-        // SQLAlchemy names its driver after a plus.
-        let dialect = match scheme.split('+').next().unwrap_or_default().to_lowercase().as_str() {
-            "postgres" | "postgresql" | "pgsql" => Dialect::Postgres,
-            "mysql" | "mysql2" | "mariadb" => Dialect::MySql,
-            "sqlite" | "sqlite3" | "file" => return file(rest),
-            "" if [".db", ".sqlite", ".sqlite3"].iter().any(|end| rest.ends_with(end)) => return file(rest),
-            known @ ("oracle" | "sqlserver" | "mssql" | "db2" | "h2" | "hsqldb" | "derby" | "duckdb") => {
-                return Err(Fault::definition(format!("{known} is not a database that reportd reads")).help(FORMS));
-            }
-            _ => return Err(Fault::definition("the URL does not begin with a kind of database").help(FORMS)),
-        };
-        let rest = match rest.strip_prefix("//") {
-            Some(rest) => rest.to_owned(),
-            None if jdbc.is_some() && !rest.contains([':', '/', '@']) => format!("localhost/{rest}"),
-            None => return Err(Fault::definition("the URL needs // before its host").help(FORMS)),
-        };
-        ServerAddress::parse(dialect, &rest, jdbc.is_some()).map(Self::Server)
-    }
-}
-
-fn file(rest: &str) -> Result<Address> {
-    let path = rest.strip_prefix("//").unwrap_or(rest);
-    // Options such as `mode=ro` are for other tools: the access follows from the work.
-    let path = path.rsplit_once('?').filter(|(_, options)| options.contains('=')).map_or(path, |(path, _)| path);
-    if path.is_empty() {
-        return Err(Fault::definition("the URL names no file").help("write sqlite:PATH"));
-    }
-    Ok(Address::File(path.to_owned()))
-}
-
 impl ServerAddress {
-    fn parse(dialect: Dialect, text: &str, jdbc: bool) -> Result<Self> {
-        let (credentials, place) = split_credentials(text);
-        let (place, query) = place.split_once('?').unwrap_or((place, ""));
-        let (host, database) = place.split_once('/').unwrap_or((place, ""));
-        if host.contains(',') {
-            return Err(Fault::definition("the URL names several hosts").help("name one, or a proxy in front of them"));
-        }
-        if !is_host(host) {
-            return Err(Fault::definition("the URL has no valid host and port").help(FORMS));
-        }
-        let (user, password) =
-            credentials.split_once(':').map_or((credentials, None), |(user, rest)| (user, Some(rest)));
-        let mut address = Self {
-            dialect,
-            user: Some(decode(user)).filter(|user| !user.is_empty()),
-            password: password.map(read_password),
-            host: host.to_owned(),
-            database: decode(database),
-            connect_timeout: None,
-            options: IndexMap::new(),
-        };
-        address.read_options(query, jdbc)?;
+    pub fn parse(dialect: Dialect, url: &UrlParts<'_>) -> Result<Self> {
+        let ServerUrl { user, password, host, path, query } = ServerUrl::parse(url)?;
+        let (database, options) = (decode(&path), IndexMap::new());
+        let mut address = Self { dialect, user, password, host, database, connect_timeout: None, options };
+        address.read_options(&query, url.jdbc)?;
         Ok(address)
     }
 
+    /// Lets the data source's keys replace parts of the URL.
+    pub fn apply(&mut self, keys: &Datasource, root: &Path) {
+        self.user = keys.username.clone().or(self.user.take());
+        if let Some(file) = &keys.ca_file {
+            self.trust(&file.to_string_lossy());
+        }
+        for (_, file) in self.options.iter_mut().filter(|(key, _)| options::FILES.contains(key)) {
+            *file = root.join(&*file).to_string_lossy().into_owned();
+        }
+    }
+
+    pub fn place(&self) -> String {
+        format!("{}/{}", self.host, self.database)
+    }
+
+    pub fn option(&self, name: &str) -> Option<&str> {
+        self.options.get(name).map(String::as_str)
+    }
+
+    /// Names a certificate or a key that cannot be read.
+    pub fn check_files(&self) -> Result<()> {
+        let mut files = options::FILES.iter().filter_map(|key| self.option(key));
+        files.try_for_each(|file| File::open(file).map(drop).or_fail(|| format!("cannot read {file}")))
+    }
+
+    /// The one form that sqlx reads.
     pub fn to_url(&self) -> Result<Secret> {
+        if self.host.contains(',') {
+            return Err(Fault::definition("the URL names several hosts").help("name one, or a proxy in front of them"));
+        }
         let mut options = self.options.clone();
+        options.retain(|name, value| *name != "channel_binding" || value == "require");
+        if let Some(name) = options.keys().find(|name| options::LIBPQ.contains(name)) {
+            return Err(Fault::definition(format!("the URL's option \"{name}\" works only in a data source")));
+        }
         let mut credentials = self.user.as_deref().map(encode).unwrap_or_default();
         if let Some(password) = &self.password {
             credentials = format!("{credentials}:{}", encode(password.expose()));
@@ -124,7 +162,7 @@ impl ServerAddress {
             url.extend([if index == 0 { "?" } else { "&" }, key, "=", &encode(value)]);
         }
         url::Url::parse(&url)
-            .map_err(|error| Fault::definition(format!("the URL is not valid: {error}")).help(FORMS))?;
+            .map_err(|error| Fault::definition(format!("the URL is not valid: {error}")).help(FORM))?;
         Ok(Secret::new(url))
     }
 }
@@ -135,7 +173,7 @@ fn split_credentials(text: &str) -> (&str, &str) {
         let (place, query) = rest.split_once('?').unwrap_or((rest, ""));
         let key = query.split(['=', '&']).next().unwrap_or_default();
         !place.contains('@')
-            && is_host(place.split('/').next().unwrap_or_default())
+            && place.split('/').next().unwrap_or_default().split(',').all(is_host)
             && (!query.contains('@') || options::is_known(key) || place.contains('/') && query.contains('='))
     };
     if is_place(text) {
@@ -161,86 +199,11 @@ fn read_password(text: &str) -> Secret {
     Secret::new(if is_escaped { decode(text) } else { text.to_owned() })
 }
 
-fn decode(text: &str) -> String {
+pub fn decode(text: &str) -> String {
     percent_decode_str(text).decode_utf8().map_or_else(|_| text.to_owned(), Into::into)
 }
 
-fn encode(text: &str) -> String {
+pub fn encode(text: &str) -> String {
     const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
     utf8_percent_encode(text, ESCAPED).to_string()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn normal(url: &str) -> Result<String> {
-        normalize_url(&Secret::new(url)).map(|url| url.expose().to_owned())
-    }
-
-    #[test]
-    fn every_usual_form_is_read() {
-        let cases = [
-            (" PostgreSQL://kim@db:5433/shop ", "postgres://kim@db:5433/shop"),
-            ("postgresql+psycopg2://kim@[::1]:5433/shop", "postgres://kim@[::1]:5433/shop"),
-            ("postgres:///shop?host=/run/postgresql", "postgres:///shop?host=%2Frun%2Fpostgresql"),
-            ("postgres://kim@/shop", "postgres:///shop?user=kim"),
-            ("jdbc:postgresql:shop", "postgres://localhost/shop"),
-            (
-                "jdbc:postgresql://db/shop?user=kim@corp&password=a+b@c&ssl=true&prepareThreshold=0",
-                "postgres://kim%40corp:a%2Bb%40c@db/shop?sslmode=verify-full",
-            ),
-            ("jdbc:postgresql://db/shop?currentSchema=a,b", "postgres://db/shop?options=-c%20search_path%3Da%2Cb"),
-            (
-                "postgres://db/shop?sslmode=require&sslrootcert=ca.pem",
-                "postgres://db/shop?sslmode=verify-ca&sslrootcert=ca.pem",
-            ),
-            ("mariadb://kim:pw@db/shop", "mysql://kim:pw@db/shop"),
-            (
-                "jdbc:mysql://db:3306/shop?useUnicode=true&amp;useSSL=false&serverTimezone=UTC&user=kim",
-                "mysql://kim@db:3306/shop?sslmode=disabled",
-            ),
-            ("jdbc:mariadb://db/shop?sslMode=verify-full", "mysql://db/shop?sslmode=verify_identity"),
-            ("mysql://db/shop?ssl-mode=REQUIRED", "mysql://db/shop?sslmode=required"),
-            ("sqlite://data/shop.db?mode=ro", "sqlite:data/shop.db"),
-            ("jdbc:sqlite:/var/shop #1.db", "sqlite:/var/shop #1.db"),
-            ("sqlite:///var/shop.db", "sqlite:/var/shop.db"),
-            ("shop.sqlite", "sqlite:shop.sqlite"),
-        ];
-        for (typed, expected) in cases {
-            assert_eq!(normal(typed).unwrap(), expected);
-            assert_eq!(normal(expected).unwrap(), expected, "the normal form is stable");
-        }
-    }
-
-    #[test]
-    fn a_password_may_hold_any_character() {
-        let typed_as_is =
-            ["p@ss", "p#ss", "a/b", "a?b", "12/3", "1?a=b", "a:b@c/d", "@", "100%", "%41@", "ü ß", "a@b?c"];
-        for (typed, meant) in typed_as_is.map(|text| (text, text)).into_iter().chain([("p%40ss", "p@ss")]) {
-            let url = normal(&format!("postgres://kim:{typed}@db/shop?application_name=a@b")).unwrap();
-            assert_eq!(url, format!("postgres://kim:{}@db/shop?application_name=a%40b", encode(meant)));
-        }
-    }
-
-    #[test]
-    fn a_refusal_names_the_cause_and_no_password() {
-        let cases = [
-            ("kim:hunter2@db/shop", "kind of database"),
-            ("jdbc:oracle:thin:kim/hunter2@db", "oracle is not"),
-            ("postgres:kim:hunter2@db", "needs //"),
-            ("postgres://kim:hunter2/shop", "host and port"),
-            ("postgres://kim:hunter2@db:99999/shop", "host and port"),
-            ("postgres://kim:hunter2@a,b/shop", "several hosts"),
-            ("postgres://kim:hunter2@db/shop?sslmod=require", "did you mean \"sslmode\""),
-            ("postgres://kim:hunter2@db/shop?sslmode=maybe", "verify-full"),
-            ("postgres://db/shop?password=a&hunter2", "%26"),
-            ("jdbc:mysql://db/shop?password=hunter2&trustCertificateKeyStoreUrl=file:x", "ca_file"),
-            ("sqlite:", "no file"),
-        ];
-        for (url, cause) in cases {
-            let fault = normal(url).unwrap_err().to_string();
-            assert!(fault.contains(cause) && !fault.contains("hunter2"), "{url}: {fault}");
-        }
-    }
 }

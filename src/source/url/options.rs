@@ -1,15 +1,35 @@
 //! The options of a URL, in the spellings of libpq, the MySQL client and the JDBC drivers.
 
-use std::path::Path;
 use std::time::Duration;
 
 use super::{ServerAddress, decode};
 use crate::fault::{Fault, Result, suggest};
 use crate::project::Secret;
-use crate::statement::Dialect;
+use crate::sql::Dialect;
 
 const COMMON: [&str; 7] = ["sslmode", "sslrootcert", "sslcert", "sslkey", "user", "password", "connect_timeout"];
 const POSTGRES: [&str; 6] = ["host", "hostaddr", "port", "dbname", "application_name", "options"];
+/// Options of libpq that sqlx, and so the ledger, does not know.
+pub const LIBPQ: [&str; 16] = [
+    "channel_binding",
+    "fallback_application_name",
+    "gssencmode",
+    "keepalives",
+    "keepalives_count",
+    "keepalives_idle",
+    "keepalives_interval",
+    "load_balance_hosts",
+    "passfile",
+    "require_auth",
+    "service",
+    "ssl_max_protocol_version",
+    "ssl_min_protocol_version",
+    "sslsni",
+    "target_session_attrs",
+    "tcp_user_timeout",
+];
+/// Options that name a file, whose path starts at the project's folder.
+pub const FILES: [&str; 4] = ["sslrootcert", "sslca", "sslcert", "sslkey"];
 const MYSQL: [&str; 2] = ["socket", "collation"];
 const ALIASES: [(&str, &str); 7] = [
     ("sslca", "sslrootcert"),
@@ -21,7 +41,8 @@ const ALIASES: [(&str, &str); 7] = [
     ("logintimeout", "connect_timeout"),
 ];
 /// Hints for other drivers that change nothing here: text is always UTF-8, and the zone is the report's.
-const IGNORED: [&str; 10] = [
+const IGNORED: [&str; 11] = [
+    "sslcompression",
     "charset",
     "clientencoding",
     "characterencoding",
@@ -47,13 +68,13 @@ fn fold(name: &str) -> String {
 }
 
 pub fn is_known(key: &str) -> bool {
-    COMMON.iter().chain(&POSTGRES).chain(&MYSQL).any(|name| fold(name) == fold(key))
+    COMMON.iter().chain(&POSTGRES).chain(&LIBPQ).chain(&MYSQL).any(|name| fold(name) == fold(key))
 }
 
 impl ServerAddress {
     fn option_names(&self) -> impl Iterator<Item = &'static str> + use<> {
-        let own: &[&str] = if self.dialect == Dialect::Postgres { &POSTGRES } else { &MYSQL };
-        COMMON.iter().chain(own).copied()
+        let own: [&[&str]; 2] = if self.dialect == Dialect::Postgres { [&POSTGRES, &LIBPQ] } else { [&MYSQL, &[]] };
+        COMMON.iter().chain(own.into_iter().flatten()).copied()
     }
 
     pub(super) fn read_options(&mut self, query: &str, jdbc: bool) -> Result<()> {
@@ -68,6 +89,8 @@ impl ServerAddress {
             let name = self.option_names().find(|name| fold(name) == *alias.as_ref().unwrap_or(&folded));
             let is_on = value.as_ref().is_none_or(|value| !TLS_MODES[0].contains(&value.to_lowercase().as_str()));
             match (name, folded.as_str(), value) {
+                // The JDBC driver's own values, such as `true` and `allow`, are not libpq's.
+                (Some("load_balance_hosts" | "gssencmode"), _, Some(_)) if jdbc => {}
                 (Some(name), _, Some(value)) => self.set_option(name, value, jdbc)?,
                 (_, "currentschema" | "searchpath" | "schema", Some(value)) if self.dialect == Dialect::Postgres => {
                     self.set_option("options", format!("-c search_path={}", value.replace(' ', "\\ ")), jdbc)?;
@@ -159,28 +182,11 @@ impl ServerAddress {
     }
 
     /// Verifies the server against the authority in this file.
-    pub fn trust(&mut self, file: &str) {
+    pub(super) fn trust(&mut self, file: &str) {
         self.options.insert(self.authority_key(), file.to_owned());
         if !self.options.contains_key("sslmode") {
             self.set_tls_mode(TLS_MODES[4]);
         }
         self.verify_against_authority();
-    }
-
-    /// Makes the paths of certificates and keys start at the project's folder.
-    pub fn resolve_files(&mut self, root: &Path) {
-        for (key, value) in &mut self.options {
-            if key.starts_with("ssl") && *key != "sslmode" {
-                *value = root.join(&*value).to_string_lossy().into_owned();
-            }
-        }
-    }
-
-    /// The certificates and keys that a connection reads.
-    pub fn files(&self) -> impl Iterator<Item = &str> {
-        self.options
-            .iter()
-            .filter(|(key, _)| key.starts_with("ssl") && **key != "sslmode")
-            .map(|(_, file)| file.as_str())
     }
 }

@@ -3,7 +3,7 @@
 use super::{assert_values, failure, project_on, rows};
 use crate::support::{Database, Project, assert_has};
 
-const PARAMS: &str = r#"
+pub const PARAMS: &str = r#"
 timezone = "Europe/Berlin"
 [params]
 quote = { type = "text", default = "it's \\ $1 ?" }
@@ -32,6 +32,7 @@ fn on_postgres() {
         ("#{mood} > 'sad'::mood", "true"),
         ("concat(#{mood}, #{digits})", "fine42"),
         ("#{mood} IS NULL", "false"),
+        ("#{digits} IS DISTINCT FROM 42", "false"),
         ("#{day} + #{span}::interval", "2024-03-02 00:00:00"),
         ("#{day} + #{small}", "2024-03-02"),
         ("left('abc', #{small})", "ab"),

@@ -3,19 +3,12 @@ use std::net::TcpListener;
 use serde_json::Value;
 use url::Url;
 
-use super::{failure, project_on, rows};
-use crate::support::{Database, Project, assert_has, free_port, setting};
+use super::{failure, project_on, project_with, rows};
+use crate::support::{Database, assert_has, free_port, setting};
 
 const POSTGRES_TLS: &str = "SELECT ssl::int FROM pg_stat_ssl WHERE pid = pg_backend_pid()";
 const MYSQL_TLS: &str =
     "SELECT variable_value <> '' FROM information_schema.session_status WHERE variable_name = 'SSL_CIPHER'";
-
-fn project_with(url: &str, keys: &str) -> Project {
-    let project = Project::empty();
-    let url = Value::from(url);
-    project.write("config/reportd.toml", format!("retry.attempts = 1\n[datasources.main]\nurl = {url}\n{keys}"));
-    project
-}
 
 #[test]
 #[ignore = "needs PostgreSQL and MariaDB"]

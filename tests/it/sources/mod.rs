@@ -2,12 +2,16 @@
 
 mod binds;
 mod connecting;
+mod libpq;
+mod mysql8;
 mod mysql_types;
 mod postgres_types;
 mod procedures;
+mod setup;
 mod snapshots;
 mod sqlite_types;
 mod stopping;
+mod warnings;
 
 use crate::support::{Database, Project};
 
@@ -49,6 +53,22 @@ fn table_of<'a>(columns: &[(&'a str, &str, &'a str)]) -> (String, Vec<(&'a str, 
     let literals: Vec<_> = columns.iter().map(|(_, literal, _)| *literal).collect();
     let script = format!("CREATE TABLE t ({}); INSERT INTO t VALUES ({})", types.join(", "), literals.join(", "));
     (script, columns.iter().map(|(name, _, expected)| (*name, *expected)).collect())
+}
+
+/// The warnings of a query that must succeed, one to a line.
+#[track_caller]
+fn warnings(project: &Project, head: &str, sql: &str) -> String {
+    project.report_with(head, sql, "");
+    let result = project.preview("csv", &[]);
+    result["warnings"].as_array().unwrap().iter().map(|warning| format!("{}\n", warning.as_str().unwrap())).collect()
+}
+
+/// `keys` are further keys of the data source.
+fn project_with(url: &str, keys: &str) -> Project {
+    let project = Project::empty();
+    let url = serde_json::Value::from(url);
+    project.write("config/reportd.toml", format!("retry.attempts = 1\n[datasources.main]\nurl = {url}\n{keys}"));
+    project
 }
 
 /// The message of a query that must fail its run.

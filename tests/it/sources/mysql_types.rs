@@ -1,7 +1,7 @@
 use super::{assert_row, assert_values, project_on, rows, table_of};
 use crate::support::Database;
 
-const COLUMNS: &[(&str, &str, &str)] = &[
+pub const COLUMNS: &[(&str, &str, &str)] = &[
     ("BOOLEAN", "2", "2"),
     ("TINYINT", "-128", "-128"),
     ("TINYINT(1) UNSIGNED", "200", "200"),

@@ -78,8 +78,7 @@ const WRITTEN_BY_THE_SERVER: &[(&str, &str)] = &[
     ("'postgres=r/postgres'::aclitem", "postgres=r/postgres"),
 ];
 
-/// sqlx cannot even describe these.
-const UNDESCRIBED: &[(&str, &str)] =
+const MULTIRANGES: &[(&str, &str)] =
     &[("'{[1,3), [5,7)}'::int4multirange", "{[1,3),[5,7)}"), ("ARRAY['{[1,3)}'::int4multirange]", r#"{"{[1,3)}"}"#)];
 
 fn database() -> Database {
@@ -94,13 +93,13 @@ fn every_type_is_exact_or_the_servers_text() {
     let project = project_on(&database());
     assert_values(&project, "", DECODED);
     assert_values(&project, "", &[DECODED, WRITTEN_BY_THE_SERVER].concat());
-    assert_values(&project, "", &[DECODED, WRITTEN_BY_THE_SERVER, UNDESCRIBED].concat());
+    assert_values(&project, "", &[DECODED, WRITTEN_BY_THE_SERVER, MULTIRANGES].concat());
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_cursor_gives_the_same_values() {
-    let (database, cases) = (database(), [DECODED, WRITTEN_BY_THE_SERVER, UNDESCRIBED].concat());
+    let (database, cases) = (database(), [DECODED, WRITTEN_BY_THE_SERVER, MULTIRANGES].concat());
     let list: Vec<_> = cases.iter().map(|(sql, _)| *sql).collect();
     database.execute(&format!(
         "CREATE FUNCTION opened() RETURNS refcursor LANGUAGE plpgsql AS $body$
@@ -140,7 +139,9 @@ fn the_session_is_in_the_reports_zone() {
         ("TIMESTAMPTZ '2026-10-25 00:30+00'", "2026-10-25 02:30:00+02:00"),
         ("TIMESTAMPTZ '2026-10-25 01:30+00'", "2026-10-25 02:30:00+01:00"),
         ("(TIMESTAMPTZ '2026-07-01 23:30+00')::date", "2026-07-02"),
-        ("TIMESTAMPTZ '9999-12-31 23:30+00'", "10000-01-01 00:30:00+01"),
+        ("TIMESTAMPTZ '9999-12-31 23:30+00'", "9999-12-31 23:30:00+00:00"),
+        ("TIMESTAMPTZ '9999-12-31 23:30-05'", "9999-12-31 23:30:00-05:00"),
+        ("TIMESTAMPTZ '9999-12-31 12:00+00'", "9999-12-31 13:00:00+01:00"),
     ];
     assert_values(&project_on(&Database::postgres()), "timezone = 'Europe/Berlin'", &cases);
 }
@@ -151,4 +152,20 @@ fn statements_that_cannot_be_a_subquery_give_rows() {
     let project = project_on(&Database::postgres());
     assert_eq!(rows(&project, "timezone = 'Asia/Tokyo'", "SHOW timezone"), [["Asia/Tokyo"]]);
     assert_eq!(rows(&project, "", "EXPLAIN (COSTS OFF) SELECT 1"), [["Result"]]);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn the_databases_own_styles_of_dates_and_intervals_hold() {
+    let database = Database::postgres();
+    let name = &database.execute("SELECT current_database()::text")[0];
+    database.execute(&format!(
+        "ALTER DATABASE {name} SET DateStyle = 'German, DMY'; ALTER DATABASE {name} SET IntervalStyle = iso_8601"
+    ));
+    let cases = [
+        ("DATE '03/04/2027'", "2027-04-03"),
+        ("ARRAY[DATE '03/04/2027']", "{2027-04-03}"),
+        ("INTERVAL '1 day'", "P1D"),
+    ];
+    assert_values(&project_on(&database), "", &cases);
 }

@@ -43,3 +43,31 @@ fn local_time_is_the_reports() {
     ];
     assert_values(&Project::new(), "timezone = 'Europe/Berlin'", &cases);
 }
+
+#[test]
+fn the_math_functions_are_those_of_the_shell() {
+    let cases = [
+        ("sqrt(16)", "4"),
+        ("sqrt(-1)", ""),
+        ("floor(-2.5)", "-3"),
+        ("ceil(9007199254740993)", "9007199254740993"),
+        ("log(100)", "2"),
+        ("log(2, 8)", "3"),
+        ("ln(0)", ""),
+        ("pow('2', 10)", "1024"),
+        ("mod(7.5, 2)", "1.5"),
+        ("exp('many')", ""),
+        ("degrees(pi())", "180"),
+    ];
+    assert_values(&Project::new(), "", &cases);
+}
+
+#[test]
+fn the_last_day_is_a_point_in_time_in_every_zone() {
+    let project = Project::new();
+    project.sqlite("CREATE TABLE t (ends TIMESTAMP); INSERT INTO t VALUES ('9999-12-31T23:59:59Z')");
+    for (zone, shown) in [("Asia/Tokyo", "23:59:59+00:00"), ("America/Chicago", "17:59:59-06:00")] {
+        let found = rows(&project, &format!("timezone = '{zone}'"), "SELECT ends FROM t");
+        assert_eq!(found, [[format!("9999-12-31 {shown}")]]);
+    }
+}

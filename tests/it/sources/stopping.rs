@@ -10,8 +10,9 @@ pub const MYSQL_SLEEPERS: &str =
 const ENDLESS: &str = "WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s) SELECT";
 const PREVIEW: &[&str] = &["run-now", "r", "--out", "out", "--format", "csv"];
 
-fn assert_stops(database: &Database, sleep: &str, sleepers: &str) {
-    let project = project_on(database);
+/// The report reads `source`, while `database` is asked what runs.
+pub fn assert_stops(source: &Database, database: &Database, sleep: &str, sleepers: &str) {
+    let project = project_on(source);
     project.report_with("timeout = '2s'", sleep, "");
     assert_has(&project.refusal(1, &[]), &["timeout"]);
     assert_eq!(database.execute(sleepers), [""; 0]);
@@ -39,13 +40,25 @@ fn assert_a_lost_connection_fails(database: &Database, sql: &str, sleepers: &str
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_timeout_and_an_interrupt_reach_postgres() {
-    assert_stops(&Database::postgres(), "SELECT pg_sleep(600)", POSTGRES_SLEEPERS);
+    let database = Database::postgres();
+    assert_stops(&database, &database, "SELECT pg_sleep(600)", POSTGRES_SLEEPERS);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_query_is_stopped_whatever_role_it_has_taken() {
+    let database = Database::postgres();
+    let user = &database.execute("SELECT current_database()::text")[0];
+    database.execute(&format!("CREATE ROLE {user}_readers; CREATE ROLE {user} LOGIN IN ROLE {user}_readers"));
+    let url = format!("{}?options=-c%20role%3D{user}_readers", database.url.replace("postgres@", &format!("{user}@")));
+    assert_stops(&Database { url }, &database, "SELECT pg_sleep(600)", POSTGRES_SLEEPERS);
 }
 
 #[test]
 #[ignore = "needs MariaDB"]
 fn a_timeout_and_an_interrupt_reach_mysql() {
-    assert_stops(&Database::mysql(), "SELECT SLEEP(600)", MYSQL_SLEEPERS);
+    let database = Database::mysql();
+    assert_stops(&database, &database, "SELECT SLEEP(600)", MYSQL_SLEEPERS);
 }
 
 #[test]

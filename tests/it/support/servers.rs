@@ -23,6 +23,11 @@ impl Database {
         Self { url: setting("TEST_MYSQL_URL") }.create_sibling()
     }
 
+    /// MySQL itself, where [`Self::mysql`] is MariaDB. A test that uses it has `mysql8` in its name.
+    pub fn mysql8() -> Self {
+        Self { url: setting("TEST_MYSQL8_URL") }.create_sibling()
+    }
+
     fn create_sibling(&self) -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
         let name = format!("test_{}_{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));

@@ -4,17 +4,20 @@ use std::io::ErrorKind;
 use std::pin::pin;
 use std::time::Duration;
 
-use sqlx::database::HasStatementCache;
+use sqlx::mysql::{MySqlConnectOptions, MySqlConnection, MySqlDatabaseError};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Error, Executor};
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::{sleep, timeout};
-use tokio_util::sync::CancellationToken as Cancel;
 
-use super::watch::Watch;
 use crate::fault::{Fault, OrFail, Result};
+use crate::source::driver::{PASSWORD_HELP, WRITE_HELP, connect_timed_out};
+use crate::source::tls;
+use crate::source::watch::Watch;
 
-/// Between two looks at the watch. A result that is nearly over ends by itself in this time.
-const LOOK_EVERY: Duration = Duration::from_millis(25);
+pub const READ_ONLY: u16 = 1792;
+pub const SYNTAX: u16 = 1064;
+pub const UNKNOWN_ZONE: u16 = 1298;
+
 /// For a second connection to be made and to ask for the stop.
 const STOP_REQUEST_TIME: Duration = Duration::from_secs(3);
 /// For a statement to end after that. A request can come too early, between two steps, so it is repeated.
@@ -22,29 +25,25 @@ const STOP_TIME: Duration = Duration::from_secs(1);
 const STOP_REQUESTS: usize = 3;
 const GOODBYE_TIME: Duration = Duration::from_secs(2);
 
-pub struct Link<C: Connection> {
+pub struct Client {
     /// Absent once it was closed in the middle of a statement.
-    connection: Option<C>,
-    options: C::Options,
+    connection: Option<MySqlConnection>,
+    options: MySqlConnectOptions,
     /// The SQL by which another connection stops this one's statement.
     pub stop_sql: Option<String>,
     runtime: Runtime,
 }
 
-impl<C: Connection> Link<C>
-where
-    for<'c> &'c mut C: Executor<'c>,
-{
-    pub fn open(options: C::Options, limit: Duration, watch: &Watch, fault: fn(Error) -> Fault) -> Result<Self> {
+impl Client {
+    pub fn open(options: MySqlConnectOptions, limit: Duration, watch: &Watch) -> Result<Self> {
         let options = options.disable_statement_logging();
         let runtime =
             Builder::new_current_thread().enable_io().enable_time().build().or_fail(|| "cannot wait for sockets")?;
         let connected = runtime.block_on(async {
             tokio::select! {
                 connected = options.connect() => connected.map_err(fault),
-                reason = reason_to_stop(watch) => Err(reason),
-                () = sleep(limit) => Err(Fault::passing(format!("the connection timed out after {limit:?}"))
-                    .help("check the host and the port, or raise `connect_timeout`")),
+                reason = watch.stopped() => Err(reason),
+                () = sleep(limit) => Err(connect_timed_out(limit)),
             }
         });
         match connected {
@@ -61,7 +60,11 @@ where
     ///
     /// The work is driven to its end even then, since sqlx would otherwise read the rest on the next call. If it
     /// does not end, the connection is closed.
-    pub fn watched<T>(&mut self, watch: &Watch, work: impl AsyncFnOnce(&mut C) -> Result<T>) -> Result<T> {
+    pub fn watched<T>(
+        &mut self,
+        watch: &Watch,
+        work: impl AsyncFnOnce(&mut MySqlConnection) -> Result<T>,
+    ) -> Result<T> {
         watch.check()?;
         let connection = self.connection.as_mut().ok_or_else(|| Fault::passing("the connection was lost"))?;
         let (outcome, is_usable) = self.runtime.block_on(async {
@@ -69,11 +72,11 @@ where
             let reason = tokio::select! {
                 biased;
                 outcome = &mut work => return (outcome, true),
-                reason = reason_to_stop(watch) => reason,
+                reason = watch.stopped() => reason,
             };
             for _ in 0..STOP_REQUESTS {
                 let request = match &self.stop_sql {
-                    Some(sql) => Some(timeout(STOP_REQUEST_TIME, request_stop::<C>(&self.options, sql)).await),
+                    Some(sql) => Some(timeout(STOP_REQUEST_TIME, request_stop(&self.options, sql)).await),
                     None => None,
                 };
                 if let Ok(outcome) = timeout(STOP_TIME, &mut work).await {
@@ -93,26 +96,23 @@ where
     }
 
     /// Runs our own SQL.
-    pub fn command(&mut self, sql: &str, watch: &Watch, fault: fn(Error) -> Fault) -> Result<()> {
+    pub fn command(&mut self, sql: &str, watch: &Watch) -> Result<()> {
         self.watched(watch, async |connection| command(connection, sql).await.map_err(fault))
     }
 
     /// Says whether the connection is sound afterwards.
-    pub fn roll_back(&mut self) -> bool
-    where
-        C::Database: HasStatementCache,
-    {
+    pub fn roll_back(&mut self) -> bool {
         self.stop_sql = None;
-        let watch = Watch::new(&Cancel::new(), Some(GOODBYE_TIME));
-        let work = async |connection: &mut C| {
-            command(connection, "ROLLBACK").await.map_err(common_fault)?;
-            connection.clear_cached_statements().await.map_err(common_fault)
+        let watch = Watch::for_clean_up();
+        let work = async |connection: &mut MySqlConnection| {
+            command(connection, "ROLLBACK").await.map_err(fault)?;
+            connection.clear_cached_statements().await.map_err(fault)
         };
         self.watched(&watch, work).is_ok()
     }
 }
 
-impl<C: Connection> Drop for Link<C> {
+impl Drop for Client {
     fn drop(&mut self) {
         if let Some(connection) = self.connection.take() {
             drop(self.runtime.block_on(async { timeout(GOODBYE_TIME, connection.close()).await }));
@@ -120,28 +120,13 @@ impl<C: Connection> Drop for Link<C> {
     }
 }
 
-async fn reason_to_stop(watch: &Watch) -> Fault {
-    loop {
-        sleep(LOOK_EVERY).await;
-        if let Err(reason) = watch.check() {
-            return reason;
-        }
-    }
-}
-
-async fn request_stop<C: Connection>(options: &C::Options, sql: &str) -> Result<(), Error>
-where
-    for<'c> &'c mut C: Executor<'c>,
-{
+async fn request_stop(options: &MySqlConnectOptions, sql: &str) -> Result<(), Error> {
     let mut connection = options.connect().await?;
     command(&mut connection, sql).await?;
     connection.close().await
 }
 
-pub async fn command<C>(connection: &mut C, sql: &str) -> Result<(), Error>
-where
-    for<'c> &'c mut C: Executor<'c>,
-{
+pub async fn command(connection: &mut MySqlConnection, sql: &str) -> Result<(), Error> {
     connection.execute(sqlx::raw_sql(AssertSqlSafe(sql))).await.map(drop)
 }
 
@@ -159,21 +144,30 @@ impl Pace {
     }
 }
 
-/// An error that is not the database's answer.
-pub fn common_fault(error: Error) -> Fault {
-    let tls_help = "give a private certificate authority as `ca_file`, or see the URL's sslmode";
-    match error {
-        Error::Io(error) if error.kind() == ErrorKind::InvalidData => {
-            Fault::failure(format!("TLS failed: {error}")).help(tls_help)
-        }
-        Error::Tls(error) => Fault::failure(format!("TLS failed: {error}")).help(tls_help),
-        Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => {
-            Fault::passing("the server closed the connection")
-        }
-        Error::Io(error) => Fault::passing(format!("the connection failed: {error}")),
-        _ => Fault::failure(error.to_string()),
-    }
+/// The server's number for an error.
+pub fn number(error: &Error) -> Option<u16> {
+    Some(error.as_database_error()?.try_downcast_ref::<MySqlDatabaseError>()?.number())
 }
 
-pub const PASSWORD_HELP: &str =
-    "check the user and the password; in a URL a % is written %25, while the key `password` takes any text as it is";
+pub fn fault(error: Error) -> Fault {
+    let (Some(number), Some(answer)) = (number(&error), error.as_database_error()) else {
+        return match error {
+            Error::Io(error) if error.kind() == ErrorKind::InvalidData => tls::failed(error),
+            Error::Tls(error) => tls::failed(error),
+            Error::Io(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                Fault::passing("the server closed the connection")
+            }
+            Error::Io(error) => Fault::passing(format!("the connection failed: {error}")),
+            _ => Fault::failure(error.to_string()),
+        };
+    };
+    let message = answer.message();
+    match number {
+        // Too many clients, shutdowns, lost connections, lock waits and deadlocks.
+        1040 | 1047 | 1053 | 1152..=1161 | 1203 | 1205 | 1213 | 1226 | 1412 | 1927 | 4031 => Fault::passing(message),
+        1045 => Fault::failure(message).help(PASSWORD_HELP),
+        READ_ONLY => Fault::failure(message).help(WRITE_HELP),
+        UNKNOWN_ZONE => Fault::failure(message).help("load the server's time zone tables with mysql_tzinfo_to_sql"),
+        _ => Fault::failure(message),
+    }
+}
