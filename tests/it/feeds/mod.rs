@@ -6,6 +6,7 @@ mod nested;
 mod objects;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod parts;
 mod shown;
 
 use serde_json::{Value, json};
