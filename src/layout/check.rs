@@ -2,9 +2,7 @@
 
 use super::link;
 use crate::fault::{At, Fault, Place, suggest};
-use crate::project::{
-    ChartKeys, ChartKind, Column, CrosstabKeys, Groups, Heat, Inputs, LayoutKeys, Query, Section, TableKeys,
-};
+use crate::project::{Column, CrosstabKeys, Groups, Heat, Inputs, LayoutKeys, Query, Section, TableKeys};
 use crate::value::total::TotalKind;
 
 /// Excel's widest column, in characters.
@@ -26,7 +24,10 @@ pub fn check(section: &At<Section>, inputs: Option<&Inputs>) -> Vec<Fault> {
         LayoutKeys::Timeline { keys, .. } => check.faults.extend(super::timeline::check(section, keys, inputs)),
         LayoutKeys::Crosstab { groups, keys } => check.crosstab(groups, keys),
         LayoutKeys::Grid(keys) => check.faults.extend(super::boxes::empty_grid(keys.as_ref()).err()),
-        LayoutKeys::Chart(keys) => check.chart(keys),
+        LayoutKeys::Chart(keys) => {
+            check.distinct(keys.y.iter());
+            check.faults.extend(super::chart::check(keys).err());
+        }
         LayoutKeys::Text(_) | LayoutKeys::Cards => {}
     }
     check.faults
@@ -138,19 +139,5 @@ impl Check<'_> {
             );
         }
         keys.heat.iter().for_each(|heat| self.heat(heat));
-    }
-
-    fn chart(&mut self, keys: &At<ChartKeys>) {
-        self.distinct(keys.y.iter());
-        match (keys.y.len(), &keys.series) {
-            (0, _) => self.refuse(&keys.y.place, "`y` lists no field", "name the field with the numbers"),
-            (2.., _) | (_, Some(_)) if keys.kind == ChartKind::Pie => {
-                self.refuse(&keys.y.place, "a pie shows one series", "keep one field in `y`, and no `series`");
-            }
-            (2.., Some(series)) => {
-                self.refuse(&series.place, "`series` needs one field in `y`", "remove one of the two")
-            }
-            _ => {}
-        }
     }
 }

@@ -39,7 +39,7 @@ fn honoured(section: &Section, column: &Column) -> (&'static str, &'static [&'st
         {
             ("a field of a crosstab", &[PRESENTATION])
         }
-        LayoutKeys::Chart(keys) if keys.y.iter().chain([&keys.x]).chain(&keys.series).any(is) => {
+        LayoutKeys::Chart(keys) if keys.measures().chain([&keys.x]).chain(&keys.series).any(is) => {
             ("a field of a chart", &[PRESENTATION])
         }
         LayoutKeys::Grid(_) if column.field.as_ref().is_some_and(|field| is_same_name(field, "text")) => {

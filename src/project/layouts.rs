@@ -172,35 +172,3 @@ impl<'de> Deserialize<'de> for EdgeKeys {
         deserializer.deserialize_any(Either)
     }
 }
-
-/// A chart above the table of its data.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ChartKeys {
-    /// The default is a bar chart.
-    #[serde(default)]
-    pub kind: ChartKind,
-    /// The field with the categories, which keep the order of the rows.
-    pub x: At<String>,
-    /// The fields with the numbers, each a series.
-    pub y: At<Vec<At<String>>>,
-    /// A field whose values become the series, when `y` is one field.
-    pub series: Option<At<String>>,
-    /// How rows of one category are combined. The default is a sum.
-    #[serde(default)]
-    pub total: TotalKind,
-    /// An Excel format code for the numbers and their axis.
-    pub format: Option<DisplayFormat>,
-    /// With `false`, the chart stands without the table of its data.
-    pub table: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum ChartKind {
-    #[default]
-    Bar,
-    Stacked,
-    Line,
-    Pie,
-}

@@ -6,6 +6,7 @@
 
 mod audience;
 mod calendar;
+mod chart;
 mod column;
 mod config;
 mod csv;
@@ -41,6 +42,7 @@ mod xlsx;
 
 pub use audience::LocaleKey;
 pub use calendar::*;
+pub use chart::*;
 pub use column::*;
 pub use config::*;
 pub use csv::*;

@@ -2,11 +2,13 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::{Canvas, Point, Rect};
-use crate::project::{Align, Color, Theme};
+use super::{Canvas, Point, Rect, Shape};
+use crate::project::{Align, Color, Theme, Word};
 
 pub const SIZE: f32 = 8.5;
 pub const LINE: f32 = 13.0;
+/// Between a label and what it names.
+pub const GAP: f32 = 6.0;
 /// From the middle of a line down to its baseline.
 pub const HALF_HEIGHT: f32 = SIZE * 0.35;
 /// From the left of a colour's swatch to its name.
@@ -23,6 +25,10 @@ fn advance(character: char) -> f32 {
 
 pub fn width(text: &str) -> f32 {
     text.chars().map(advance).sum()
+}
+
+pub fn widest(texts: impl IntoIterator<Item = impl AsRef<str>>) -> f32 {
+    texts.into_iter().map(|text| width(text.as_ref())).fold(0.0, f32::max)
 }
 
 /// `text` on one line, ending in an ellipsis if it is wider than `room`.
@@ -45,10 +51,12 @@ pub fn key(canvas: &mut Canvas<'_>, (left, middle): Point, color: Color, name: S
     canvas.text((left + KEY_INDENT, middle + HALF_HEIGHT), name, Align::Left, Theme::INK);
 }
 
-/// Names the series along the top of `area`, and returns what is left below.
+/// Names the series along the top of `area`, and returns what is left below. One series needs no name.
 pub fn legend(canvas: &mut Canvas<'_>, area: Rect) -> Rect {
-    const GAP: f32 = 12.0;
     let series = &canvas.chart.series;
+    if series.len() < 2 {
+        return Rect { top: area.top + LINE, ..area };
+    }
     let (mut left, mut middle) = (area.left, area.top + LINE / 2.0);
     for (index, one) in series.iter().enumerate() {
         let name = fit(&one.name, area.width() / 2.0);
@@ -56,13 +64,25 @@ pub fn legend(canvas: &mut Canvas<'_>, area: Rect) -> Rect {
         if left + needed > area.right {
             (left, middle) = (area.left, middle + LINE);
             if middle > area.top + area.height() / 4.0 {
-                let rest = format!("and {} more", series.len() - index);
+                let rest =
+                    canvas.document.words.count(Word::AndMore, (series.len() - index) as u64, canvas.locale(), &[]);
                 canvas.text((left, middle + HALF_HEIGHT), rest, Align::Left, Theme::MUTED);
                 break;
             }
         }
-        key(canvas, (left, middle), canvas.series_color(index), name);
-        left += needed + GAP;
+        let color = canvas.series_color(index);
+        if one.on_second_axis {
+            canvas.shapes.push(Shape::Line {
+                points: vec![(left - 1.0, middle), (left + 9.0, middle)],
+                color,
+                width: 1.6,
+            });
+            canvas.dot((left + 4.0, middle), 2.2, color, None);
+            canvas.text((left + KEY_INDENT, middle + HALF_HEIGHT), name, Align::Left, Theme::INK);
+        } else {
+            key(canvas, (left, middle), color, name);
+        }
+        left += needed + GAP * 2.0;
     }
     Rect { top: middle + LINE * 1.6, ..area }
 }

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use super::labels::{self, HALF_HEIGHT, KEY_INDENT, LINE};
 use super::{Canvas, Rect, Shape, Step, arc, on_circle};
-use crate::project::{Align, Color, Theme};
+use crate::project::{Align, Color, Theme, Word};
 
 const KEY_LINE: f32 = LINE * 1.25;
 
@@ -16,29 +16,25 @@ struct Slice {
 
 /// `None` when no value is above zero.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) -> Option<()> {
-    let losses = canvas.chart.series.first()?.values.iter().flatten().filter(|value| **value < 0.0).count();
-    if losses > 0 {
-        let note = format!("Not drawn: {losses} below zero");
-        canvas.text((area.right, area.bottom - 2.0), note, Align::Right, Theme::MUTED);
-    }
+    let series = canvas.chart.series.first()?;
     let slices = slices(canvas, ((area.height() / KEY_LINE - 2.0) as usize).clamp(2, 12))?;
     let largest = slices.iter().map(|slice| slice.value).reduce(f64::max)?;
     let whole: f64 = slices.iter().map(|slice| slice.value / largest).sum();
     let radius = (area.height() / 2.0).min(area.width() * 0.22);
     let centre = (area.left + radius, area.centre().1);
 
-    let values: Vec<String> = slices.iter().map(|slice| canvas.display(slice.value)).collect();
+    let values: Vec<String> = slices.iter().map(|slice| canvas.display(series, slice.value)).collect();
     let keys_left = centre.0 + radius + 24.0;
-    let value_room = values.iter().map(|text| labels::width(text)).fold(0.0, f32::max).min(area.width() / 5.0);
+    let value_room = labels::widest(&values).min(area.width() / 5.0);
     let (share_room, gap) = (40.0, 14.0);
-    let name_room = slices.iter().map(|slice| labels::width(&slice.name)).fold(0.0, f32::max);
+    let name_room = labels::widest(slices.iter().map(|slice| &slice.name));
     let name_room = name_room.min(area.right - keys_left - KEY_INDENT - gap - value_room - share_room);
     let values_right = keys_left + KEY_INDENT + name_room + gap + value_room;
 
     let mut edges = vec![0.0];
     for (index, (slice, value)) in slices.iter().zip(values).enumerate() {
         let share = (slice.value / largest / whole) as f32;
-        let percent = format!("{:.1}%", share * 100.0).replace('.', &canvas.locale.decimal_mark().to_string());
+        let percent = format!("{:.1}%", share * 100.0).replace('.', &canvas.locale().decimal_mark().to_string());
         let from = edges[index];
         edges.push(from + share * TAU);
         let mut steps = vec![Step::Line(on_circle(centre, radius, from))];
@@ -72,7 +68,8 @@ fn slices(canvas: &Canvas<'_>, most: usize) -> Option<Vec<Slice>> {
         let rest = parts.split_off(most - 1);
         parts.sort_by_key(|part| part.0);
         let value = rest.iter().map(|part| part.2).sum::<f64>().min(f64::MAX);
-        other = Some(Slice { name: format!("{} others", rest.len()), value, color: Theme::RULE });
+        let name = canvas.document.words.count(Word::Others, rest.len() as u64, canvas.locale(), &[]);
+        other = Some(Slice { name, value, color: Theme::RULE });
     }
     let slices = parts.into_iter().enumerate();
     let slices = slices.map(|(at, (_, name, value))| Slice { name: name.clone(), value, color: Color::of_series(at) });

@@ -1,20 +1,24 @@
 use super::*;
-use crate::document::Series;
 
 const SIZE: (f32, f32) = (500.0, 240.0);
 
-fn drawn(kind: ChartKind, series: &[&[Option<f64>]]) -> Vec<Shape> {
-    let chart = Chart {
+fn chart_of(kind: ChartKind, series: &[&[Option<f64>]]) -> Chart {
+    let named = |values: &&[_]| Series { name: "Sales".into(), values: values.to_vec(), ..Series::default() };
+    Chart {
         kind,
         categories: (0..series[0].len()).map(|at| format!("Category {at}")).collect(),
-        series: series
-            .iter()
-            .map(|values| Series { name: "Sales".into(), values: values.to_vec(), ..Series::default() })
-            .collect(),
-        positions: Vec::new(),
-        format: Default::default(),
-    };
-    draw(&chart, SIZE, &Theme::default(), &Locale::default()).shapes
+        series: series.iter().map(named).collect(),
+        positions: series[0].iter().map(|value| value.unwrap_or(1.0)).collect(),
+        ..Chart::default()
+    }
+}
+
+fn shapes_of(chart: &Chart) -> Vec<Shape> {
+    draw(chart, SIZE, &Document::sample()).shapes
+}
+
+fn drawn(kind: ChartKind, series: &[&[Option<f64>]]) -> Vec<Shape> {
+    shapes_of(&chart_of(kind, series))
 }
 
 fn points(shape: &Shape) -> Vec<Point> {
@@ -60,16 +64,64 @@ fn a_gap_breaks_a_line() {
 }
 
 #[test]
-fn ticks_are_round() {
-    let shapes = drawn(ChartKind::Line, &[&[Some(0.55)]]);
-    assert_eq!(texts(&shapes)[1..8], ["0", "0.1", "0.2", "0.3", "0.4", "0.5", "0.6"]);
+fn ticks_are_round_and_no_format_makes_them_false() {
+    let cases = [
+        ("", 0.55, "0 0.1 0.2 0.3 0.4 0.5 0.6"),
+        ("#,##0", 2.4, "0 1 2 3"),
+        ("0", 0.5, "0 1"),
+        ("0,K", 2400.0, "0K 1K 2K 3K"),
+        ("0%", 0.024, "0% 1% 2% 3%"),
+        ("0", 0.0003, "0 0.00005 0.0001 0.00015 0.0002 0.00025 0.0003"),
+        ("\"x\"", 2.0, "0 1 2"),
+        ("[h]:mm", 0.1, "0:00 0:30 1:00 1:30 2:00 2:30"),
+    ];
+    for (code, value, labels) in cases {
+        let chart = Chart { format: code.parse().unwrap(), ..chart_of(ChartKind::Line, &[&[Some(value)]]) };
+        assert_eq!(texts(&shapes_of(&chart)).join(" "), format!("{labels} Category 0"), "{code}");
+    }
+}
+
+#[test]
+fn only_several_series_have_a_legend() {
+    let names = |series: &[&[_]]| texts(&drawn(ChartKind::Bar, series)).iter().filter(|text| **text == "Sales").count();
+    assert_eq!((names(&[&[Some(1.0)]]), names(&[&[Some(1.0)], &[Some(2.0)]])), (0, 2));
+}
+
+#[test]
+fn a_second_axis_has_its_own_format_and_the_same_zero() {
+    let mut chart = chart_of(ChartKind::Bar, &[&[Some(600.0), Some(300.0)], &[Some(0.0), Some(-0.3)]]);
+    (chart.series[1].on_second_axis, chart.series[1].format) = (true, "0%".parse().unwrap());
+    let shapes = shapes_of(&chart);
+    let [bar, _, dot, _] = extents(&shapes)[..] else { panic!("two bars and two dots") };
+    assert!((bar.1 - dot.0.midpoint(dot.1)).abs() < 0.01);
+    assert!(["600", "-30%"].iter().all(|label| texts(&shapes).contains(label)), "{:?}", texts(&shapes));
+}
+
+#[test]
+fn horizontal_bars_are_proportional_and_start_at_the_top() {
+    let shapes = drawn(ChartKind::Horizontal, &[&[Some(10.0), Some(30.0)]]);
+    let bars: Vec<_> = shapes.iter().filter(|shape| matches!(shape, Shape::Fill { .. })).map(points).collect();
+    let length = |corners: &[Point]| corners[0].0 - corners[3].0;
+    assert!((length(&bars[1]) / length(&bars[0]) - 3.0).abs() < 0.001 && bars[0][0].1 < bars[1][0].1);
+}
+
+#[test]
+fn a_scatter_of_dates_has_its_ticks_on_months() {
+    let chart = Chart {
+        positions: vec![46_402.0, 46_500.0],
+        position_format: "d mmm".parse().unwrap(),
+        ..chart_of(ChartKind::Scatter, &[&[Some(101.0), Some(103.0)]])
+    };
+    assert_eq!(
+        texts(&shapes_of(&chart)).join(",").trim_end_matches(','),
+        "Sales,101,102,103,1 Jan,1 Feb,1 Mar,1 Apr,1 May"
+    );
 }
 
 #[test]
 fn a_pie_gathers_its_smallest_slices() {
     let values: Vec<_> = (-1..=20).map(|value| Some(f64::from(value))).collect();
     let shapes = drawn(ChartKind::Pie, &[&values]);
-    assert_eq!(texts(&shapes)[0], "Not drawn: 1 below zero");
     assert!(texts(&shapes).ends_with(&["9 others", "45", "21.4%"]), "{:?}", texts(&shapes));
 }
 
@@ -78,7 +130,8 @@ fn any_values_stay_inside_the_drawing() {
     let many: Vec<_> = (0..2000).map(|at| Some(f64::from(at % 17))).collect();
     let extremes = [Some(f64::MAX), Some(f64::MAX), Some(f64::MIN)];
     let cases: [&[Option<f64>]; 6] = [&[], &[None], &[Some(0.0)], &[Some(5e-324)], &extremes, &many];
-    for kind in [ChartKind::Bar, ChartKind::Stacked, ChartKind::Line, ChartKind::Pie] {
+    use ChartKind::{Area, Bar, Horizontal, Line, Pie, Scatter, Stacked};
+    for kind in [Bar, Stacked, Horizontal, Line, Area, Scatter, Pie] {
         for values in cases {
             let shapes = drawn(kind, &[values, values]);
             assert!(!shapes.is_empty());

@@ -2,24 +2,22 @@
 
 use super::markup::{escaped, put};
 use crate::document::{Chart, Document};
-use crate::project::{Align, ChartKind};
-use crate::render::drawing::{Point, Shape, Step, draw};
+use crate::project::Align;
+use crate::render::drawing::{self, Point, Shape, Step};
 
 /// A drawing cannot reflow, so there is one for wide windows and one for phones; the stylesheet shows one.
 const SIZES: [(&str, (f32, f32)); 2] = [("roomy", (600.0, 250.0)), ("narrow", (290.0, 200.0))];
+/// Horizontal bars grow to this height.
+const TALLEST: f32 = 1500.0;
 
 pub fn write(chart: &Chart, name: &str, document: &Document, out: &mut String) {
-    let kind = match chart.kind {
-        ChartKind::Bar => "Bar",
-        ChartKind::Stacked => "Stacked bar",
-        ChartKind::Line => "Line",
-        ChartKind::Pie => "Pie",
-    };
-    for (class, size) in SIZES {
-        let drawing = draw(chart, size, &document.theme, &document.locale);
-        let (width, height) = drawing.size;
-        put!(out, "<svg class=\"chart {class}\" viewBox=\"0 0 {width} {height}\" role=\"img\"");
-        put!(out, " aria-label=\"{kind} chart of {}. Its values are in the table below.\">\n", escaped(name));
+    let description = format!("{name}. {}", drawing::describe(chart, document));
+    for (class, (width, usual)) in SIZES {
+        let height = drawing::height(chart, usual, TALLEST);
+        let drawing = drawing::draw(chart, (width, height), document);
+        // A page that runs from right to left would turn the anchors of the labels.
+        put!(out, "<svg class=\"chart {class}\" viewBox=\"0 0 {width} {height}\" direction=\"ltr\" role=\"img\"");
+        put!(out, " aria-label=\"{}\">\n", escaped(&description));
         drawing.shapes.iter().for_each(|shape| write_shape(shape, out));
         out.push_str("</svg>\n");
     }

@@ -128,7 +128,7 @@ fn paint_chart(pages: &mut Pages, chart: &Chart, height: f32) -> Result<()> {
     pages.make_room(height)?;
     let room = pages.room();
     let place = |(x, y): (f32, f32)| (room.left + x, room.top + y);
-    let drawing = drawing::draw(chart, (room.width(), height), &pages.document.theme, &pages.document.locale);
+    let drawing = drawing::draw(chart, (room.width(), height), &pages.document);
     for shape in drawing.shapes {
         match shape {
             Shape::Fill { start, steps, color, .. } => {

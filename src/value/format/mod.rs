@@ -27,7 +27,7 @@ pub use moment::serial_day;
 
 use self::moment::Moment;
 use self::section::{Pattern, Section};
-use super::{Value, duration, read};
+use super::{Kind, Value, duration, read};
 use crate::fault::{Fault, Result};
 
 /// A compiled format code. The default shows every digit, and dates as ISO 8601 does.
@@ -92,6 +92,16 @@ impl DisplayFormat {
         let compiled = self.0.as_ref()?;
         compiled.sections.iter().chain(&compiled.text).find_map(|section| section.color)?;
         compiled.choose(compiled.read(value), &mut DigitBuffer::default())?.0.color
+    }
+
+    /// Whether it shows a number as a date, or as a time.
+    pub fn is_of_time(&self) -> bool {
+        matches!(self.read(Value::Text("00:00")), Value::Time(_))
+    }
+
+    /// Whether it shows a number as a length of time, as `[h]:mm` does.
+    pub fn is_of_duration(&self) -> bool {
+        self.read(Value::Duration("00:00")).kind() != Some(Kind::Duration)
     }
 
     /// The value as the code reads it: under a date code, ISO text is a date, as SQLite stores one, and a length of

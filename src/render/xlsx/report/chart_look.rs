@@ -28,7 +28,10 @@ impl<'a> Native<'a> {
         let main = rust_xlsxwriter::Chart::new(match kind_of(chart) {
             ChartKind::Bar => ChartType::Column,
             ChartKind::Stacked => ChartType::ColumnStacked,
+            ChartKind::Horizontal => ChartType::Bar,
             ChartKind::Line => ChartType::Line,
+            ChartKind::Area => ChartType::Area,
+            ChartKind::Scatter => ChartType::Scatter,
             ChartKind::Pie => ChartType::Pie,
         });
         Self { chart, formats, main, lines: None }
@@ -38,19 +41,24 @@ impl<'a> Native<'a> {
     pub fn add_series(&mut self, index: usize) -> &mut ChartSeries {
         let (chart, formats) = (self.chart, self.formats);
         let (kind, series) = if chart.series[index].on_second_axis && has_first_axis(chart) {
-            let kind = ChartType::Line;
+            let kind = if chart.kind == ChartKind::Scatter { ChartType::ScatterStraight } else { ChartType::Line };
             let lines = self.lines.get_or_insert_with(|| rust_xlsxwriter::Chart::new(kind));
             (ChartKind::Line, lines.add_series().set_secondary_axis(true))
         } else {
             (kind_of(chart), self.main.add_series())
         };
         let ink = match (chart.series.len(), kind) {
-            (1, ChartKind::Line) => Look::accent_ink(formats.theme()),
+            (1, ChartKind::Line | ChartKind::Scatter) => Look::accent_ink(formats.theme()),
             (1, _) => formats.theme().accent(),
             _ => Color::of_series(index),
         };
         match kind {
-            ChartKind::Bar | ChartKind::Stacked => series.set_format(&mut solid(ink)).set_gap(60),
+            ChartKind::Bar | ChartKind::Stacked | ChartKind::Horizontal => {
+                series.set_format(&mut solid(ink)).set_gap(60)
+            }
+            // Each area shows those behind it.
+            ChartKind::Area => series.set_format(ChartSolidFill::new().set_color(color(ink)).set_transparency(45)),
+            ChartKind::Scatter => series.set_marker(&marker(ink, 7)),
             ChartKind::Line => {
                 if chart.categories.len() <= MOST_MARKERS {
                     series.set_marker(&marker(ink, 5));
@@ -79,13 +87,16 @@ impl<'a> Native<'a> {
         } else {
             legend.set_position(ChartLegendPosition::Bottom);
         }
-        let categories = main.x_axis();
+        let is_horizontal = kind_of(chart) == ChartKind::Horizontal;
+        let categories = if is_horizontal { main.y_axis().set_reverse() } else { main.x_axis() };
         categories.set_font(&lettering(formats, Theme::MUTED)).set_format(&mut rule());
         categories.set_label_position(ChartAxisLabelPosition::Low).set_major_tick_type(ChartAxisTickType::None);
-        if chart.positions.is_empty() {
+        if chart.kind != ChartKind::Scatter {
             categories.set_text_axis(true);
         }
-        let values = main.y_axis();
+        // With the first category at the top, the far side of the axis is the bottom.
+        let values =
+            if is_horizontal { main.x_axis().set_label_position(ChartAxisLabelPosition::High) } else { main.y_axis() };
         style_value_axis(values, &chart.format, formats).set_major_gridlines_line(&rule());
         if let (Some(mut lines), Some(first)) = (lines, chart.series.iter().find(|series| series.on_second_axis)) {
             style_value_axis(lines.y2_axis(), &first.format, formats);
