@@ -7,10 +7,10 @@ use jiff::tz::TimeZone;
 
 use crate::fault::{Fault, Result, SourceFile, Warnings};
 use crate::layout;
-use crate::project::{Clock, DateExpr, Expression, Inputs, Report, dates, keys, numbers, text_file};
+use crate::project::{Clock, DateExpr, Expression, Inputs, Report, keys, text_file};
 use crate::statement::fuzz;
-pub use crate::statement::fuzz::{expression as map_expressions, placeholders};
-use crate::value::{DisplayFormat, Field, Fields, Locale, RowBatch, Scalar};
+pub use crate::statement::fuzz::{configuration as map_settings, expression as map_expressions, placeholders};
+use crate::value::{DisplayFormat, Field, Fields, Locale, RowBatch, Scalar, read};
 
 /// A map in any encoding.
 pub fn map_files(bytes: &[u8]) {
@@ -70,11 +70,11 @@ impl layout::Sink for Discard {
 
 /// What a user types for a date or a number.
 pub fn dates(text: &str) {
-    if let Some(day) = accepted(dates::parse_date(text)) {
-        assert_eq!(dates::parse_date(&day.to_string()).ok(), Some(day));
+    if let Some(day) = accepted(read::parse_date(text)) {
+        assert_eq!(read::parse_date(&day.to_string()).ok(), Some(day));
     }
-    if let Some(number) = accepted(numbers::parse_number(text, Some('.'))) {
-        assert_eq!(numbers::parse_number(&number, Some('.')).ok(), Some(number));
+    if let Some(number) = accepted(read::parse_number(text, Some('.'))) {
+        assert_eq!(read::parse_number(&number, Some('.')).ok(), Some(number));
     }
     if let Some(expression) = accepted(text.parse::<DateExpr>()) {
         accepted(expression.evaluate(&clock(), |_| None));

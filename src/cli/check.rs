@@ -72,7 +72,10 @@ fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> 
     faults.extend(workspace.reports.values().filter_map(|report| report.clone().err()).flatten());
     let sound: Vec<&Report> = workspace.reports.values().flatten().map(Arc::as_ref).collect();
     faults.extend(sound.iter().flat_map(|report| run::check_outputs(workspace, report)));
-    let warnings = sound.iter().flat_map(|report| report.schedule_warnings()).collect();
+    let warnings = sound
+        .iter()
+        .flat_map(|report| [report.schedule_warnings(), run::statement_warnings(workspace, report)].concat())
+        .collect();
     if connect {
         let reader = workspace.reader_with(ReadOptions::in_zone(jiff::tz::TimeZone::UTC));
         let unreachable: Vec<Fault> = workspace.sources.keys().filter_map(|name| reader.session(name).err()).collect();

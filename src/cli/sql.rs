@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::app::{App, Outcome, Status};
-use super::statement::{Json, StatementArgs};
+use super::statement::{Json, StatementArgs, warn};
 use crate::value::{Data, Scalar};
 
 #[derive(clap::Args)]
@@ -27,7 +27,9 @@ pub fn run(Args { statement: args }: Args, app: &App) -> Outcome {
         found => workspace.sources.get(found?),
     };
     let dialect = datasource.map(|source| source.dialect());
-    let sql = args.find(&workspace, dialect)?.build(&argument, dialect)?;
+    let statement = args.find(&workspace, dialect)?;
+    let sql = statement.build(&argument, dialect)?;
+    warn(app, &statement, &argument, dialect);
     let values = sql.binds.iter().map(|bind| &bind.value);
     if app.json {
         let binds = Data::List(values.cloned().map(Data::from).collect());

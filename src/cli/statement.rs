@@ -38,10 +38,11 @@ impl StatementArgs {
 
     pub fn find(&self, workspace: &Workspace, dialect: Option<Dialect>) -> Result<Arc<Statement>, Vec<Fault>> {
         let query = self.query().map_err(|fault| vec![fault])?;
-        let found = match &query.value {
+        let found = workspace.catalog.resolve(&query, dialect).or_else(|fault| match &query.value {
+            // The command line is no place to point at.
             Query::Mapped(id) => workspace.catalog.find(id, dialect),
-            Query::Inline(_) => workspace.catalog.resolve(&query, dialect),
-        };
+            Query::Inline(_) => Err(fault),
+        });
         found.map_err(|fault| {
             // A statement that is nowhere to be found may be in a file that could not be read.
             let unread = workspace.map_faults.iter().filter(|_| fault.place().is_none());
@@ -57,6 +58,17 @@ impl StatementArgs {
             Fault::definition(format!("--params is not valid JSON: {error}"))
                 .help(r#"quote it for the shell: --params '{"city": "Oslo", "ids": [1, 2]}'"#)
         })
+    }
+}
+
+/// Says on standard error what is likely to be a mistake.
+pub fn warn(app: &App, statement: &Statement, argument: &Argument, dialect: Option<Dialect>) {
+    let params: Vec<&str> = match &argument.data {
+        Data::Map(entries) => entries.keys().map(String::as_str).collect(),
+        _ => Vec::new(),
+    };
+    for warning in statement.warnings(dialect, &params, &|name| statement.names(name)) {
+        app.remark(format_args!("{}\n", warning.to_warning_report()));
     }
 }
 

@@ -36,6 +36,8 @@ pub struct Listing {
     /// By name. More than one path is a fault of that report.
     pub reports: BTreeMap<String, Vec<PathBuf>>,
     pub maps: Vec<PathBuf>,
+    /// The files that may configure the maps.
+    pub resources: Vec<PathBuf>,
     /// Folders that could not be read.
     pub faults: Vec<Fault>,
 }
@@ -71,6 +73,7 @@ impl Listing {
                 _ if path.is_dir() => self.enter(&path, seen),
                 Some("toml") => self.reports.entry(name).or_default().push(path),
                 Some("xml") => self.maps.push(path),
+                Some("config" | "properties") => self.resources.push(path),
                 _ => {}
             }
         }

@@ -3,6 +3,7 @@
 //! A [`Workspace`] is a project ready to run. [`feed`] turns a statement into rows, a [`Job`] takes them through
 //! layouts into renderers for each of its `parts`, [`produce`] and [`preview`] make files of that, and [`lifecycle`] records and delivers.
 
+mod advice;
 mod check;
 mod document;
 mod dry_run;
@@ -19,6 +20,7 @@ mod sink_threads;
 mod watch;
 mod workspace;
 
+pub use advice::statement_warnings;
 pub use dry_run::{check_connections, check_outputs};
 pub use job::{Job, Slice};
 pub use overview::Overview;

@@ -12,7 +12,7 @@ use super::feed::{ReadOptions, Reader, ReportSetup};
 use crate::deliver;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::project::text_file::read_text;
-use crate::project::{Config, Listing, Report, load_config, load_report};
+use crate::project::{Config, Listing, Report, Resource, load_config, load_report};
 use crate::source::Source;
 use crate::statement::Catalog;
 
@@ -47,9 +47,10 @@ impl Workspace {
             return Err(faults);
         }
 
-        let Listing { mut reports, maps, faults: mut map_faults } = Listing::scan(root);
+        let Listing { mut reports, maps, resources, faults: mut map_faults } = Listing::scan(root);
         let read = maps.iter().filter_map(|path| read_text(root, path).map_err(|fault| map_faults.push(fault)).ok());
-        let (catalog, catalog_faults) = Catalog::load(&read.collect::<Vec<_>>(), &config);
+        let (catalog, catalog_faults) =
+            Catalog::load(&read.collect::<Vec<_>>(), &Resource::read_all(root, &resources), &config);
         map_faults.extend(catalog_faults);
         if let Some(only) = only.filter(|only| !only.is_empty()) {
             let found = reports.remove_entry(only).ok_or_else(|| vec![unknown_report(only, reports.keys())])?;
@@ -94,6 +95,7 @@ impl Workspace {
 
     pub fn reader(&self, report: &Report, watch: &Watch) -> Reader {
         let datasource = self.datasource(report, None).ok();
+        super::statement_warnings(self, report).iter().for_each(|warning| watch.warnings.add(warning.to_string()));
         self.reader_with(ReadOptions {
             zone: report.zone(),
             cancel: watch.cancel.clone(),

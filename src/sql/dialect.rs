@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::rules::{self, Rules};
+use super::rules::Rules;
+use super::table;
 use crate::fault::{Fault, Result, suggest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,14 +34,14 @@ impl Dialect {
 
     pub fn rules(self) -> &'static Rules {
         match self {
-            Self::Postgres => &rules::POSTGRES,
-            Self::MySql => &rules::MYSQL,
-            Self::Sqlite => &rules::SQLITE,
-            Self::Oracle => &rules::ORACLE,
-            Self::SqlServer => &rules::SQL_SERVER,
-            Self::Db2 => &rules::DB2,
-            Self::Trino => &rules::TRINO,
-            Self::Generic => &rules::GENERIC,
+            Self::Postgres => &table::POSTGRES,
+            Self::MySql => &table::MYSQL,
+            Self::Sqlite => &table::SQLITE,
+            Self::Oracle => &table::ORACLE,
+            Self::SqlServer => &table::SQL_SERVER,
+            Self::Db2 => &table::DB2,
+            Self::Trino => &table::TRINO,
+            Self::Generic => &table::GENERIC,
         }
     }
 

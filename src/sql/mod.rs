@@ -1,6 +1,6 @@
 //! SQL text, and all that differs in it between databases. Knows no map file and no connection.
 //!
-//! A [`Dialect`] is one row of the table in `rules`, and [`scan`] reads text by it. [`Sql`] is text with its binds,
+//! A [`Dialect`] is one row of `rules` in the `table`, and [`scan`] reads text by it. [`Sql`] is text with its binds,
 //! ready to send. One that is a plain query is a [`Select`], which can be paged, or [`Wrapped`] in a query that
 //! filters, sorts and counts its rows.
 
@@ -15,6 +15,7 @@ mod rules;
 pub mod scan;
 mod script;
 mod select;
+mod table;
 #[cfg(test)]
 mod tests;
 mod wrapped;

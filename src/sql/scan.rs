@@ -1,7 +1,7 @@
 //! SQL into tokens, far enough to tell code from comments and quotes as each database does.
 
 use super::Dialect;
-use super::rules::UNKNOWN_SYNTAX;
+use super::table::UNKNOWN_SYNTAX;
 
 /// Stands for a bound value in SQL that is being built. No database takes this character in SQL.
 pub const BIND: char = '\0';

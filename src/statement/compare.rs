@@ -1,12 +1,12 @@
-//! Text from a map file read as a typed value, and the order of two values.
+//! Text from a map file as a value of the type that it meets, and which types have an order between them.
 
 use std::cmp::Ordering;
 
 use bigdecimal::BigDecimal;
 use jiff::civil::{DateTime, Time};
 
-use crate::project::dates::parse_date;
-use crate::value::{Kind, Scalar, Value};
+use crate::value::total::compare;
+use crate::value::{Kind, Scalar, Value, read};
 
 /// The most digits that are computed with. Longer numbers are only ever passed on.
 pub const DIGITS: usize = 1000;
@@ -25,25 +25,34 @@ pub fn parse_number(text: &str) -> Option<Scalar> {
 /// `None` when the text is no value of that kind.
 pub fn convert(text: &str, kind: Kind) -> Option<Scalar> {
     let trimmed = text.trim();
-    // iBATIS writes dates in maps as `yyyy/MM/dd hh:mm:ss`.
+    // iBATIS writes dates in maps as `yyyy/MM/dd hh:mm:ss`, and .NET as people do.
     let moment = || {
-        let midnight = || Some(parse_date(trimmed).ok()?.to_datetime(Time::midnight()));
-        trimmed.replace('/', "-").parse::<DateTime>().ok().or_else(midnight)
+        let typed = || read::parse_date(trimmed).ok().map(Value::Date);
+        let with_time = || {
+            let (date, time) = trimmed.rsplit_once(' ')?;
+            Some(Value::DateTime(read::parse_date(date).ok()?.to_datetime(time.parse().ok()?)))
+        };
+        read::moment(&trimmed.replace('/', "-")).or_else(typed).or_else(with_time)
     };
     match kind {
-        Kind::Text | Kind::Bytes | Kind::Duration | Kind::Money => Some(Scalar::Text(text.to_owned())),
-        Kind::Bool => match trimmed.to_lowercase().as_str() {
-            "true" | "1" => Some(Scalar::Bool(true)),
-            "false" | "0" => Some(Scalar::Bool(false)),
-            _ => None,
+        Kind::Text | Kind::Bytes => Some(Scalar::Text(text.to_owned())),
+        Kind::Bool if trimmed.is_empty() => None,
+        Kind::Bool => match parse_number(trimmed) {
+            // Java takes no other number for a flag.
+            Some(number) if !matches!(number, Scalar::Int(0 | 1)) => None,
+            _ => read::truth(Value::Text(trimmed)).map(Scalar::Bool),
         },
-        Kind::Int | Kind::Decimal | Kind::Float => parse_number(text),
-        Kind::Date => moment().map(|moment| match moment.time() == Time::midnight() {
+        Kind::Int | Kind::Decimal | Kind::Float | Kind::Money => parse_number(text),
+        Kind::Date => clock(moment()?).map(|moment| match moment.time() == Time::midnight() {
             true => Scalar::Date(moment.date()),
             false => Scalar::DateTime(moment),
         }),
-        Kind::DateTime | Kind::Instant => moment().map(Scalar::DateTime),
+        Kind::DateTime | Kind::Instant => match moment()? {
+            instant @ Value::Instant(..) if kind == Kind::Instant => Some(instant.to_scalar()),
+            other => clock(other).map(Scalar::DateTime),
+        },
         Kind::Time => trimmed.parse().ok().map(Scalar::Time),
+        Kind::Duration => Some(Scalar::Duration(trimmed.to_owned())),
     }
 }
 
@@ -60,17 +69,12 @@ pub fn is_written_as(value: Value<'_>, text: &str) -> bool {
 
 /// `None` for NULL, and for kinds that have no order between them.
 pub fn order(left: Value<'_>, right: Value<'_>) -> Option<Ordering> {
-    match (left, right) {
-        (Value::Int(left), Value::Int(right)) => Some(left.cmp(&right)),
-        (Value::Bool(left), Value::Bool(right)) => Some(left.cmp(&right)),
-        (Value::Text(left), Value::Text(right)) => Some(left.cmp(right)),
-        (Value::Bytes(left), Value::Bytes(right)) => Some(left.cmp(right)),
-        (Value::Time(left), Value::Time(right)) => Some(left.cmp(&right)),
-        _ => match (clock(left), clock(right)) {
-            (Some(left), Some(right)) => Some(left.cmp(&right)),
-            _ => Some(exact(left)?.cmp(&exact(right)?)),
-        },
+    let kinds = left.kind().zip(right.kind())?;
+    if kinds.0 == kinds.1 || (kinds.0.is_number() && kinds.1.is_number()) {
+        return Some(compare(left, right));
     }
+    // A date or a timestamp without an offset is on the same clock as the instant beside it.
+    Some(clock(left)?.cmp(&clock(right)?))
 }
 
 fn clock(value: Value<'_>) -> Option<DateTime> {

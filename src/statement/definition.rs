@@ -4,15 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::build::{self, Argument, Finish, Naming, Scope};
-use super::expr::Expr;
-use super::node::{Node, Role};
-use super::path::Path;
-use super::placeholder::Mode;
+use super::build::{self, Argument, Naming, Scope, SqlWriter};
+use super::node::Node;
 use super::results::map::ResultMaps;
 use super::{CacheModel, Dialect, Sql, inline};
 use crate::fault::{Fault, Place, Result};
 use crate::sql::{is_call, scan};
+use crate::value::Data;
 
 #[derive(Debug)]
 pub struct Statement {
@@ -21,6 +19,11 @@ pub struct Statement {
     pub place: Place,
     pub(super) body: Vec<Node>,
     pub(super) naming: Naming,
+    pub(super) is_mybatis: bool,
+    /// Its fields also answer to the names of a bean's properties, as `unit_price` does to `unitPrice`.
+    pub(super) maps_to_camel_case: bool,
+    /// Only inline SQL has these.
+    pub(super) quoted: Vec<inline::Quoted>,
     pub(super) timeout: Option<Duration>,
     pub(super) fetch_size: Option<u32>,
     /// An `insert`, `update` or `delete`.
@@ -52,6 +55,9 @@ impl Statement {
             place: place.clone(),
             body,
             naming,
+            is_mybatis: false,
+            maps_to_camel_case: false,
+            quoted: Vec::new(),
             timeout: None,
             fetch_size: None,
             writes: false,
@@ -84,12 +90,15 @@ impl Statement {
     }
 
     pub fn inline(sql: &str, place: &Place, dialect: Option<Dialect>) -> Result<Self> {
-        Ok(Self::new(None, place, inline::parse(sql, place, dialect)?, Naming::Strict))
+        let quoted = inline::quoted_placeholders(sql, place, dialect);
+        Ok(Self { quoted, ..Self::new(None, place, inline::parse(sql, place, dialect)?, Naming::Strict) })
     }
 
     pub fn build(&self, argument: &Argument, dialect: Option<Dialect>) -> Result<Sql> {
         let build = || {
-            let (mut text, values) = build::write(&self.body, Scope::new(argument, self.naming), dialect)?;
+            self.refuse_quoted(argument)?;
+            let scope = Scope::new(argument, self.naming_for(argument));
+            let (mut text, values) = build::write(&self.body, scope, dialect)?;
             if scan::code(&text, dialect).next().is_none() {
                 return Err(Fault::definition("there is no SQL to run"));
             }
@@ -100,68 +109,21 @@ impl Statement {
             if dialect.is_some_and(|dialect| dialect.rules().joins_strings) && !values.is_empty() {
                 text = build::with_strings_joined(&text);
             }
-            let sql = Finish::sql(&text, values, dialect)?;
+            let sql = SqlWriter::sql(&text, values, dialect)?;
             Ok(Sql { procedure, timeout: self.timeout, fetch_size: self.fetch_size, ..sql })
         };
         build().map_err(|fault| self.blame(fault))
     }
 
+    fn refuse_quoted(&self, argument: &Argument) -> Result<()> {
+        let Data::Map(entries) = &argument.data else { return Ok(()) };
+        let is_given = |quoted: &&inline::Quoted| quoted.is_among(&entries.keys().collect::<Vec<_>>());
+        self.quoted.iter().find(is_given).map_or(Ok(()), |quoted| Err(quoted.fault()))
+    }
+
     /// Says which statement a fault belongs to.
     pub fn blame(&self, fault: Fault) -> Fault {
         if self.id.is_some() { fault.context(self) } else { fault }.at(&self.place)
-    }
-
-    /// Placeholders that are always written, and that no declared parameter can fill.
-    ///
-    /// One inside a condition is left alone: a report need not offer every filter that its statement has.
-    pub fn check_params(&self, declared: &[&str]) -> Vec<Fault> {
-        let (mut needed, mut bound) = (Vec::new(), vec!["_parameter", "_databaseId"]);
-        bound.extend(self.key_names());
-        always_read(&self.body, &mut needed, &mut bound);
-        let mut faults = Vec::new();
-        for (path, place) in needed {
-            let Some(root) = path.root() else { continue };
-            let is_declared = |name: &&str| name.split('.').next().is_some_and(|name| name.eq_ignore_ascii_case(root));
-            if declared.iter().any(is_declared) || bound.contains(&root) {
-                continue;
-            }
-            if declared.len() != 1 || !self.naming.means_lone(root) {
-                faults.push(self.blame(build::undeclared(root, declared).at(&place())));
-                bound.push(root);
-            }
-        }
-        faults
-    }
-}
-
-type Needed<'a> = (&'a Path, Box<dyn Fn() -> Place + 'a>);
-
-fn always_read<'a>(nodes: &'a [Node], needed: &mut Vec<Needed<'a>>, bound: &mut Vec<&'a str>) {
-    for node in nodes {
-        let expression = match node {
-            Node::Substitute(expression) => Some(expression),
-            Node::Foreach(each) if !each.nullable => Some(&each.collection),
-            _ => None,
-        };
-        if let Some(written) = expression
-            && let Expr::Path(path) = &written.value
-        {
-            needed.push((path, Box::new(|| written.place())));
-        }
-        match node {
-            Node::Bind(placeholder) if placeholder.mode != Mode::Out => {
-                needed.push((&placeholder.path.value, Box::new(|| placeholder.path.place())));
-            }
-            Node::Let(name, _) => bound.push(name),
-            Node::Choose(branches) => branches.iter().for_each(|(_, body)| always_read(body, &mut Vec::new(), bound)),
-            Node::Trim(trim) => always_read(&trim.body, needed, bound),
-            Node::Tag(tag) => match tag.role {
-                Role::Dynamic => always_read(&tag.body, needed, bound),
-                Role::Iterate { .. } => needed.push((&tag.property, Box::new(|| tag.property.place.clone()))),
-                Role::When { .. } => {}
-            },
-            _ => {}
-        }
     }
 }
 

@@ -5,9 +5,10 @@ use indexmap::IndexMap;
 use super::build::Naming;
 use super::build::Scope;
 use super::expr::{self, Evaluation};
-use super::maps::{Compiler, Library, Sort};
-use super::{Argument, Statement};
+use super::maps::{Category, Compiler, Library};
+use super::{Argument, Catalog, Statement};
 use crate::fault::{Place, SourceFile};
+use crate::project::{Config, Resource};
 use crate::sql::{Dialect, Select, Window, Wrapped};
 use crate::value::{Data, Field, Kind, Scalar};
 
@@ -28,19 +29,19 @@ pub fn placeholders(text: &str) {
 
 /// The OGNL of a mapper's `test`.
 pub fn expression(text: &str) {
-    if let Ok(parsed) = expr::parse(text) {
+    if let Ok(parsed) = expr::parse(text, &|_| None) {
         drop(Evaluation::new(&Scope::new(&argument(), Naming::Lenient)).test(&parsed));
     }
 }
 
-/// A whole iBATIS or MyBatis file.
+/// A whole iBATIS, iBATIS.NET or MyBatis file.
 pub fn map(text: &str) {
     let mut library = Library::default();
-    let mut faults = library.add(&SourceFile::new("fuzz.xml", text));
+    let mut faults = library.add(&SourceFile::new("fuzz.xml", text), &[]);
     let mut compiler = Compiler::new(&library, None);
     for declared in library.all() {
         faults.extend(compiler.check(declared));
-        if declared.sort == Sort::Statement
+        if declared.category == Category::Statement
             && let Ok(statement) = compiler.statement(declared, &declared.element.place)
         {
             dialects().for_each(|dialect| build(&statement, dialect));
@@ -49,10 +50,29 @@ pub fn map(text: &str) {
     faults.iter().for_each(|fault| drop(fault.to_report()));
 }
 
+/// A configuration file and then, after a form feed, the file of properties that it may name as `p.properties`.
+pub fn configuration(text: &str) {
+    const MAP: &str = r#"<mapper><select id="s" databaseId="a">SELECT ${a}, ${b:1}</select></mapper>"#;
+    let (configuration, properties) = text.split_once('\u{c}').unwrap_or((text, ""));
+    let maps = [SourceFile::new("reports/c.xml", configuration), SourceFile::new("reports/m.xml", MAP)];
+    let resource = Resource { name: "reports/p.properties".to_owned(), bytes: properties.into() };
+    let (catalog, faults) = Catalog::load(&maps, &[resource], &Config::default());
+    faults.iter().for_each(|fault| drop(fault.to_report()));
+    for dialect in dialects() {
+        catalog.find("s", dialect).iter().for_each(|statement| build(statement, dialect));
+    }
+}
+
 fn build(statement: &Statement, dialect: Option<Dialect>) {
     drop(statement.check_params(&["a"]));
+    statement.warnings(dialect, &["a"], &|_| false).iter().for_each(|warning| drop(warning.to_report()));
     let Ok(sql) = statement.build(&argument(), dialect) else { return };
     let mut built = Vec::new();
+    if let Some(dialect) = dialect {
+        built.extend(sql.statements(dialect));
+        built.push(sql.without_semicolon(dialect));
+        sql.controls_transaction(dialect);
+    }
     if let Some(select) = dialect.and_then(|dialect| Select::of(&sql, dialect)) {
         let (columns, window) = ([Field::new("a", None)], Window { skip: 1, max: Some(1) });
         built.push(select.page(window, &columns).sql);
@@ -102,6 +122,12 @@ mod tests {
         #![proptest_config(crate::testing::seeded(256))]
 
         #[test]
+        fn any_properties_are_read_or_refused(text in soup("a¦b¦=¦:¦ ¦\n¦\\¦\\u00¦e9¦é¦#¦${a}¦#{¦}¦<¦<s><add key='a' value='1'/></s>")) {
+            let configuration = "<configuration><properties resource='p.properties'/></configuration>";
+            super::configuration(&[configuration, &text].join("\u{c}"));
+        }
+
+        #[test]
         fn any_sql_keeps_a_bind_for_each_placeholder(
             text in soup("#{¦${¦}¦#{a}¦#{c}¦#{e}¦#{f}¦${b}¦ IN ¦ NOT¦(¦)¦ LIMIT ¦ ORDER BY ¦ FROM t ¦a¦ DESC¦1¦,¦'¦--¦/*¦*/¦\n¦é¦;"),
         ) {
@@ -110,17 +136,17 @@ mod tests {
 
         #[test]
         fn any_expression_is_read_or_refused(
-            text in soup("a¦b¦c¦d¦f¦.¦(¦)¦[¦]¦{¦}¦'é'¦0¦1.5¦+¦/¦%¦ in ¦!¦?¦:¦==¦<¦.substring(¦.split(¦.size()¦,"),
+            text in soup("a¦b¦c¦d¦f¦.¦(¦)¦[¦]¦{¦}¦'é'¦0¦1.5¦+¦/¦%¦ in ¦!¦?¦:¦==¦<¦.substring(¦.split(¦.size()¦,¦&¦<<¦~¦@@max(¦@String@join(¦ instanceof Long¦.matches(¦.replaceAll(¦'$1'¦.values"),
         ) {
             super::expression(&text);
         }
 
         #[test]
         fn any_map_keeps_a_bind_for_each_placeholder(
-            text in soup("#¦$¦#a#¦#c[]#¦#{b}¦{¦}¦\\¦é¦'¦--¦?¦&¦<¦<iterate property='c'>#c[]#</iterate>¦<where>#{a}</where>"),
+            text in soup("#¦$¦#a#¦#c[]#¦#{b}¦#{c[${¦b}¦]}¦{¦}¦\\¦é¦'¦--¦?¦&¦<¦<iterate property='c'>#c[]#</iterate>¦<where>#{a}</where>"),
         ) {
-            for root in ["sqlMap", "mapper"] {
-                super::map(&format!("<{root}><select id='s'>SELECT {text}</select></{root}>"));
+            for (open, close) in [("<sqlMap>", "</sqlMap>"), ("<mapper>", "</mapper>"), ("<sqlMap><statements>", "</statements></sqlMap>")] {
+                super::map(&format!("{open}<select id='s'>SELECT {text}</select>{close}"));
             }
         }
     }

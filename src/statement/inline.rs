@@ -5,8 +5,44 @@ use super::expr::Expr;
 use super::node::{Node, Written};
 use super::path::Path;
 use super::placeholder::Placeholder;
+use super::usage::is_same_name;
 use crate::fault::{Fault, Place, Result};
-use crate::sql::scan::{self, BIND};
+use crate::sql::scan::{self, BIND, Class};
+
+/// What looks like a placeholder inside quotes, where it is only text.
+pub type Quoted = Written<Path>;
+
+impl Quoted {
+    pub fn is_among<S: AsRef<str>>(&self, params: &[S]) -> bool {
+        self.value.root().is_some_and(|root| params.iter().any(|name| is_same_name(name.as_ref(), root)))
+    }
+
+    pub fn fault(&self) -> Fault {
+        let bound = format!("#{{{}}}", self.value);
+        Fault::definition(format!("{} is inside quotes, where it is text and not a parameter", self.text))
+            .at(&self.place())
+            .help(format!("write {bound} without quotes, and join text to it: '%' || {bound} or CONCAT('%', {bound})"))
+    }
+}
+
+pub fn quoted_placeholders(sql: &str, place: &Place, dialect: Option<Dialect>) -> Vec<Quoted> {
+    let mut found = Vec::new();
+    for quote in scan::tokens(sql, dialect).filter(|token| token.class == Class::Quoted) {
+        for (brace, _) in quote.text.match_indices('{').filter(|(at, _)| quote.text[..*at].ends_with(['#', '$'])) {
+            let inside =
+                quote.text[brace + 1..].split_inclusive(['{', '}']).next().and_then(|rest| rest.strip_suffix('}'));
+            let Some((inside, path)) =
+                inside.and_then(|inside| Some((inside, Path::parse(inside.split([',', ':']).next()?)?)))
+            else {
+                continue;
+            };
+            // The same placeholder may also stand outside quotes, and rightly.
+            let around = place.find(quote.text);
+            found.push(Written::new(path, &quote.text[brace - 1..brace + inside.len() + 2], &around));
+        }
+    }
+    found
+}
 
 pub fn parse(sql: &str, place: &Place, dialect: Option<Dialect>) -> Result<Vec<Node>> {
     if sql.contains(BIND) {

@@ -1,5 +1,10 @@
 //! Inline SQL and map files into one node tree; the tree and parameters into SQL and binds. Does no I/O.
+//!
+//! The [`Catalog`] gives a [`Statement`], whose nodes come from `inline` or from `maps`. `build` writes them out with
+//! the parameters, and `expr` evaluates their tests. `usage` and `advice` read them without running anything.
+//! `results` turns the rows into the objects of a result map.
 
+mod advice;
 mod build;
 mod cache_model;
 mod catalog;
@@ -22,6 +27,6 @@ pub use cache_model::{CacheModel, Eviction};
 pub use catalog::Catalog;
 use definition::Unusable;
 pub use definition::{SelectKey, Statement};
-pub use results::{Fetch, Flattener, Parents, Piece, Plan, Read, Table};
+pub use results::{Chunk, Fetch, Flattener, Parents, Plan, Read, Table};
 
 pub use crate::sql::{Bind, Comparison, Dialect, Filter, Select, Sql, Wrapped};

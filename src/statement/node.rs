@@ -11,6 +11,8 @@ use crate::fault::{At, Place};
 pub enum Node {
     Text(String),
     Bind(Box<Placeholder>),
+    /// `#{ids[${i}]}`: the nodes write the path.
+    ComputedBind(Vec<Node>, Box<Placeholder>),
     /// `$x$` or `${x}`.
     Substitute(Written<Expr>),
     /// The body of the first branch whose test holds, or else of the one without a test. An `if` has one branch.
@@ -43,8 +45,8 @@ impl<T> Written<T> {
 /// MyBatis's `trim`, of which `where` and `set` are two settings.
 #[derive(Debug, Default)]
 pub struct Trim {
-    pub prefix: String,
-    pub suffix: String,
+    pub prefix: Vec<Node>,
+    pub suffix: Vec<Node>,
     pub prefix_overrides: Vec<String>,
     pub suffix_overrides: Vec<String>,
     pub body: Vec<Node>,
@@ -56,9 +58,9 @@ pub struct Foreach {
     pub nullable: bool,
     pub item: Option<String>,
     pub index: Option<String>,
-    pub open: String,
-    pub separator: String,
-    pub close: String,
+    pub open: Vec<Node>,
+    pub separator: Vec<Node>,
+    pub close: Vec<Node>,
     pub body: Vec<Node>,
 }
 
@@ -67,9 +69,12 @@ pub struct Foreach {
 pub struct Tag {
     pub role: Role,
     pub property: At<Path>,
-    pub prepend: String,
-    pub open: String,
-    pub close: String,
+    /// These three have no nodes when they are absent or empty.
+    pub prepend: Vec<Node>,
+    pub open: Vec<Node>,
+    pub close: Vec<Node>,
+    /// iBATIS.NET has rules of its own for which `prepend` is left out.
+    pub is_dotnet: bool,
     pub remove_first_prepend: Removal,
     pub body: Vec<Node>,
 }
@@ -83,7 +88,7 @@ pub enum Role {
         expected: bool,
     },
     Iterate {
-        conjunction: String,
+        conjunction: Vec<Node>,
     },
 }
 

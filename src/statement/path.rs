@@ -44,6 +44,10 @@ impl Path {
         (!steps.is_empty()).then_some(Self(steps))
     }
 
+    pub fn is_whole_parameter(&self) -> bool {
+        self.0.len() == 1 && self.root() == Some("_parameter")
+    }
+
     /// The parameter that it starts at.
     pub fn root(&self) -> Option<&str> {
         match self.0.first() {

@@ -28,9 +28,11 @@ pub enum Mode {
     In,
     Out,
     InOut,
+    /// What a function or a procedure returns.
+    Return,
 }
 
-const OPTIONS: [&str; 10] = [
+const OPTIONS: [&str; 15] = [
     "jdbcType",
     "javaType",
     "mode",
@@ -41,6 +43,11 @@ const OPTIONS: [&str; 10] = [
     "resultMap",
     "jdbcTypeName",
     "typeName",
+    "dbType",
+    "type",
+    "direction",
+    "size",
+    "column",
 ];
 
 impl Placeholder {
@@ -71,17 +78,23 @@ impl Placeholder {
         Ok(placeholder)
     }
 
+    /// Whether a parameter gives it a value.
+    pub fn is_read(&self) -> bool {
+        matches!(self.mode, Mode::In | Mode::InOut)
+    }
+
     pub fn set(&mut self, option: &str, value: &str) -> Result<()> {
         match option {
-            "jdbcType" => self.kind = jdbc_kind(value),
+            "jdbcType" | "dbType" => self.kind = jdbc_kind(value),
             "nullValue" => self.null_value = Some(value.to_owned()),
             "typeHandler" | "handler" => self.handler_name = Some(value.to_owned()),
             "resultMap" => self.result_map = Some(value.to_owned()),
-            "mode" => {
+            "mode" | "direction" => {
                 self.mode = match value.to_uppercase().as_str() {
-                    "IN" => Mode::In,
-                    "OUT" => Mode::Out,
-                    "INOUT" => Mode::InOut,
+                    "IN" | "INPUT" => Mode::In,
+                    "OUT" | "OUTPUT" => Mode::Out,
+                    "INOUT" | "INPUTOUTPUT" => Mode::InOut,
+                    "RETURNVALUE" => Mode::Return,
                     _ => return Err(Fault::definition(format!("the mode is IN, OUT or INOUT, not \"{value}\""))),
                 }
             }
@@ -95,18 +108,19 @@ impl Placeholder {
     }
 }
 
-/// `None` leaves the type to the database.
+/// From a type of JDBC or of ADO.NET. `None` leaves the type to the database.
 fn jdbc_kind(name: &str) -> Option<Kind> {
     Some(match name.trim().to_uppercase().as_str() {
         "BIT" | "BOOLEAN" => Kind::Bool,
-        "TINYINT" | "SMALLINT" | "INTEGER" | "INT" | "BIGINT" => Kind::Int,
-        "FLOAT" | "REAL" | "DOUBLE" => Kind::Float,
-        "NUMERIC" | "DECIMAL" | "NUMBER" => Kind::Decimal,
+        "TINYINT" | "SMALLINT" | "INTEGER" | "INT" | "BIGINT" | "INT16" | "INT32" | "INT64" => Kind::Int,
+        "FLOAT" | "REAL" | "DOUBLE" | "SINGLE" => Kind::Float,
+        "NUMERIC" | "DECIMAL" | "NUMBER" | "MONEY" | "CURRENCY" => Kind::Decimal,
         "CHAR" | "VARCHAR" | "LONGVARCHAR" | "CLOB" | "NCHAR" | "NVARCHAR" | "LONGNVARCHAR" | "NCLOB" => Kind::Text,
+        "VARCHAR2" | "NVARCHAR2" | "NTEXT" | "STRING" | "ANSISTRING" | "VARWCHAR" => Kind::Text,
         "BINARY" | "VARBINARY" | "LONGVARBINARY" | "BLOB" => Kind::Bytes,
         "DATE" => Kind::Date,
         "TIME" => Kind::Time,
-        "TIMESTAMP" | "DATETIME" => Kind::DateTime,
+        "TIMESTAMP" | "DATETIME" | "DATETIME2" | "SMALLDATETIME" => Kind::DateTime,
         "TIMESTAMP_WITH_TIMEZONE" => Kind::Instant,
         _ => return None,
     })

@@ -50,6 +50,8 @@ pub struct Fields {
     /// Outermost first. Empty for a flat result.
     pub nesting: Vec<Nest>,
     pub branches: Vec<Branch>,
+    /// Whether `unitPrice` finds `unit_price`, as MyBatis can be told to do.
+    pub ignores_underscores: bool,
 }
 
 impl Fields {
@@ -65,7 +67,13 @@ impl Fields {
     pub fn position(&self, name: &str) -> Option<usize> {
         let (name, folded) = (name.trim(), name.trim().to_lowercase());
         let exact = self.visible().find(|(_, field)| field.name == name);
-        exact.or_else(|| self.visible().find(|(_, field)| field.name.to_lowercase() == folded)).map(|(index, _)| index)
+        let in_any_case = || self.visible().find(|(_, field)| field.name.to_lowercase() == folded);
+        let is_property =
+            |field: &Field| self.ignores_underscores && field.name.replace('_', "").to_lowercase() == folded;
+        exact
+            .or_else(in_any_case)
+            .or_else(|| self.visible().find(|(_, field)| is_property(field)))
+            .map(|(index, _)| index)
     }
 
     /// The field that a definition names. `owner` is who asks, such as `section "Invoices"`.

@@ -29,6 +29,8 @@ pub struct Controls {
     tie_breakers: Vec<String>,
     /// A section that is read by key has no other order.
     keys: Vec<String>,
+    /// Not for a short "top ten", whose pages all ask for the same rows, and which must stay the ten of its download.
+    settles_ties: bool,
 }
 
 impl Controls {
@@ -56,7 +58,12 @@ impl Controls {
         let ordered = fields.visible().filter_map(|(_, field)| named(&field.name));
         let ordered = ordered.filter(|field| field.kind.is_some_and(|kind| !matches!(kind, Kind::Text | Kind::Bytes)));
         let keys = section.page.iter().flat_map(|page| &page.key).map(|key| key.value.clone()).collect();
-        Self { columns, tie_breakers: ordered.map(|field| field.name).collect(), keys }
+        Self {
+            columns,
+            tie_breakers: ordered.map(|field| field.name).collect(),
+            keys,
+            settles_ties: section.max.is_none_or(|max| max > super::preview::LOOK_AHEAD),
+        }
     }
 
     pub fn has_filters(&self) -> bool {
@@ -73,7 +80,7 @@ impl Controls {
                 Problem::field(&state.key(key), format!("\"{name}\" is not a column that allows this; {hint}"))
             })
         };
-        let mut refine = Refine::default();
+        let mut refine = Refine { settles_ties: self.settles_ties, ..Refine::default() };
         let mut order_by = |name: &String, descends: bool| {
             if refine.sort.iter().all(|(sorted, _)| sorted != name) {
                 refine.sort.push((name.clone(), descends));

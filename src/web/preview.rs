@@ -21,7 +21,7 @@ const MOST_ROWS: u32 = 2000;
 /// The key that says which part of a report with `[repeat]` is shown, from 1.
 const PART: &str = "part";
 /// Rows read past a page. They give a small table its total without a count, which on a large one is slow.
-const LOOK_AHEAD: u64 = 1000;
+pub(super) const LOOK_AHEAD: u64 = 1000;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Shown {

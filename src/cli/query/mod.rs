@@ -8,7 +8,7 @@ use std::io::{self, BufWriter, Write};
 use jiff::tz::TimeZone;
 
 use super::app::{App, Outcome, Status};
-use super::statement::StatementArgs;
+use super::statement::{StatementArgs, warn};
 use crate::fault::Fault;
 use crate::project::Params;
 use crate::run::feed::{FeedRequest, ReadOptions, Refine};
@@ -67,13 +67,17 @@ pub fn run(Args { statement: args, skip, max, format }: Args, app: &App) -> Outc
     }
     let (workspace, argument) = (args.workspace(app)?, args.argument()?);
     let datasource = workspace.config.datasource_name(args.datasource.as_deref())?;
-    args.find(&workspace, workspace.sources.get(datasource).map(|source| source.dialect()))?;
+    let dialect = workspace.sources.get(datasource).map(|source| source.dialect());
+    let statement = args.find(&workspace, dialect)?;
 
     let zone = workspace.config.timezone.as_ref().map_or(TimeZone::UTC, |zone| zone.0.clone());
-    let mut reader = workspace.reader_with(ReadOptions::in_zone(zone));
+    let options = ReadOptions::in_zone(zone);
+    let warnings = options.warnings.clone();
+    let mut reader = workspace.reader_with(options);
     let (query, params, refine) = (&args.query()?, &Params::default(), &Refine::default());
     let request = FeedRequest { datasource, query, params, skip, max, keyset: None, refine };
     let mut feed = reader.open_with(&request, &argument)?;
+    warn(app, &statement, &argument, dialect);
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
     let printed = match format {
         Format::Table => rows::table(&mut feed, &mut out),
@@ -81,7 +85,10 @@ pub fn run(Args { statement: args, skip, max, format }: Args, app: &App) -> Outc
         Format::Xml => nested::xml(&mut feed, &mut out),
         Format::Json => nested::json(&mut feed, &mut out),
     };
-    match printed.and_then(|()| Ok(out.flush()?)) {
+    let printed = printed.and_then(|()| Ok(out.flush()?));
+    drop(feed);
+    warnings.to_vec().iter().for_each(|warning| app.remark(format_args!("warning: {warning}")));
+    match printed {
         Err(Stop::Reading(fault)) => Err(fault.into()),
         Err(Stop::Writing(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Fault::failure(format!("cannot write to standard output: {error}")).into())

@@ -12,6 +12,8 @@ pub struct Refine {
     /// With `true` for descending.
     pub sort: Vec<(String, bool)>,
     pub filters: Vec<(String, Filter)>,
+    /// The rows are one page of several, so those that the order leaves tied must always come in the same order.
+    pub settles_ties: bool,
 }
 
 /// A query that another can surround, with what it returns.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::connection::Connection;
 use super::stream::{Stream, Window};
 use crate::fault::Result;
-use crate::statement::{Flattener, Parents, Piece, Plan, Statement};
+use crate::statement::{Chunk, Flattener, Parents, Plan, Statement};
 use crate::value::{Data, Fields, RowBatch};
 
 /// An open result. Dropping it stops the query.
@@ -45,12 +45,12 @@ impl<'r> Feed<'r> {
             let rows = self.stream.next_batch(self.connection, &self.statement)?;
             return rows.map(|rows| self.plan.project(rows).map_err(|fault| self.statement.blame(fault))).transpose();
         }
-        self.parents.allow_pieces(&self.plan);
+        self.parents.allow_chunks(&self.plan);
         let mut batch = RowBatch::new(self.fields().list.len());
         while !batch.is_full() {
             if self.flattener.is_idle() {
-                let Some(piece) = self.next_piece()? else { break };
-                self.flattener.start(piece);
+                let Some(chunk) = self.next_chunk()? else { break };
+                self.flattener.start(chunk);
             }
             self.flattener.write(&mut batch);
         }
@@ -59,16 +59,16 @@ impl<'r> Feed<'r> {
 
     /// The next result with all that is nested in it. Use either this or [`Self::next_batch`].
     pub fn next_object(&mut self) -> Result<Option<Data>> {
-        Ok(self.next_piece()?.map(|whole| self.plan.data_of(&whole.object)))
+        Ok(self.next_chunk()?.map(|whole| self.plan.data_of(&whole.object)))
     }
 
     /// Counts by passing over every result, which builds none and runs no nested select.
     pub(super) fn count(mut self) -> Result<u64> {
         self.parents = Parents::new(u64::MAX);
-        self.next_piece().map(|_| u64::MAX - self.parents.left_to_skip())
+        self.next_chunk().map(|_| u64::MAX - self.parents.left_to_skip())
     }
 
-    fn next_piece(&mut self) -> Result<Option<Piece>> {
+    fn next_chunk(&mut self) -> Result<Option<Chunk>> {
         match &mut self.left {
             Some(_) if self.parents.is_within_parent() => {}
             Some(0) => {
@@ -82,7 +82,7 @@ impl<'r> Feed<'r> {
             while self.taken < self.rows.len() {
                 let ended = self.parents.push(&self.plan, &self.rows, self.taken, self.connection);
                 match ended.map_err(|fault| self.statement.blame(fault))? {
-                    Some(piece) => return Ok(Some(piece)),
+                    Some(chunk) => return Ok(Some(chunk)),
                     None => self.taken += 1,
                 }
             }
@@ -90,6 +90,14 @@ impl<'r> Feed<'r> {
                 Some(rows) => (self.rows, self.taken) = (rows, 0),
                 None => return self.parents.finish(&self.plan).map_err(|fault| self.statement.blame(fault)),
             }
+        }
+    }
+}
+
+impl Drop for Feed<'_> {
+    fn drop(&mut self) {
+        for loss in self.plan.losses() {
+            self.connection.warnings().add(self.statement.blame(loss).to_string());
         }
     }
 }

@@ -59,7 +59,7 @@ pub fn start(
 /// Whether another page of the same rows might have the tied ones in another order.
 fn has_unsettled_ties(select: &Select, refine: &Refine, window: Window, ties: Ties) -> bool {
     let is_sorted = select.has_order() || !refine.sort.is_empty();
-    !refine.sort.is_empty() && window != Window::ALL && (ties == Ties::Random || (is_sorted && ties != Ties::Stable))
+    refine.settles_ties && window != Window::ALL && (ties == Ties::Random || (is_sorted && ties != Ties::Stable))
 }
 
 /// The rows of `window` in an order that leaves no ties. `None` where the database cannot sort so.

@@ -49,9 +49,9 @@ fn read(url: &str, id: &str, refine: &Refine) -> Result<(String, u64)> {
 fn refines_in_the_database(url: &str) {
     let sorted = |sort: &[(&str, bool)]| Refine {
         sort: sort.iter().map(|(name, descending)| ((*name).to_owned(), *descending)).collect(),
-        filters: Vec::new(),
+        ..Refine::default()
     };
-    let filtered = |name: &str, filter| Refine { sort: Vec::new(), filters: vec![(name.to_owned(), filter)] };
+    let filtered = |name: &str, filter| Refine { filters: vec![(name.to_owned(), filter)], ..Refine::default() };
     let containing = |part: &str| filtered("town", Filter::Contains(part.to_owned()));
     let cases = [
         (Refine::default(), "432", 4),
@@ -84,7 +84,8 @@ fn refines_in_the_database(url: &str) {
 #[test]
 fn sqlite_sorts_filters_and_counts() {
     refines_in_the_database("sqlite::memory:");
-    let refine = Refine { sort: Vec::new(), filters: vec![("town".to_owned(), Filter::Contains("öKÖ".to_owned()))] };
+    let refine =
+        Refine { filters: vec![("town".to_owned(), Filter::Contains("öKÖ".to_owned()))], ..Refine::default() };
     assert_eq!(read("sqlite::memory:", "flat", &refine).unwrap(), ("1".to_owned(), 1));
 }
 
@@ -98,4 +99,55 @@ fn postgres_sorts_filters_and_counts() {
 #[ignore = "needs MariaDB"]
 fn mysql_sorts_filters_and_counts() {
     refines_in_the_database(&std::env::var("TEST_MYSQL_URL").expect("scripts/test sets it"));
+}
+
+/// Reads pages as the console does. `rows` has a unique `name`, and a `status` that many share.
+fn pages_neither_repeat_nor_lose_rows(url: &str, rows: &str) {
+    let root = tempfile::tempdir().unwrap();
+    fs::create_dir(root.path().join("config")).unwrap();
+    fs::write(root.path().join("config/reportd.toml"), format!("[datasources.main]\nurl = {url:?}")).unwrap();
+    let mut reader = Workspace::load(root.path(), None).unwrap().reader_with(ReadOptions::in_zone(TimeZone::UTC));
+    let own_order = Refine { settles_ties: true, ..Refine::default() };
+    let by_status = Refine { sort: vec![("status".to_owned(), true)], ..own_order.clone() };
+    let filtered = Refine { filters: vec![("name".to_owned(), Filter::Contains("n".to_owned()))], ..own_order.clone() };
+    for (sql, refine, prefix) in [
+        (format!("SELECT name, status FROM {rows} ORDER BY status"), &own_order, "n0"),
+        (format!("SELECT name FROM {rows} ORDER BY t.status DESC; -- not selected"), &filtered, "n2"),
+        (format!("SELECT DISTINCT name, status + 1 FROM {rows} ORDER BY (status + 1)"), &own_order, "n0"),
+        (format!("SELECT * FROM {rows} ORDER BY name"), &own_order, "n0"),
+        (format!("SELECT * FROM {rows}"), &by_status, "n2"),
+    ] {
+        let query = &At { value: Query::Inline(sql), place: Place::new(&SourceFile::new("r.toml", ""), 0..0) };
+        let mut names = std::collections::HashSet::new();
+        for skip in (0..200).step_by(25) {
+            let params = &Params::default();
+            let request = FeedRequest { datasource: "main", query, params, skip, max: Some(25), keyset: None, refine };
+            let mut feed = reader.open(&request).unwrap();
+            while let Some(batch) = feed.next_batch().unwrap() {
+                names.extend((0..batch.len()).map(|row| batch.get(row, 0).to_string()));
+            }
+        }
+        assert!(names.len() == 200 && names.iter().all(|name| name.starts_with(prefix)), "{:?}", query.value);
+    }
+}
+
+#[test]
+fn sqlite_pages_through_ties() {
+    let numbers = "WITH RECURSIVE s(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM s WHERE i < 3000)";
+    let rows = format!("({numbers} SELECT 'n' || (i % 3) || i AS name, i % 3 AS status FROM s) t");
+    pages_neither_repeat_nor_lose_rows("sqlite::memory:", &rows);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn postgres_pages_through_ties() {
+    let rows = "(SELECT concat('n', i % 3, i) AS name, i % 3 AS status, '{}'::json FROM generate_series(1, 3000) i) t";
+    pages_neither_repeat_nor_lose_rows(&std::env::var("TEST_POSTGRES_URL").expect("scripts/test sets it"), rows);
+}
+
+#[test]
+#[ignore = "needs MariaDB"]
+fn mysql_pages_through_ties() {
+    let rows = "(SELECT concat('n', seq % 3, seq) AS name, seq % 3 AS status FROM seq_1_to_3000) t";
+    pages_neither_repeat_nor_lose_rows(&std::env::var("TEST_MYSQL_URL").expect("scripts/test sets it"), rows);
 }

@@ -52,6 +52,7 @@ impl Engine {
             .into_values()
             .flatten()
             .chain(listing.maps)
+            .chain(listing.resources)
             .chain(templates)
             .chain([root.join(CONFIG_FILE)]);
         files.fold(0, |sum: u64, path| {

@@ -4,6 +4,7 @@ use super::{blame, check_length};
 use crate::fault::{Fault, Result};
 use crate::sql::scan::{self, BIND, Class, Token};
 use crate::sql::{Bind, Dialect, EmptyList, Sql};
+use crate::statement::advice::bound_in_quotes;
 use crate::statement::compare::{convert, is_written_as};
 use crate::statement::placeholder::{Mode, Placeholder};
 use crate::value::{Data, Kind, Scalar};
@@ -12,9 +13,11 @@ use crate::value::{Data, Kind, Scalar};
 pub struct Pending<'a> {
     pub placeholder: &'a Placeholder,
     pub data: Data,
+    /// No `bind` that comes later changes it.
+    pub is_final: bool,
 }
 
-pub struct Finish {
+pub struct SqlWriter {
     dialect: Option<Dialect>,
     pieces: Vec<String>,
     /// The text after the last bind.
@@ -24,7 +27,7 @@ pub struct Finish {
     binds: Vec<Bind>,
 }
 
-impl Finish {
+impl SqlWriter {
     pub fn sql(text: &str, values: Vec<Pending<'_>>, dialect: Option<Dialect>) -> Result<Sql> {
         let mut out =
             Self { dialect, pieces: Vec::new(), piece: String::new(), code: String::new(), binds: Vec::new() };
@@ -33,6 +36,11 @@ impl Finish {
         }
         let mut values = values.into_iter();
         for token in scan::tokens(text.trim(), dialect) {
+            // MySQL would take it for a comment, and run what is left.
+            if token.is("#{") {
+                return Err(Fault::definition("substituted or escaped text holds a #{…}, which nothing fills")
+                    .help("write the placeholder in the statement itself"));
+            }
             if !token.text.contains(BIND) {
                 out.copy(token.text, token.class);
                 continue;
@@ -74,10 +82,7 @@ impl Finish {
         match (token.class, &value.data) {
             (Class::Comment, _) => self.copy("?", Class::Comment),
             // Without a dialect, what looks like an open quote may be none.
-            (Class::Quoted, _) if self.dialect.is_some() => {
-                return Err(Fault::definition("a value cannot be bound inside quotes")
-                    .help("put the placeholder outside them, and join the parts with || or CONCAT()"));
-            }
+            (Class::Quoted, _) if self.dialect.is_some() => return Err(bound_in_quotes()),
             (_, Data::List(items)) => self.list(value.placeholder, items, after)?,
             (_, Data::Unset(_)) if self.opening(&["ANY", "ALL"]).is_some() => self.push("NULL"),
             (_, Data::Unset(_)) if self.ends_with_word("IN") => self.push("(NULL)"),

@@ -6,6 +6,7 @@
 mod adjacent;
 mod escapes;
 mod finish;
+mod prepends;
 mod scope;
 mod substitute;
 mod tags;
@@ -14,13 +15,14 @@ use std::borrow::Cow;
 
 pub use adjacent::with_strings_joined;
 pub use escapes::without_escapes;
-pub use finish::{Finish, Pending};
+pub use finish::{Pending, SqlWriter};
 use scope::Variable;
 pub use scope::{Argument, Naming, Scope, undeclared};
 
 use super::Dialect;
 use super::expr::{Evaluation, Expr};
 use super::node::{Foreach, Node, Trim, Written};
+use super::path::Path;
 use super::placeholder::{Mode, Placeholder};
 use crate::fault::{Fault, Result};
 use crate::limits;
@@ -34,16 +36,17 @@ pub fn write<'a>(
     dialect: Option<Dialect>,
 ) -> Result<(String, Vec<Pending<'a>>)> {
     let data = dialect.map_or(Data::NULL, |dialect| Data::text(dialect.rules().database_id));
-    scope.variables.push(Variable { name: "_databaseId".to_owned(), data, trusted: true });
-    let mut builder = Builder { scope, binds: Vec::new(), prepends: tags::Prepends::default() };
+    scope.assign(Variable { name: "_databaseId".to_owned(), data, trusted: true });
+    let mut builder = Builder { scope, binds: Vec::new(), prepends: prepends::Prepends::default() };
     let text = builder.body(nodes)?;
+    builder.apply_late_binds()?;
     Ok((text, builder.binds))
 }
 
 struct Builder<'a> {
     scope: Scope<'a>,
     binds: Vec<Pending<'a>>,
-    prepends: tags::Prepends,
+    prepends: prepends::Prepends,
 }
 
 impl<'a> Builder<'a> {
@@ -52,11 +55,20 @@ impl<'a> Builder<'a> {
         nodes.iter().try_for_each(|node| self.node(node, &mut out)).map(|()| out)
     }
 
+    /// Writes nodes whose text goes before text that is already written, whose binds start at `first_bind`.
+    fn body_before(&mut self, nodes: &'a [Node], first_bind: usize) -> Result<String> {
+        let written = self.binds.len() - first_bind;
+        let text = self.body(nodes)?;
+        self.binds[first_bind..].rotate_left(written);
+        Ok(text)
+    }
+
     fn node(&mut self, node: &'a Node, out: &mut String) -> Result<()> {
         self.scope.spend(1)?;
         match node {
             Node::Text(text) => self.scope.spend(text.len()).map(|()| out.push_str(text)),
-            Node::Bind(placeholder) => self.bind(placeholder, out),
+            Node::Bind(placeholder) => self.bind(placeholder, &placeholder.path.value, out),
+            Node::ComputedBind(parts, placeholder) => self.computed_bind(parts, placeholder, out),
             Node::Substitute(expression) => self.substitute(expression, out),
             Node::Choose(branches) => self.choose(branches, out),
             Node::Trim(trim) => self.trim(trim, out),
@@ -64,24 +76,51 @@ impl<'a> Builder<'a> {
             Node::Tag(tag) => self.tag(tag, out),
             Node::Let(name, expression) => {
                 let (data, trusted) = self.evaluate(expression)?;
-                self.scope.variables.push(Variable { name: name.clone(), data, trusted });
+                self.scope.assign(Variable { name: name.clone(), data, trusted });
                 Ok(())
             }
         }
     }
 
-    fn bind(&mut self, placeholder: &'a Placeholder, out: &mut String) -> Result<()> {
+    fn bind(&mut self, placeholder: &'a Placeholder, path: &Path, out: &mut String) -> Result<()> {
         let data = match placeholder.mode {
-            Mode::Out => Data::NULL,
-            _ => {
-                let found = self.scope.get(&placeholder.path.value);
-                let found = found.map_err(|fault| fault.at(&placeholder.path.place()))?;
-                self.scope.keep(Cow::Borrowed(found.data))?
-            }
+            Mode::Out | Mode::Return => Data::NULL,
+            _ => self.value_to_bind(path).map_err(|fault| fault.at(&placeholder.path.place()))?,
         };
         self.scope.spend(size_of::<Pending<'_>>())?;
-        self.binds.push(Pending { placeholder, data });
+        let is_final = !placeholder.is_read() || *path != placeholder.path.value || self.scope.is_of_loop(path);
+        self.binds.push(Pending { placeholder, data, is_final });
         out.push(BIND);
+        Ok(())
+    }
+
+    fn value_to_bind(&self, path: &Path) -> Result<Data> {
+        self.scope.keep(Cow::Borrowed(self.scope.get_single(path)?.data))
+    }
+
+    fn computed_bind(&mut self, parts: &'a [Node], placeholder: &'a Placeholder, out: &mut String) -> Result<()> {
+        let mut text = String::new();
+        for part in parts {
+            match part {
+                // It only chooses a value, and is no part of the SQL.
+                Node::Substitute(expression) => text += &substitute::text_of(&self.evaluate(expression)?.0, true)?,
+                _ => self.node(part, &mut text)?,
+            }
+        }
+        let wrong =
+            || blame(Fault::definition(format!("\"{text}\" is not the name of a parameter")), &placeholder.path);
+        self.bind(placeholder, &Path::parse(&text).ok_or_else(wrong)?, out)
+    }
+
+    /// MyBatis reads the values of placeholders once all the tags have run, so a `bind` also counts before its place.
+    fn apply_late_binds(&mut self) -> Result<()> {
+        for position in 0..self.binds.len() {
+            let Pending { placeholder, is_final, .. } = self.binds[position];
+            if !is_final && self.scope.is_assigned(&placeholder.path.value) {
+                let data = self.value_to_bind(&placeholder.path.value);
+                self.binds[position].data = data.map_err(|fault| fault.at(&placeholder.path.place()))?;
+            }
+        }
         Ok(())
     }
 
@@ -117,6 +156,7 @@ impl<'a> Builder<'a> {
     }
 
     fn trim(&mut self, trim: &'a Trim, out: &mut String) -> Result<()> {
+        let first_bind = self.binds.len();
         let written = self.body(&trim.body)?;
         let mut body = written.trim();
         if body.is_empty() {
@@ -126,33 +166,37 @@ impl<'a> Builder<'a> {
         body = trim.suffix_overrides.iter().find_map(|word| without_suffix(body, word)).unwrap_or(body);
         // The body may end in a line comment, whose line end was just trimmed.
         let end = if written[written.trim_end().len()..].contains('\n') { "\n" } else { " " };
-        self.scope.spend(trim.prefix.len() + trim.suffix.len())?;
-        out.extend([&trim.prefix, " ", body, end, &trim.suffix]);
+        out.extend([&self.body_before(&trim.prefix, first_bind)?, " ", body, end, &self.body(&trim.suffix)?]);
         Ok(())
     }
 
     fn foreach(&mut self, each: &'a Foreach, out: &mut String) -> Result<()> {
-        let (collection, trusted) = self.evaluate(&each.collection)?;
+        let (collection, trusted) = match &each.collection.value {
+            Expr::Path(path) if path.is_whole_parameter() => {
+                let found = self.scope.get(path)?;
+                (self.scope.keep(Cow::Borrowed(found.data))?, found.trusted)
+            }
+            _ => self.evaluate(&each.collection)?,
+        };
         let items = items_of(collection, each.nullable).map_err(|fault| blame(fault, &each.collection))?;
         if items.is_empty() {
             return Ok(());
         }
-        self.scope.spend(each.open.len() + each.close.len() + items.len() * (each.separator.len() + 1))?;
-        out.push_str(&each.open);
-        let mut separator = "";
+        self.scope.spend(items.len())?;
+        out.push_str(&self.body(&each.open)?);
+        let mut is_first = true;
         for (index, item) in items {
-            let outer = self.scope.variables.len();
-            for (name, data) in [(&each.index, index), (&each.item, item)] {
-                self.scope.variables.extend(name.clone().map(|name| Variable { name, data, trusted }));
-            }
+            let named = [(&each.index, index), (&each.item, item)].into_iter();
+            self.scope.enter(named.filter_map(|(name, data)| Some(Variable { name: name.clone()?, data, trusted })));
+            let first_bind = self.binds.len();
             let body = self.body(&each.body)?;
-            self.scope.variables.truncate(outer);
+            self.scope.leave();
             if !body.trim().is_empty() {
-                out.extend([separator, &body]);
-                separator = &each.separator;
+                let separator = if std::mem::take(&mut is_first) { &[] } else { &each.separator[..] };
+                out.extend([self.body_before(separator, first_bind)?, body]);
             }
         }
-        out.push_str(&each.close);
+        out.push_str(&self.body(&each.close)?);
         Ok(())
     }
 }

@@ -44,6 +44,8 @@ pub enum Naming {
     Strict,
     /// They are NULL, as in a Java map.
     Lenient,
+    /// The same, and the statement calls its only parameter by its own name.
+    Named,
     /// The statement is declared to take one bare value, for which any name stands.
     Bare,
 }
@@ -54,6 +56,7 @@ impl Naming {
         match self {
             Self::Strict => false,
             Self::Lenient => matches!(name, "value" | "param1" | "arg0" | "list" | "array" | "collection"),
+            Self::Named => matches!(name, "param1" | "arg0" | "list" | "array" | "collection"),
             Self::Bare => true,
         }
     }
@@ -65,6 +68,7 @@ pub struct Found<'a> {
     pub trusted: bool,
 }
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: String,
     pub data: Data,
@@ -74,8 +78,10 @@ pub struct Variable {
 pub struct Scope<'a> {
     argument: &'a Argument,
     naming: Naming,
-    /// From `bind` and `foreach`. The last of a name counts.
-    pub variables: Vec<Variable>,
+    /// From `bind`, each name once.
+    assigned: IndexMap<String, Variable>,
+    /// For each open `foreach`, its item and index, and what `bind` has assigned for that item. The innermost is last.
+    frames: Vec<Vec<Variable>>,
     /// The list of each open `iterate`, and the item that it has reached. The innermost is last.
     pub loops: Vec<(&'a [Data], usize)>,
     spent: Cell<usize>,
@@ -83,7 +89,67 @@ pub struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(argument: &'a Argument, naming: Naming) -> Self {
-        Self { argument, naming, variables: Vec::new(), loops: Vec::new(), spent: Cell::new(0) }
+        Self { argument, naming, assigned: IndexMap::new(), frames: Vec::new(), loops: Vec::new(), spent: Cell::new(0) }
+    }
+
+    /// A `bind`. It outlasts the loop that it is in, unless it replaces the loop's own item.
+    pub fn assign(&mut self, variable: Variable) {
+        let is_item = self.in_frames(&variable.name).is_some() && !self.assigned.contains_key(&variable.name);
+        if let Some(frame) = self.frames.last_mut() {
+            frame.retain(|own| own.name != variable.name);
+            frame.push(variable.clone());
+        }
+        if !is_item {
+            self.assigned.insert(variable.name.clone(), variable);
+        }
+    }
+
+    /// Begins one item of a `foreach`.
+    pub fn enter(&mut self, variables: impl Iterator<Item = Variable>) {
+        self.frames.push(variables.collect());
+    }
+
+    pub fn leave(&mut self) {
+        self.frames.pop();
+    }
+
+    fn in_frames(&self, name: &str) -> Option<&Variable> {
+        self.frames.iter().flatten().rfind(|variable| variable.name == name)
+    }
+
+    pub fn is_of_loop(&self, path: &Path) -> bool {
+        path.root().is_some_and(|root| self.in_frames(root).is_some())
+    }
+
+    pub fn is_assigned(&self, path: &Path) -> bool {
+        path.root().is_some_and(|root| self.assigned.contains_key(root))
+    }
+
+    /// The same as [`Self::get`], where one value is wanted: `_parameter` is then the only parameter.
+    pub fn get_single(&self, path: &Path) -> Result<Found<'_>> {
+        match self.lone() {
+            Some(lone) if path.is_whole_parameter() => Ok(lone),
+            None if path.is_whole_parameter() && !self.has_argument() => Ok(Found { data: &NULL, trusted: true }),
+            _ => self.get(path),
+        }
+    }
+
+    /// Java would call a getter on such a value, which only Java can do.
+    fn refuse_property_of_value(&self, path: &Path) -> Result<()> {
+        // Any name may stand for a bare value, so that says nothing of what the statement expects.
+        if self.naming == Naming::Bare || !matches!(self.argument.data, Data::Map(_)) {
+            return Ok(());
+        }
+        for length in (1..path.0.len()).take(limits::EXPRESSION_DEPTH) {
+            if let (Some(found), Step::Key(property)) = (self.find(&path.0[..length]), &path.0[length])
+                && matches!(found.data, Data::Scalar(value) if !value.is_null())
+            {
+                let owner = Path(path.0[..length].to_vec());
+                return Err(Fault::definition(format!("\"{owner}\" is a single value, and has no \"{property}\""))
+                    .help(format!("declare the parameter \"{path}\" in place of \"{owner}\"")));
+            }
+        }
+        Ok(())
     }
 
     /// The value at `path`, which is NULL if there is none and the statement allows that.
@@ -97,13 +163,13 @@ impl<'a> Scope<'a> {
             (None, _) if path.0.contains(&Step::Current) && self.loops.is_empty() => {
                 Err(Fault::definition(format!("{path} is outside an <iterate> over its list")))
             }
-            (None, _) => Ok(Found { data: &NULL, trusted: true }),
+            (None, _) => self.refuse_property_of_value(path).map(|()| Found { data: &NULL, trusted: true }),
         }
     }
 
     pub fn find(&self, steps: &[Step]) -> Option<Found<'_>> {
         if let [Step::Key(name), rest @ ..] = steps
-            && let Some(variable) = self.variables.iter().rfind(|variable| variable.name == *name)
+            && let Some(variable) = self.in_frames(name).or_else(|| self.assigned.get(name))
         {
             return Some(Found { data: self.descend(&variable.data, rest)?, trusted: variable.trusted });
         }
@@ -115,8 +181,11 @@ impl<'a> Scope<'a> {
         let (start, rest) = match steps {
             [Step::Key(name), rest @ ..] => match self.named(steps) {
                 Some(named) => named,
-                None if name == "_parameter" && self.naming != Naming::Bare => (whole, rest),
-                None if self.naming.means_lone(name) || !matches!(whole.data, Data::Map(_)) => (self.lone()?, rest),
+                None if name == "_parameter" => {
+                    (self.lone().filter(|_| self.naming == Naming::Bare).unwrap_or(whole), rest)
+                }
+                None if !matches!(whole.data, Data::Map(_)) => (whole, rest),
+                None if self.naming.means_lone(name) => (self.lone().filter(|lone| self.fits(name, lone.data))?, rest),
                 None => return None,
             },
             _ => (self.lone().unwrap_or(whole), steps),
@@ -127,15 +196,20 @@ impl<'a> Scope<'a> {
     /// The parameter that `steps` begin with, and the steps after it. A report may declare a name with dots.
     fn named<'p>(&self, steps: &'p [Step]) -> Option<(Found<'a>, &'p [Step])> {
         let Data::Map(entries) = &self.argument.data else { return None };
-        let mut name = String::new();
+        let (mut name, mut longest) = (String::new(), None);
         for (position, step) in steps.iter().enumerate().take(limits::EXPRESSION_DEPTH) {
             let Step::Key(key) = step else { break };
             name.extend([if position == 0 { "" } else { "." }, key]);
             if let Some((name, data)) = entry(entries, &name) {
-                return Some((Found { data, trusted: self.argument.trusted.contains(name) }, &steps[position + 1..]));
+                longest = Some((Found { data, trusted: self.argument.trusted.contains(name) }, &steps[position + 1..]));
             }
         }
-        None
+        longest
+    }
+
+    /// The names for a list do not stand for a single value.
+    fn fits(&self, name: &str, lone: &Data) -> bool {
+        self.naming == Naming::Bare || !matches!((name, lone), ("list" | "array" | "collection", Data::Scalar(_)))
     }
 
     fn lone(&self) -> Option<Found<'a>> {

@@ -1,4 +1,4 @@
-//! The dynamic tags of iBATIS, and its rules for which `prepend` is left out.
+//! The dynamic tags of iBATIS.
 
 use std::cmp::Ordering;
 
@@ -6,54 +6,39 @@ use super::{Builder, check_length, not_a_list};
 use crate::fault::{Fault, Result};
 use crate::sql::scan::{BIND, is_word_character};
 use crate::statement::compare::{convert, order};
-use crate::statement::node::{Operand, Removal, Role, Tag, Test};
+use crate::statement::node::{Node, Operand, Role, Tag, Test};
 use crate::value::{Data, Scalar};
-
-#[derive(Default)]
-pub struct Prepends {
-    /// For each open tag that takes part, whether it has yet to drop a prepend from within. The innermost is last.
-    to_drop: Vec<bool>,
-    /// The `removeFirstPrepend` of the tag whose body is being written.
-    parent: Option<Removal>,
-}
-
-impl Prepends {
-    /// Whether the tag drops the first prepend within it. `None` leaves that to the tags around it.
-    fn duty_of(&self, tag: &Tag) -> Option<bool> {
-        match (&tag.role, self.parent) {
-            (Role::Dynamic, _) => Some(!tag.prepend.is_empty()),
-            _ if tag.remove_first_prepend != Removal::Never => Some(true),
-            _ if !tag.prepend.is_empty() => Some(false),
-            (_, Some(Removal::Never)) => None,
-            (_, parent) => Some(parent.is_some()),
-        }
-    }
-}
 
 impl<'a> Builder<'a> {
     pub(super) fn tag(&mut self, tag: &'a Tag, out: &mut String) -> Result<()> {
-        let (outer, duty) = (self.prepends.to_drop.len(), self.prepends.duty_of(tag));
-        self.prepends.to_drop.extend(duty);
-        let parent = self.prepends.parent.replace(tag.remove_first_prepend);
         let blame = |fault: Fault| fault.context(&tag.property).at(&tag.property.place);
-        let body = match &tag.role {
-            Role::When { test, expected } if self.holds(test, tag).map_err(blame)? != *expected => String::new(),
-            Role::When { .. } | Role::Dynamic => self.body(&tag.body)?,
-            Role::Iterate { conjunction } => self.iterate(self.list(tag).map_err(blame)?, tag, conjunction)?,
+        let items = match &tag.role {
+            Role::When { test, expected } if self.holds(test, tag).map_err(blame)? != *expected => return Ok(()),
+            Role::When { .. } | Role::Dynamic => &[],
+            Role::Iterate { .. } => match self.list(tag).map_err(blame)? {
+                [] => return Ok(()),
+                items => items,
+            },
         };
-        self.prepends.parent = parent;
-        self.prepends.to_drop.truncate(outer);
-        if body.trim().is_empty() {
+        let (first_bind, outer) = (self.binds.len(), self.prepends.enter(tag));
+        let body = match &tag.role {
+            Role::Iterate { conjunction } => self.iterate(items, tag, conjunction)?,
+            _ => self.body(&tag.body)?,
+        };
+        let is_empty = body.trim().is_empty();
+        let keeps_prepend = self.prepends.leave(tag, outer, is_empty);
+        if is_empty {
             return Ok(());
         }
-        let is_dropped = !tag.prepend.is_empty() && self.prepends.to_drop.last_mut().is_some_and(std::mem::take);
-        self.scope.spend(tag.prepend.len() + tag.open.len() + tag.close.len())?;
-        if !is_dropped {
-            push_keyword(out, &tag.prepend);
-        }
-        push_keyword(out, &tag.open);
-        out.push_str(&body);
-        push_keyword(out, &tag.close);
+        let open = self.body_before(&tag.open, first_bind)?;
+        let prepend = if keeps_prepend { self.body_before(&tag.prepend, first_bind)? } else { String::new() };
+        let gap = if tag.is_dotnet { " " } else { "" };
+        out.push_str(gap);
+        push_keyword(out, &prepend);
+        push_keyword(out, &open);
+        out.extend([gap, &body]);
+        push_keyword(out, &self.body(&tag.close)?);
+        out.push_str(gap);
         Ok(())
     }
 
@@ -66,22 +51,21 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn iterate(&mut self, items: &'a [Data], tag: &'a Tag, conjunction: &str) -> Result<String> {
+    fn iterate(&mut self, items: &'a [Data], tag: &'a Tag, conjunction: &'a [Node]) -> Result<String> {
         let mut out = String::new();
-        self.scope.spend(items.len() * (conjunction.len() + 1))?;
+        self.scope.spend(items.len())?;
         for index in 0..items.len() {
-            if let (Removal::EachItem, Some(to_drop)) = (tag.remove_first_prepend, self.prepends.to_drop.last_mut()) {
-                *to_drop = true;
-            }
+            self.prepends.begin_item(tag);
             self.scope.loops.push((items, index));
+            let first_bind = self.binds.len();
             let body = self.body(&tag.body)?;
-            self.scope.loops.pop();
             if !body.trim().is_empty() {
                 if !out.is_empty() {
-                    push_keyword(&mut out, conjunction);
+                    push_keyword(&mut out, &self.body_before(conjunction, first_bind)?);
                 }
                 out.push_str(&body);
             }
+            self.scope.loops.pop();
         }
         Ok(out)
     }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::methods::{Method, item};
+use super::methods::{flag, item, property};
 use super::operators::{apply, is_true};
 use super::{Expr, Operator, Suffix};
 use crate::fault::Result;
@@ -30,7 +30,10 @@ impl<'s> Evaluation<'s> {
     pub fn value(&mut self, expression: &Expr) -> Result<Cow<'s, Data>> {
         let value = match expression {
             Expr::Literal(value) => Cow::Owned(value.clone().into()),
+            // Without parameters MyBatis is given null, though a method such as `containsKey` still sees a map.
+            Expr::Path(path) if path.is_whole_parameter() && !self.scope.has_argument() => Cow::Owned(Data::NULL),
             Expr::Path(path) => self.path(path)?,
+            Expr::Static(function, arguments) => self.call(arguments, |arguments| function.call(arguments))?,
             Expr::List(items) => {
                 let values = items.iter().map(|item| self.value(item).and_then(|value| self.scope.keep(value)));
                 Cow::Owned(Data::List(values.collect::<Result<_>>()?))
@@ -38,7 +41,10 @@ impl<'s> Evaluation<'s> {
             Expr::Not(inner) => Cow::Owned(Scalar::Bool(!is_true(&*self.value(inner)?)).into()),
             Expr::Chain(first, rest) => self.chain(first, rest)?,
             Expr::Access(base, suffixes) => {
-                let base = self.value(base)?;
+                let base = match &**base {
+                    Expr::Path(path) => self.path(path)?,
+                    other => self.value(other)?,
+                };
                 suffixes.iter().try_fold(base, |target, suffix| self.access(target, suffix))?
             }
             Expr::Conditional(parts) => {
@@ -52,14 +58,16 @@ impl<'s> Evaluation<'s> {
     }
 
     fn path(&mut self, path: &Path) -> Result<Cow<'s, Data>> {
-        // OGNL shows these methods of a list as properties too.
-        if let [list @ .., Step::Key(name)] = &path.0[..]
-            && matches!(name.as_str(), "size" | "length" | "isEmpty" | "empty")
-            && !list.is_empty()
-            && let Some(list @ Data::List(_)) = self.scope.find(list).map(|found| found.data)
-            && let Ok(method) = Method::find(if name == "empty" { "isEmpty" } else { name }, 0)
+        if let [owner @ .., Step::Key(name)] = &path.0[..]
+            && !owner.is_empty()
+            && self.scope.find(&path.0).is_none()
+            && let Some(owner) = self.scope.find(owner)
+            && let Some(value) = property(owner.data, name)
         {
-            return method.call(list, &[]).map(Cow::Owned);
+            // A count carries no text of the parameter's, but its keys and values do.
+            let value = value?;
+            self.trusted &= owner.trusted || matches!(value, Data::Scalar(_));
+            return self.scope.keep(Cow::Owned(value)).map(Cow::Owned);
         }
         let found = self.scope.get(path)?;
         self.trusted &= found.trusted;
@@ -86,11 +94,20 @@ impl<'s> Evaluation<'s> {
         match (suffix, target) {
             (Suffix::Index(key), Cow::Borrowed(target)) => item(target, &*self.value(key)?).map(Cow::Borrowed),
             (Suffix::Index(key), Cow::Owned(target)) => Ok(Cow::Owned(item(&target, &*self.value(key)?)?.clone())),
-            (Suffix::Call(method, arguments), target) => {
-                let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Result<Vec<_>>>()?;
-                let arguments: Vec<&Data> = arguments.iter().map(AsRef::as_ref).collect();
-                self.scope.keep(Cow::Owned(method.call(&target, &arguments)?)).map(Cow::Owned)
+            (Suffix::Property(name), target) => {
+                let value = property(&target, name).unwrap_or_else(|| item(&target, &Data::text(name)).cloned());
+                self.scope.keep(Cow::Owned(value?)).map(Cow::Owned)
             }
+            (Suffix::Call(method, arguments), target) => {
+                self.call(arguments, |arguments| method.call(&target, arguments))
+            }
+            (Suffix::InstanceOf(class), target) => class.has_instance(&target).map(flag).map(Cow::Owned),
         }
+    }
+
+    fn call(&mut self, arguments: &[Expr], call: impl FnOnce(&[&Data]) -> Result<Data>) -> Result<Cow<'s, Data>> {
+        let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Result<Vec<_>>>()?;
+        let arguments: Vec<&Data> = arguments.iter().map(AsRef::as_ref).collect();
+        self.scope.keep(Cow::Owned(call(&arguments)?)).map(Cow::Owned)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use bigdecimal::{BigDecimal, Zero};
+use bigdecimal::{BigDecimal, ToPrimitive, Zero};
 
 use super::Operator;
 use crate::fault::{Fault, Result};
@@ -29,11 +29,23 @@ pub fn apply(operator: Operator, left: &Data, right: &Data) -> Result<Scalar> {
         Operator::LessOrEqual => ordered(Ordering::is_le),
         Operator::Greater => ordered(Ordering::is_gt),
         Operator::GreaterOrEqual => ordered(Ordering::is_ge),
+        Operator::BitOr | Operator::BitXor | Operator::BitAnd | Operator::ShiftLeft | Operator::ShiftRight => {
+            on_bits(operator, left, right)
+        }
         _ => calculate(operator, scalar(left)?, scalar(right)?),
     }
 }
 
-pub fn equal(left: &Data, right: &Data) -> bool {
+/// Java's `equals`, which converts nothing. Numbers are of one type here, since nothing says which Java would have.
+pub fn java_equals(left: &Data, right: &Data) -> bool {
+    match (left, right) {
+        _ if left.is_null() || right.is_null() => left.is_null() == right.is_null(),
+        (Data::Scalar(left), Data::Scalar(right)) => order(left.as_value(), right.as_value()) == Some(Ordering::Equal),
+        _ => left == right,
+    }
+}
+
+fn equal(left: &Data, right: &Data) -> bool {
     match (left, right) {
         _ if left.is_null() || right.is_null() => left.is_null() == right.is_null(),
         (Data::Scalar(left), Data::Scalar(right)) => {
@@ -88,6 +100,23 @@ fn number(value: Value<'_>) -> Option<BigDecimal> {
         Value::Text(text) => exact(parse_number(text)?.as_value()),
         _ => exact(value),
     }
+}
+
+fn on_bits(operator: Operator, left: &Data, right: &Data) -> Result<Scalar> {
+    let bits = |data: &Data| {
+        let whole = number(scalar(data)?).filter(BigDecimal::is_integer).and_then(|number| number.to_i64());
+        whole.ok_or_else(|| Fault::definition(format!("{} is not a whole number", show(data))))
+    };
+    let (a, b) = (bits(left)?, bits(right)?);
+    let places = u32::try_from(b).ok().filter(|places| *places < i64::BITS);
+    let result = match operator {
+        Operator::BitOr => Some(a | b),
+        Operator::BitXor => Some(a ^ b),
+        Operator::BitAnd => Some(a & b),
+        Operator::ShiftLeft => places.map(|places| a << places),
+        _ => places.map(|places| a >> places),
+    };
+    result.map(Scalar::Int).ok_or_else(|| Fault::definition(format!("it shifts by {b} places")))
 }
 
 fn calculate(operator: Operator, left: Value<'_>, right: Value<'_>) -> Result<Scalar> {

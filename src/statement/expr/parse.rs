@@ -1,6 +1,7 @@
 //! Tokens into an expression.
 
 use super::methods::Method;
+use super::statics::{self, Class, Function};
 use super::tokens::{self, Token};
 use super::{Expr, Operator, Suffix};
 use crate::fault::Fault;
@@ -13,28 +14,41 @@ use crate::value::Scalar;
 type Parsed<T> = Result<T, Unusable>;
 
 /// Each operator's spellings, and how tightly it binds. `not` stands for `not in`.
-const OPERATORS: [(&[&str], Operator, u8); 15] = [
+const OPERATORS: [(&[&str], Operator, u8); 20] = [
     (&["or", "||"], Operator::Or, 0),
     (&["and", "&&"], Operator::And, 1),
-    (&["==", "eq"], Operator::Equal, 2),
-    (&["!=", "neq"], Operator::NotEqual, 2),
-    (&["<", "lt"], Operator::Less, 3),
-    (&["<=", "lte"], Operator::LessOrEqual, 3),
-    (&[">", "gt"], Operator::Greater, 3),
-    (&[">=", "gte"], Operator::GreaterOrEqual, 3),
-    (&["in"], Operator::In, 3),
-    (&["not"], Operator::NotIn, 3),
-    (&["+"], Operator::Add, 4),
-    (&["-"], Operator::Subtract, 4),
-    (&["*"], Operator::Multiply, 5),
-    (&["/"], Operator::Divide, 5),
-    (&["%"], Operator::Remainder, 5),
+    (&["|", "bor"], Operator::BitOr, 2),
+    (&["^", "xor"], Operator::BitXor, 3),
+    (&["&", "band"], Operator::BitAnd, 4),
+    (&["==", "eq"], Operator::Equal, 5),
+    (&["!=", "neq"], Operator::NotEqual, 5),
+    (&["<", "lt"], Operator::Less, 6),
+    (&["<=", "lte"], Operator::LessOrEqual, 6),
+    (&[">", "gt"], Operator::Greater, 6),
+    (&[">=", "gte"], Operator::GreaterOrEqual, 6),
+    (&["in"], Operator::In, 6),
+    (&["not"], Operator::NotIn, 6),
+    (&["<<", "shl"], Operator::ShiftLeft, 7),
+    (&[">>", "shr"], Operator::ShiftRight, 7),
+    (&["+"], Operator::Add, 8),
+    (&["-"], Operator::Subtract, 8),
+    (&["*"], Operator::Multiply, 9),
+    (&["/"], Operator::Divide, 9),
+    (&["%"], Operator::Remainder, 9),
 ];
 
-pub fn parse(text: &str) -> Parsed<Expr> {
+/// Gives the value of `_databaseId`, from the texts in an expression. One database has several names.
+pub type DatabaseId<'a> = &'a dyn Fn(&[&str]) -> Option<String>;
+
+pub fn parse(text: &str, database_id: DatabaseId<'_>) -> Parsed<Expr> {
     let mut ahead = tokens::split(text)?;
+    let texts = ahead.iter().filter_map(|token| match token {
+        Token::Literal(Scalar::Text(text)) => Some(text.as_str()),
+        _ => None,
+    });
+    let database_id = text.contains("_databaseId").then(|| database_id(&texts.collect::<Vec<_>>())).flatten();
     ahead.reverse();
-    let mut parser = Parser { ahead, depth: 0 };
+    let mut parser = Parser { ahead, depth: 0, database_id };
     let expression = parser.expression()?;
     if parser.ahead.is_empty() { Ok(expression) } else { Err(parser.unexpected("an operator")) }
 }
@@ -43,6 +57,7 @@ struct Parser<'a> {
     /// The next token is the last.
     ahead: Vec<Token<'a>>,
     depth: usize,
+    database_id: Option<String>,
 }
 
 impl<'a> Parser<'a> {
@@ -99,6 +114,10 @@ impl<'a> Parser<'a> {
             let zero = Box::new(Expr::Literal(Scalar::Int(0)));
             return Ok(Expr::Chain(zero, vec![(Operator::Subtract, self.deeper(Self::unary)?)]));
         }
+        if self.take("~") {
+            let all_bits = Box::new(Expr::Literal(Scalar::Int(-1)));
+            return Ok(Expr::Chain(all_bits, vec![(Operator::BitXor, self.deeper(Self::unary)?)]));
+        }
         let base = self.primary()?;
         self.suffixes(base)
     }
@@ -115,10 +134,11 @@ impl<'a> Parser<'a> {
             return self.list("}").map(Expr::List);
         }
         if self.take("@") {
-            return Err(Unusable::needs_java("a static method or field (@…@)"));
+            return self.static_member();
         }
         Ok(match self.name("a value")? {
             "null" => Expr::Literal(Scalar::Null),
+            "_databaseId" => Expr::Literal(self.database_id.clone().map_or(Scalar::Null, Scalar::Text)),
             "true" => Expr::Literal(Scalar::Bool(true)),
             "false" => Expr::Literal(Scalar::Bool(false)),
             "new" if self.next_name().is_some() && self.next_operator().is_none() => {
@@ -127,6 +147,26 @@ impl<'a> Parser<'a> {
             name if self.take("(") => return Err(Unusable::needs_java(format!("the method {name}()"))),
             name => Expr::Path(Path::key(name)),
         })
+    }
+
+    /// What follows the first `@` of `@class@member`.
+    fn static_member(&mut self) -> Parsed<Expr> {
+        let class = if self.next_plain() == Some("@") { String::new() } else { self.class()? };
+        self.expect("@")?;
+        let member = self.name("a method or a field")?;
+        if !self.take("(") {
+            return statics::constant(&class, member).map(Expr::Literal);
+        }
+        let arguments = self.list(")")?;
+        Ok(Expr::Static(Function::find(&class, member, arguments.len())?, arguments))
+    }
+
+    fn class(&mut self) -> Parsed<String> {
+        let mut class = self.name("a class")?.to_owned();
+        while let Some(mark) = [".", "$"].into_iter().find(|mark| self.take(mark)) {
+            class.extend([mark, self.name("a class")?]);
+        }
+        Ok(class)
     }
 
     fn suffixes(&mut self, mut base: Expr) -> Parsed<Expr> {
@@ -146,10 +186,10 @@ impl<'a> Parser<'a> {
                         suffixes.push(Suffix::Call(Method::find(name, arguments.len())?, arguments));
                     }
                     Expr::Path(path) if suffixes.is_empty() => path.0.push(Step::Key(name.to_owned())),
-                    _ => suffixes.push(Suffix::Index(Expr::Literal(Scalar::Text(name.to_owned())))),
+                    _ => suffixes.push(Suffix::Property(name.to_owned())),
                 }
             } else if self.take("instanceof") {
-                return Err(Unusable::needs_java("`instanceof`"));
+                suffixes.push(Suffix::InstanceOf(Class::find(&self.class()?)?));
             } else {
                 return Ok(if suffixes.is_empty() { base } else { Expr::Access(Box::new(base), suffixes) });
             }
@@ -198,9 +238,7 @@ impl<'a> Parser<'a> {
             None => found("the end").into(),
             Some(Token::Literal(value)) => found(&format!("\"{value}\"")).into(),
             Some(Token::Plain("=")) => Unusable::Unmet(found("`=`").help("`=` assigns in OGNL; compare with `==`")),
-            Some(Token::Plain(text @ ("&" | "|" | "^" | "~" | "#" | "band" | "bor" | "xor" | "shl" | "shr"))) => {
-                Unusable::needs_java(format!("`{text}`"))
-            }
+            Some(Token::Plain(text @ ("#" | ">>>" | "ushr"))) => Unusable::needs_java(format!("`{text}`")),
             Some(Token::Plain(text)) => found(&format!("`{text}`")).into(),
         }
     }

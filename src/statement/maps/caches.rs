@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::compiler::{Compiled, Compiler};
-use super::grammar::Flavor;
-use super::library::{Declared, Sort, last_part};
+use super::grammar::Framework;
+use super::library::{Category, Declared, last_part};
 use crate::statement::{CacheModel, Eviction, Statement};
 
 const UNITS: [(&str, u64); 4] = [("milliseconds", 1), ("seconds", 1000), ("minutes", 60_000), ("hours", 3_600_000)];
@@ -14,10 +14,14 @@ impl<'l> Compiler<'l> {
     pub(super) fn attach_cache(&mut self, declared: &'l Declared, statement: &mut Statement) -> Compiled<()> {
         let element = &declared.element;
         if let Some(name) = self.optional(element, "cacheModel")? {
-            statement.cache = Some(self.cache_model(self.find(Sort::Cache, &name, declared)?)?);
+            statement.cache = match self.find(Category::Cache, &name, declared) {
+                // With caches switched off, iBATIS.NET never looks for one.
+                Err(_) if declared.framework == Framework::DotNet => None,
+                found => Some(self.cache_model(found?)?),
+            };
         }
-        let shared = self.library.exact(Sort::Cache, &declared.namespace).and_then(<[_]>::first);
-        if let Some(shared) = shared.filter(|shared| shared.flavor == Flavor::Mybatis) {
+        let shared = self.library.exact(Category::Cache, &declared.namespace).and_then(<[_]>::first);
+        if let Some(shared) = shared.filter(|shared| shared.framework == Framework::Mybatis) {
             let model = self.cache_model(shared)?;
             if self.parsed(element, "flushCache")?.unwrap_or(statement.writes) {
                 statement.flushes = Some(model.id.clone());
@@ -32,10 +36,10 @@ impl<'l> Compiler<'l> {
         let element = &declared.element;
         if element.name == "cache-ref" {
             let name = self.required(element, "namespace")?;
-            let other = self.find(Sort::Cache, &name, declared)?;
+            let other = self.find(Category::Cache, &name, declared)?;
             return self.within(declared, ("cache-ref", &name.place), |compiler| compiler.cache_model(other));
         }
-        let is_ibatis = declared.flavor == Flavor::Ibatis;
+        let is_ibatis = declared.framework != Framework::Mybatis;
         let kind = self.text_of(element, if is_ibatis { "type" } else { "eviction" })?;
         let kind = last_part(self.library.class(&kind)).to_uppercase();
         let usual_size = match kind.as_str() {
@@ -54,9 +58,10 @@ impl<'l> Compiler<'l> {
         for child in element.children() {
             if let Some(name) = self.optional(child, "statement")? {
                 // Maps are often copied without the ones that write.
-                model.flushed_by.extend(self.find(Sort::Statement, &name, declared).map(|found| found.id.clone()));
+                model.flushed_by.extend(self.find(Category::Statement, &name, declared).map(|found| found.id.clone()));
             }
-            if child.attribute("name").is_some_and(|name| ["size", "cache-size"].contains(&name.as_str())) {
+            if child.attribute("name").is_some_and(|name| ["size", "cache-size", "CacheSize"].contains(&name.as_str()))
+            {
                 model.size = self.parsed(child, "value")?.unwrap_or(usual_size);
             }
             for (unit, milliseconds) in UNITS {

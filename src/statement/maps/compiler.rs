@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::grammar::Flavor;
-use super::library::{Declared, Library, Sort, last_part, qualify, variant_for};
+use super::grammar::Framework;
+use super::library::{Category, Declared, Library, last_part, qualify};
 use super::xml::Element;
 use crate::fault::{At, Fault, Place, Result};
 use crate::limits;
@@ -70,8 +70,11 @@ impl<'l> Compiler<'l> {
         compile: impl FnOnce(&mut Self) -> Compiled<T>,
     ) -> Compiled<T> {
         // Statements that share a fragment may nest: only a circle within one statement's text has no end.
-        let reach =
-            self.open.iter().rev().take_while(|open| declared.sort == Sort::Statement || open.sort == declared.sort);
+        let reach = self
+            .open
+            .iter()
+            .rev()
+            .take_while(|open| declared.category == Category::Statement || open.category == declared.category);
         if let Some(back) = reach.into_iter().position(|open| std::ptr::eq(*open, declared)) {
             let circle = self.open[self.open.len() - 1 - back..].iter().chain([&declared]);
             let circle: Vec<&str> = circle.map(|open| open.id.as_str()).collect();
@@ -84,32 +87,41 @@ impl<'l> Compiler<'l> {
     }
 
     /// What `name` refers to, when it is written in `from`.
-    pub(super) fn find(&self, sort: Sort, name: &At<String>, from: &Declared) -> Compiled<&'l Declared> {
+    pub(super) fn find(&self, category: Category, name: &At<String>, from: &Declared) -> Compiled<&'l Declared> {
         let (library, id) = (self.library, name.trim());
         // Both frameworks read the includes of a fragment in the namespace of the statement that uses it.
-        let user = self.open.iter().rfind(|open| open.sort == Sort::Statement).filter(|_| sort == Sort::Fragment);
+        let user = self
+            .open
+            .iter()
+            .rfind(|open| open.category == Category::Statement)
+            .filter(|_| category == Category::Fragment);
         let namespaces = user.map(|user| &*user.namespace).into_iter().chain([&*from.namespace, ""]);
-        let variants = match namespaces.into_iter().find_map(|namespace| library.exact(sort, &qualify(namespace, id))) {
-            Some(variants) => Ok(variants),
-            // Unless it is told to use namespaces, iBATIS knows statements and fragments by their bare ids.
-            None if from.flavor == Flavor::Ibatis => library.by_ending(sort, id),
-            None => Err(library.missing(sort, id)),
-        };
+        let variants =
+            match namespaces.into_iter().find_map(|namespace| library.exact(category, &qualify(namespace, id))) {
+                Some(variants) => Ok(variants),
+                // Unless it is told to use namespaces, iBATIS knows statements and fragments by their bare ids.
+                None if from.framework != Framework::Mybatis => library.by_ending(category, id),
+                None => Err(library.missing(category, id)),
+            };
         let variants = variants.map_err(|fault| fault.at(&name.place))?;
-        let found = variant_for(variants, self.dialect).map_err(|unusable| unusable.at(&name.place))?;
-        found.fault.clone().map_or(Ok(found), |fault| Err(fault.context(format!("{sort} \"{}\"", found.id)).into()))
+        let found = library.variant(variants, self.dialect, Some(from)).map_err(|unusable| unusable.at(&name.place))?;
+        found.fault.clone().map_or(Ok(found), |fault| Err(fault.context(format!("{category} \"{}\"", found.id)).into()))
     }
 
-    /// Fills in each `${name}` that an include or the config gives a value, and leaves the others.
-    pub(super) fn expand(&mut self, text: &At<String>) -> Result<At<String>> {
+    /// Fills in each `${name}` that an include, the config or a configuration file gives a value, and leaves the others.
+    pub(super) fn expand(&mut self, text: &At<String>) -> Compiled<At<String>> {
         self.spend(text.len(), &text.place)?;
         let (mut value, mut rest) = (String::new(), text.as_str());
         while let Some((before, (name, after))) =
             rest.split_once("${").and_then(|(before, open)| Some((before, open.split_once('}')?)))
         {
-            let variable = self.variables.iter().rfind(|(own, _)| own == name).map(|(_, value)| value);
-            let known = variable.or_else(|| self.library.properties.get(name)).filter(|_| !before.ends_with('\\'));
-            let filled = known.cloned().unwrap_or_else(|| format!("${{{name}}}"));
+            let variable =
+                |name: &str| self.variables.iter().rfind(|(own, _)| own == name).map(|(_, value)| value.as_str());
+            let known = match before.ends_with('\\') {
+                true => None,
+                false => self.library.settings.fill(name, variable, &text.place).map_err(Unusable::Unmet)?,
+            };
+            let filled = known.map_or_else(|| format!("${{{name}}}"), str::to_owned);
             self.spend(filled.len() + self.variables.len(), &text.place)?;
             value.extend([before, &filled]);
             rest = after;
@@ -118,18 +130,18 @@ impl<'l> Compiler<'l> {
     }
 
     /// An empty attribute counts as absent, as it does in both frameworks.
-    pub(super) fn optional(&mut self, element: &Element, name: &str) -> Result<Option<At<String>>> {
+    pub(super) fn optional(&mut self, element: &Element, name: &str) -> Compiled<Option<At<String>>> {
         let written = element.attribute(name).filter(|value| !value.trim().is_empty());
         written.map(|value| self.expand(value)).transpose()
     }
 
     /// May be empty.
-    pub(super) fn required(&mut self, element: &Element, name: &str) -> Result<At<String>> {
+    pub(super) fn required(&mut self, element: &Element, name: &str) -> Compiled<At<String>> {
         self.expand(element.attribute(name).ok_or_else(|| element.lacks(name))?)
     }
 
     /// Empty when absent.
-    pub(super) fn text_of(&mut self, element: &Element, name: &str) -> Result<String> {
+    pub(super) fn text_of(&mut self, element: &Element, name: &str) -> Compiled<String> {
         element.attribute(name).map_or(Ok(String::new()), |value| Ok(self.expand(value)?.value))
     }
 
@@ -144,19 +156,38 @@ impl<'l> Compiler<'l> {
     pub(super) fn handler(&self, name: &str, place: &Place) -> Compiled<Option<Arc<Handler>>> {
         let class = self.library.class(name);
         let declared = [name, class, last_part(class)].into_iter().find_map(|name| self.library.handlers.get(name));
-        let is_built_in = ["org.apache.ibatis.type.", "com.ibatis.sqlmap.engine.type."]
-            .iter()
-            .any(|package| class.starts_with(package) && !class.ends_with("EnumOrdinalTypeHandler"));
+        let is_built_in = [
+            "org.apache.ibatis.type.",
+            "com.ibatis.sqlmap.engine.type.",
+            "IBatisNet.DataMapper.TypeHandlers.",
+            "AnsiStringTypeHandler",
+        ]
+        .iter()
+        .any(|package| class.starts_with(package) && !class.ends_with("EnumOrdinalTypeHandler"));
         match declared {
             Some(handler) => Ok(handler.clone()),
             None if is_built_in => Ok(None),
-            None => Err(Unusable::needs_java(format!("the type handler {class}")).at(place).map(|fault| {
-                fault.help(format!(
+            None => Err(Unusable::Unmet({
+                let fault = Fault::definition(format!("the type handler {class} is the application's own code"));
+                fault.at(place).help(format!(
                     "say what it does in config/reportd.toml: [type_handlers.{}] and values = {{ Y = true, N = false }}",
                     last_part(class)
                 ))
             })),
         }
+    }
+
+    /// What `_databaseId` is in an expression with these texts: the name by which it asks for this database.
+    pub(super) fn database_id(&self, texts: &[&str]) -> Option<String> {
+        let (settings, dialect) = (&self.library.settings, self.dialect?);
+        let usual = dialect.rules().database_id;
+        // A statement that names both MySQL and MariaDB tells them apart, and gets the former.
+        let is_other_product =
+            |text: &str| dialect.rules().products.iter().skip(1).any(|own| own.eq_ignore_ascii_case(text));
+        let tells_apart =
+            |text: &str| is_other_product(text) && self.open.iter().any(|open| open.element.has_test(usual));
+        let asked = texts.iter().copied().find(|text| settings.dialect_of(text) == Some(dialect) && !tells_apart(text));
+        Some(settings.vendor_id(dialect).or(asked).unwrap_or(usual).to_owned())
     }
 
     /// The plain name of the class that an attribute gives, in lower case: `string` for `java.lang.String`.

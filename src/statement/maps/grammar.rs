@@ -1,11 +1,12 @@
-//! The elements and attributes that the DTDs of iBATIS 2 and MyBatis 3 allow.
+//! The elements and attributes that the schemas of iBATIS 2, iBATIS.NET and MyBatis 3 allow.
 
 use super::xml::Element;
 use crate::fault::{Fault, Result, suggest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flavor {
+pub enum Framework {
     Ibatis,
+    DotNet,
     Mybatis,
 }
 
@@ -50,6 +51,41 @@ const IBATIS: [Rule; 20] = [
     ("dynamic", "prepend open close", "SQL"),
     ("iterate", "prepend property removeFirstPrepend open close conjunction", "SQL"),
     (IBATIS_SQL, "prepend open close property removeFirstPrepend compareProperty compareValue", "SQL"),
+];
+
+const DOTNET_STATEMENT: &str =
+    "id parameterMap parameterClass resultMap resultClass listClass cacheModel extends remapResults preserveWhitespace";
+
+const DOTNET: [Rule; 25] = [
+    ("sqlMap", "namespace", "alias cacheModels resultMaps parameterMaps statements cacheModel"),
+    ("alias", "", "typeAlias"),
+    ("cacheModels", "", "cacheModel"),
+    ("resultMaps", "", "resultMap"),
+    ("parameterMaps", "", "parameterMap"),
+    ("statements", "", "sql select statement procedure insert update delete"),
+    ("typeAlias", "alias type", ""),
+    ("cacheModel", "id implementation readOnly serialize", "flushInterval flushOnExecute property"),
+    ("flushInterval", "milliseconds seconds minutes hours", ""),
+    ("flushOnExecute property", "statement name value", ""),
+    ("parameterMap", "id class extends", "parameter"),
+    ("parameter", "property column type dbType direction nullValue size precision scale typeHandler", ""),
+    ("resultMap", "id class extends groupBy", "constructor result discriminator subMap"),
+    ("constructor", "", "argument"),
+    (
+        "result argument",
+        "property argumentName column columnIndex type dbType nullValue select resultMapping lazyLoad typeHandler",
+        "",
+    ),
+    ("discriminator", "column columnIndex type dbType nullValue typeHandler", "subMap"),
+    ("subMap", "value resultMapping", ""),
+    ("sql include", "id refid", "SQL"),
+    ("statement procedure", DOTNET_STATEMENT, "SQL"),
+    ("select update delete", DOTNET_STATEMENT, "SQL generate"),
+    ("insert", DOTNET_STATEMENT, "SQL generate selectKey"),
+    ("generate", "table by", ""),
+    ("selectKey", "property type resultClass", "SQL"),
+    ("iterate", "prepend property open close conjunction", "SQL"),
+    (IBATIS_SQL, "prepend property compareProperty compareValue", "SQL"),
 ];
 
 const MYBATIS_SQL: &str = "include trim where set foreach choose if bind";
@@ -97,17 +133,22 @@ const MYBATIS: [Rule; 24] = [
     ("if when", "test", "SQL"),
 ];
 
-impl Flavor {
+impl Framework {
     /// The attributes and the children of an element.
     fn rule(self, name: &str) -> (&'static str, impl Iterator<Item = &'static str> + Clone) {
         let (rules, sql): (&[Rule], _) = match self {
             Self::Ibatis => (&IBATIS, IBATIS_SQL),
+            Self::DotNet => (&DOTNET, IBATIS_SQL),
             Self::Mybatis => (&MYBATIS, MYBATIS_SQL),
         };
         let rule = rules.iter().find(|(names, ..)| names.split(' ').any(|own| own == name));
         let (_, attributes, children) = rule.copied().unwrap_or_default();
         let children = children.split_whitespace().map(move |child| if child == "SQL" { sql } else { child });
         (attributes, children.flat_map(str::split_whitespace))
+    }
+
+    pub fn attributes(self, element: &str) -> impl Iterator<Item = &'static str> + Clone + use<> {
+        self.rule(element).0.split_whitespace()
     }
 
     /// Checks `element` and all that is within it.
@@ -124,7 +165,7 @@ impl Flavor {
     }
 
     pub fn check_attributes(self, element: &Element) -> Result<()> {
-        let allowed = self.rule(&element.name).0.split_whitespace();
+        let allowed = self.attributes(&element.name);
         match element.attributes.iter().find(|(name, _)| !allowed.clone().any(|known| known == name)) {
             Some((name, value)) => Err(Fault::definition(format!("<{}> has no attribute `{name}`", element.name))
                 .at(&value.place)

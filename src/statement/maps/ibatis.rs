@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::compiler::{Compiled, Compiler};
+use super::grammar::Framework;
 use super::statements::{Body, path_of};
 use super::xml::Element;
 use crate::fault::{At, Fault};
@@ -29,21 +30,22 @@ impl<'l> Compiler<'l> {
             }
         };
         Ok(Node::Tag(Box::new(Tag {
-            role: self.role(element)?,
+            role: self.role(element, body)?,
             property,
-            prepend: self.text_of(element, "prepend")?,
-            open: self.text_of(element, "open")?,
-            close: self.text_of(element, "close")?,
+            prepend: self.attribute_nodes(element, "prepend", body)?,
+            open: self.attribute_nodes(element, "open", body)?,
+            close: self.attribute_nodes(element, "close", body)?,
+            is_dotnet: body.owner.framework == Framework::DotNet,
             remove_first_prepend,
             body: self.nodes(element, body)?,
         })))
     }
 
-    fn role(&mut self, element: &Element) -> Compiled<Role> {
+    fn role(&mut self, element: &Element, body: &mut Body<'l>) -> Compiled<Role> {
         let name = element.name.as_str();
         let test = match name.trim_start_matches("is").trim_start_matches("Not") {
             "dynamic" => return Ok(Role::Dynamic),
-            "iterate" => return Ok(Role::Iterate { conjunction: self.text_of(element, "conjunction")? }),
+            "iterate" => return Ok(Role::Iterate { conjunction: self.attribute_nodes(element, "conjunction", body)? }),
             "Null" => Test::Null,
             "Empty" => Test::Empty,
             "PropertyAvailable" => Test::PropertyAvailable,

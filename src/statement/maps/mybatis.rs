@@ -24,7 +24,7 @@ impl<'l> Compiler<'l> {
         let written = self.required(element, attribute)?;
         check_filled(&written)?;
         self.spend(written.len() * size_of::<Expr>() / 8, &written.place)?;
-        text::expression(&written, &written, &written.place)
+        text::expression(&written, &written, &written.place, &|texts| self.database_id(texts))
     }
 
     fn choose(&mut self, element: &'l Element, body: &mut Body<'l>) -> Compiled<Node> {
@@ -42,39 +42,35 @@ impl<'l> Compiler<'l> {
     fn foreach(&mut self, element: &'l Element, body: &mut Body<'l>) -> Compiled<Node> {
         Ok(Node::Foreach(Box::new(Foreach {
             collection: self.expression(element, "collection")?,
-            nullable: self.parsed(element, "nullable")?.unwrap_or(false),
+            nullable: self.parsed(element, "nullable")?.unwrap_or(self.library.settings.loops_are_nullable),
             item: self.optional(element, "item")?.map(|name| name.trim().to_owned()),
             index: self.optional(element, "index")?.map(|name| name.trim().to_owned()),
-            open: spaced(&self.text_of(element, "open")?),
-            separator: spaced(&self.text_of(element, "separator")?),
-            close: spaced(&self.text_of(element, "close")?),
+            open: self.attribute_nodes(element, "open", body)?,
+            separator: self.attribute_nodes(element, "separator", body)?,
+            close: self.attribute_nodes(element, "close", body)?,
             body: self.nodes(element, body)?,
         })))
     }
 
     fn trim(&mut self, element: &'l Element, body: &mut Body<'l>) -> Compiled<Node> {
-        let mut attribute = |name: &str| self.text_of(element, name);
-        let [prefix, prefix_overrides, suffix, suffix_overrides] = match element.name.as_str() {
-            "where" => ["WHERE", "AND|OR", "", ""].map(str::to_owned),
-            "set" => ["SET", ",", "", ","].map(str::to_owned),
-            _ => [
-                attribute("prefix")?,
-                attribute("prefixOverrides")?,
-                attribute("suffix")?,
-                attribute("suffixOverrides")?,
-            ],
+        let keyword = |word: &str| vec![Node::Text(format!(" {word} "))];
+        let (prefix, prefix_overrides, suffix, suffix_overrides) = match element.name.as_str() {
+            "where" => (keyword("WHERE"), "AND|OR".to_owned(), keyword(""), String::new()),
+            "set" => (keyword("SET"), ",".to_owned(), keyword(""), ",".to_owned()),
+            _ => (
+                self.attribute_nodes(element, "prefix", body)?,
+                self.text_of(element, "prefixOverrides")?,
+                self.attribute_nodes(element, "suffix", body)?,
+                self.text_of(element, "suffixOverrides")?,
+            ),
         };
         let words = |list: &str| list.split('|').filter(|word| !word.trim().is_empty()).map(str::to_owned).collect();
         Ok(Node::Trim(Box::new(Trim {
-            prefix: spaced(&prefix),
-            suffix: spaced(&suffix),
+            prefix,
+            suffix,
             prefix_overrides: words(&prefix_overrides),
             suffix_overrides: words(&suffix_overrides),
             body: self.nodes(element, body)?,
         })))
     }
-}
-
-fn spaced(text: &str) -> String {
-    format!(" {text} ")
 }

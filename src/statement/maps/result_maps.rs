@@ -1,23 +1,24 @@
-//! The `resultMap` elements of both flavors into [`ResultMaps`].
+//! The `resultMap` elements of every framework into [`ResultMaps`].
 
 use std::collections::HashMap;
 
 use super::compiler::{Compiled, Compiler, is_list};
-use super::grammar::Flavor;
-use super::library::{Declared, Sort};
+use super::grammar::Framework;
+use super::library::{Category, Declared};
 use super::statements::names;
 use super::xml::Element;
 use crate::fault::{At, Fault};
 use crate::statement::Unusable;
 use crate::statement::results::map::{
-    Cell, Column, Discriminator, Identity, Join, Lookup, Property, ResultMap, ResultMaps, Supply,
+    Cell, Column, Discriminator, Identity, Join, Lookup, Mapping, Property, ResultMap, ResultMaps,
 };
 
 /// The maps that one statement reaches, while they are gathered.
 #[derive(Default)]
 struct Gathered<'l> {
     maps: Vec<ResultMap>,
-    positions: HashMap<&'l str, usize>,
+    /// By id and file, since two files may each have a map of one id.
+    positions: HashMap<(&'l str, &'l str), usize>,
 }
 
 impl<'l> Compiler<'l> {
@@ -28,18 +29,19 @@ impl<'l> Compiler<'l> {
     }
 
     fn referred_map(&mut self, name: &At<String>, from: &Declared, gathered: &mut Gathered<'l>) -> Compiled<usize> {
-        let declared = self.find(Sort::ResultMap, name, from)?;
+        let declared = self.find(Category::ResultMap, name, from)?;
         self.deeper(&name.place, |compiler| compiler.named_map(declared, gathered))
     }
 
     fn named_map(&mut self, declared: &'l Declared, gathered: &mut Gathered<'l>) -> Compiled<usize> {
-        if let Some(position) = gathered.positions.get(declared.id.as_str()) {
+        let key = (declared.id.as_str(), declared.element.place.file_name());
+        if let Some(position) = gathered.positions.get(&key) {
             return Ok(*position);
         }
         // It takes its place first, since what it holds may refer back to it.
         let (position, mut map) = (gathered.maps.len(), empty_map(declared, &declared.element));
         gathered.maps.push(map.clone());
-        gathered.positions.insert(&declared.id, position);
+        gathered.positions.insert(key, position);
         self.inherit(declared, &mut map, gathered)?;
         self.finish_map(&declared.element, declared, &mut map, gathered)?;
         gathered.maps[position] = map;
@@ -50,9 +52,9 @@ impl<'l> Compiler<'l> {
     fn inherit(&mut self, declared: &'l Declared, map: &mut ResultMap, gathered: &mut Gathered<'l>) -> Compiled<()> {
         let mut line = vec![declared];
         while let Some(name) = self.optional(&line[0].element, "extends")? {
-            let parent = self.find(Sort::ResultMap, &name, line[0])?;
+            let parent = self.find(Category::ResultMap, &name, line[0])?;
             self.spend(line.len(), &name.place)?;
-            if line.iter().any(|heir| heir.id == parent.id) {
+            if line.iter().any(|heir| std::ptr::eq(*heir, parent)) {
                 return Err(Fault::definition(format!("\"{}\" extends itself", parent.id)).at(&name.place).into());
             }
             line.insert(0, parent);
@@ -100,8 +102,8 @@ impl<'l> Compiler<'l> {
             }
             let name = name.ok_or_else(|| child.lacks("property"))?.trim().to_owned();
             self.spend(map.properties.len(), &child.place)?;
-            let supply = self.supply(child, owner, map.properties.len(), gathered)?;
-            let property = Property { name, place: child.place.clone(), is_id: child.name.starts_with("id"), supply };
+            let mapping = self.mapping(child, owner, map.properties.len(), gathered)?;
+            let property = Property { name, place: child.place.clone(), is_id: child.name.starts_with("id"), mapping };
             match map.properties.iter_mut().find(|earlier| earlier.name == property.name) {
                 Some(earlier) => *earlier = property,
                 None => map.properties.push(property),
@@ -110,13 +112,13 @@ impl<'l> Compiler<'l> {
         Ok(())
     }
 
-    fn supply(
+    fn mapping(
         &mut self,
         element: &'l Element,
         owner: &'l Declared,
         position: usize,
         gathered: &mut Gathered<'l>,
-    ) -> Compiled<Supply> {
+    ) -> Compiled<Mapping> {
         if let Some(result_set) = element.attribute("resultSet") {
             let fault = Fault::definition("only a procedure's first result set is read").at(&result_set.place);
             return Err(Unusable::Unmet(fault.help("use a join or a nested select")));
@@ -127,18 +129,18 @@ impl<'l> Compiler<'l> {
             (_, class) => class.is_none_or(|class| is_list(&class)),
         };
         if let Some(name) = self.optional(element, "select")? {
-            let statement = self.statement(self.find(Sort::Statement, &name, owner)?, &name.place)?;
+            let statement = self.statement(self.find(Category::Statement, &name, owner)?, &name.place)?;
             let arguments = arguments_of(&self.required(element, "column")?)?;
-            return Ok(Supply::Lookup(Lookup { statement, arguments, is_list }));
+            return Ok(Mapping::Lookup(Lookup { statement, arguments, is_list }));
         }
         let map = match self.optional(element, "resultMap")? {
             Some(name) => self.referred_map(&name, owner, gathered)?,
             None if ["association", "collection"].contains(&&*element.name) => {
                 self.inline_map(element, owner, &[], gathered)?
             }
-            None => return self.cell(element, owner, position).map(Supply::Cell),
+            None => return self.cell(element, owner, position).map(Mapping::Cell),
         };
-        Ok(Supply::Join(Join {
+        Ok(Mapping::Join(Join {
             map,
             is_list,
             prefix: self.text_of(element, "columnPrefix")?.trim().to_owned(),
@@ -147,11 +149,15 @@ impl<'l> Compiler<'l> {
     }
 
     fn cell(&mut self, element: &Element, owner: &Declared, position: usize) -> Compiled<Cell> {
-        let index = self.parsed::<std::num::NonZeroUsize>(element, "columnIndex")?;
+        let index = match owner.framework {
+            Framework::DotNet => self.parsed::<usize>(element, "columnIndex")?,
+            _ => self.parsed::<std::num::NonZeroUsize>(element, "columnIndex")?.map(|from_one| from_one.get() - 1),
+        };
         let column = match (self.optional(element, "column")?, index) {
+            (_, Some(index)) if owner.framework == Framework::DotNet => Column::Index(index),
             (Some(name), _) => Column::Named(name.trim().to_owned()),
-            (None, Some(index)) => Column::Index(index.get() - 1),
-            (None, None) if owner.flavor == Flavor::Ibatis => Column::Index(position),
+            (None, Some(index)) => Column::Index(index),
+            (None, None) if owner.framework == Framework::Ibatis => Column::Index(position),
             (None, None) => Column::Named(self.required(element, "property")?.value),
         };
         let handler = self.optional(element, "typeHandler")?;
@@ -169,13 +175,21 @@ impl<'l> Compiler<'l> {
         gathered: &mut Gathered<'l>,
     ) -> Compiled<()> {
         map.check_group_by()?;
+        // Without `groupBy` each row is one result, and .NET sets a nested map's object as a property of it.
+        if owner.framework == Framework::DotNet && matches!(map.identity, Identity::Row) {
+            for property in &mut map.properties {
+                if let Mapping::Join(join) = &mut property.mapping {
+                    join.is_list = false;
+                }
+            }
+        }
         map.auto_mapping = self.parsed(element, "autoMapping")?;
         let Some(discriminator) = element.children_named("discriminator").next() else { return Ok(()) };
         let mut cases = Vec::new();
         for case in discriminator.children() {
             let position = match self.optional(case, "resultMap")? {
                 Some(name) => self.referred_map(&name, owner, gathered)?,
-                None if owner.flavor == Flavor::Ibatis => return Err(case.lacks("resultMap").into()),
+                None if owner.framework != Framework::Mybatis => return Err(case.lacks("resultMap").into()),
                 None => self.inline_map(case, owner, &map.properties, gathered)?,
             };
             cases.push((self.required(case, "value")?.value, position));
@@ -191,8 +205,8 @@ fn empty_map(owner: &Declared, element: &Element) -> ResultMap {
         id: owner.id.clone(),
         place: element.place.clone(),
         properties: Vec::new(),
-        identity: if owner.flavor == Flavor::Mybatis { Identity::Ids } else { Identity::Row },
-        is_mybatis: owner.flavor == Flavor::Mybatis,
+        identity: if owner.framework == Framework::Mybatis { Identity::Ids } else { Identity::Row },
+        is_mybatis: owner.framework == Framework::Mybatis,
         auto_mapping: None,
         discriminator: None,
     }

@@ -4,17 +4,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::compiler::{Compiled, Compiler, check_filled, is_list, is_single_value};
-use super::grammar::Flavor;
-use super::library::{Declared, Sort, last_part};
+use super::grammar::Framework;
+use super::library::{Category, Declared, last_part};
+use super::parameter_maps::Parameter;
 use super::text;
 use super::xml::{Content, Element};
 use crate::fault::{At, Fault, Place};
 use crate::statement::build::Naming;
 use crate::statement::definition::SelectKey;
-use crate::statement::node::{Node, Written};
+use crate::statement::node::Node;
 use crate::statement::path::Path;
 use crate::statement::placeholder::Placeholder;
-use crate::statement::{Dialect, Statement, Unusable};
+use crate::statement::{Statement, Unusable};
 
 /// What the parts of one statement's text share.
 pub struct Body<'l> {
@@ -32,22 +33,27 @@ impl<'l> Body<'l> {
     fn new(owner: &'l Declared) -> Self {
         Self { owner, takes_bean: false, positional: None, cursor_map: None }
     }
+
+    pub fn take_positions_from(&mut self, parameters: Option<Vec<Parameter>>) {
+        let placeholders = |list: Vec<Parameter>| list.into_iter().map(|own| own.placeholder).collect::<Vec<_>>();
+        self.positional = parameters.map(|list| placeholders(list).into_iter());
+    }
 }
 
 impl<'l> Compiler<'l> {
     /// Compiles anything that a map declares, for its faults. A fragment can only be judged where it is included.
     pub fn check(&mut self, declared: &'l Declared) -> Option<Fault> {
-        self.dialect = declared.dialect();
-        let compiled = match (&declared.fault, declared.sort) {
+        self.dialect = self.library.dialect_of(declared);
+        let compiled = match (&declared.fault, declared.category) {
             (Some(fault), _) => Err(fault.clone().into()),
-            (_, Sort::Statement) => self.statement(declared, &declared.element.place).map(drop),
-            (_, Sort::ResultMap) => self.results(declared).map(drop),
-            (_, Sort::ParameterMap) => self.parameter_map(declared).map(drop),
-            (_, Sort::Cache) => self.cache_model(declared).map(drop),
-            (_, Sort::Fragment) => self.check_includes(declared, &declared.element.place),
+            (_, Category::Statement) => self.statement(declared, &declared.element.place).map(drop),
+            (_, Category::ResultMap) => self.results(declared).map(drop),
+            (_, Category::ParameterMap) => self.parameter_map(declared).map(drop),
+            (_, Category::Cache) => self.cache_model(declared).map(drop),
+            (_, Category::Fragment) => self.check_includes(declared, &declared.element.place),
         };
         match compiled {
-            Err(Unusable::Broken(fault)) => Some(fault.context(format!("{} \"{}\"", declared.sort, declared.id))),
+            Err(Unusable::Broken(fault)) => Some(fault.context(format!("{} \"{}\"", declared.category, declared.id))),
             _ => None,
         }
     }
@@ -60,9 +66,9 @@ impl<'l> Compiler<'l> {
                 compiler.spend(0, &element.place)?;
                 elements.extend(element.children());
                 let Some(name) = element.attribute("refid").filter(|name| !name.contains("${")) else { continue };
-                match compiler.find(Sort::Fragment, name, fragment) {
+                match compiler.find(Category::Fragment, name, fragment) {
                     Ok(included) => compiler.check_includes(included, &name.place)?,
-                    Err(_) if compiler.library.ending_in(Sort::Fragment, name).next().is_some() => {}
+                    Err(_) if compiler.library.ending_in(Category::Fragment, name).next().is_some() => {}
                     Err(missing) => return Err(missing),
                 }
             }
@@ -92,10 +98,13 @@ impl<'l> Compiler<'l> {
         let class = self.class_of(element, &["parameterClass", "parameterType"]);
         let takes_bean = class.as_ref().is_some_and(|class| !class.ends_with("map"));
         let mut body = Body { takes_bean, ..Body::new(declared) };
-        if let Some(name) = self.optional(element, "parameterMap")? {
-            body.positional = Some(self.parameter_map(self.find(Sort::ParameterMap, &name, declared)?)?.into_iter());
-        }
-        let nodes = self.nodes(element, &mut body)?;
+        let nodes = match declared.framework {
+            Framework::DotNet => self.dotnet_nodes(declared, &mut body)?,
+            _ => {
+                body.take_positions_from(self.parameters_of(declared)?);
+                self.nodes(element, &mut body)?
+            }
+        };
         if let Some(unused) = body.positional.and_then(|mut rest| rest.next()) {
             let message = format!("it has no `?` for \"{}\" of its parameter map", unused.path.value);
             return Err(Fault::definition(message).at(&element.place).into());
@@ -104,6 +113,8 @@ impl<'l> Compiler<'l> {
         let naming = if is_bare { Naming::Bare } else { Naming::Lenient };
 
         let mut statement = Statement::new(Some(declared.id.clone()), &element.place, nodes, naming);
+        statement.is_mybatis = declared.framework == Framework::Mybatis;
+        statement.maps_to_camel_case = statement.is_mybatis && self.library.settings.maps_to_camel_case;
         statement.writes = matches!(element.name.as_str(), "insert" | "update" | "delete");
         statement.timeout = self.parsed(element, "timeout")?.filter(|seconds| *seconds > 0).map(Duration::from_secs);
         // MySQL's driver is told to stream with a negative size, and every result streams here.
@@ -116,7 +127,7 @@ impl<'l> Compiler<'l> {
         if let Some(mut name) = self.optional(element, "resultMap")?.or(body.cursor_map) {
             // Further names are for further result sets, which are not read.
             name.value.truncate(name.find(',').unwrap_or(name.len()));
-            statement.results = Some(self.results(self.find(Sort::ResultMap, &name, declared)?)?);
+            statement.results = Some(self.results(self.find(Category::ResultMap, &name, declared)?)?);
         }
         Ok(statement)
     }
@@ -124,14 +135,14 @@ impl<'l> Compiler<'l> {
     pub(super) fn nodes(&mut self, element: &'l Element, body: &mut Body<'l>) -> Compiled<Vec<Node>> {
         let mut nodes = Vec::new();
         for content in &element.content {
-            match (content, body.owner.flavor) {
+            match (content, body.owner.framework) {
                 (Content::Text(text), _) => nodes.extend(self.text(text, body)?),
-                (Content::Element(child), _) if child.name == "selectKey" => {}
+                (Content::Element(child), _) if matches!(&*child.name, "selectKey" | "generate") => {}
                 (Content::Element(child), _) if child.name == "include" => nodes.extend(self.include(child, body)?),
-                (Content::Element(child), Flavor::Ibatis) => {
+                (Content::Element(child), Framework::Ibatis | Framework::DotNet) => {
                     nodes.push(self.deeper(&child.place, |compiler| compiler.ibatis_tag(child, body))?);
                 }
-                (Content::Element(child), Flavor::Mybatis) => {
+                (Content::Element(child), Framework::Mybatis) => {
                     nodes.push(self.deeper(&child.place, |compiler| compiler.mybatis_tag(child, body))?);
                 }
             }
@@ -139,20 +150,34 @@ impl<'l> Compiler<'l> {
         Ok(nodes)
     }
 
+    /// An attribute that is written into the SQL, and so may hold placeholders as text does.
+    pub(super) fn attribute_nodes(
+        &mut self,
+        element: &Element,
+        name: &str,
+        body: &mut Body<'l>,
+    ) -> Compiled<Vec<Node>> {
+        match element.attribute(name).filter(|value| !value.is_empty()) {
+            Some(value) => self.text(value, body),
+            None if body.owner.framework == Framework::Mybatis => Ok(vec![Node::Text(" ".to_owned())]),
+            None => Ok(Vec::new()),
+        }
+    }
+
     fn text(&mut self, text: &At<String>, body: &mut Body<'l>) -> Compiled<Vec<Node>> {
         let mut text = self.expand(text)?;
-        if body.owner.flavor == Flavor::Mybatis {
+        if body.owner.framework == Framework::Mybatis {
             // MyBatis puts a space between any two texts.
             text.value = format!(" {} ", text.value);
         }
         self.spend(size_of::<Placeholder>() / 2 * text.matches(['#', '$', '?']).count(), &text.place)?;
-        let mut nodes = match (&mut body.positional, body.owner.flavor) {
-            (Some(placeholders), _) => text::positional(&text, placeholders)?,
-            (None, Flavor::Ibatis) => text::ibatis(&text)?,
-            (None, Flavor::Mybatis) => text::mybatis(&text)?,
+        let mut nodes = match (&mut body.positional, body.owner.framework) {
+            (Some(placeholders), framework) => text::positional(&text, placeholders, framework)?,
+            (None, Framework::Ibatis | Framework::DotNet) => text::ibatis(&text)?,
+            (None, Framework::Mybatis) => text::mybatis(&text, &|texts| self.database_id(texts))?,
         };
         for node in &mut nodes {
-            let Node::Bind(placeholder) = node else { continue };
+            let (Node::Bind(placeholder) | Node::ComputedBind(_, placeholder)) = node else { continue };
             if let Some(name) = &placeholder.handler_name {
                 placeholder.handler = self.handler(name, &placeholder.path.place())?;
             }
@@ -166,7 +191,7 @@ impl<'l> Compiler<'l> {
     fn include(&mut self, element: &'l Element, body: &mut Body<'l>) -> Compiled<Vec<Node>> {
         let name = self.required(element, "refid")?;
         check_filled(&name)?;
-        let fragment = self.find(Sort::Fragment, &name, body.owner)?;
+        let fragment = self.find(Category::Fragment, &name, body.owner)?;
         let mut properties = Vec::new();
         for property in element.children() {
             properties.push((self.required(property, "name")?.value, self.required(property, "value")?.value));
@@ -179,39 +204,25 @@ impl<'l> Compiler<'l> {
         nodes
     }
 
-    fn parameter_map(&mut self, declared: &Declared) -> Compiled<Vec<Placeholder>> {
-        let mut placeholders = Vec::new();
-        for parameter in declared.element.children() {
-            let name = self.required(parameter, "property")?;
-            let mut placeholder = Placeholder::new(Written::new(path_of(&name)?, &name, &name.place));
-            for option in ["jdbcType", "nullValue", "mode", "typeHandler", "resultMap"] {
-                if let Some(value) = parameter.attribute(option) {
-                    placeholder.set(option, &self.expand(value)?).map_err(|fault| fault.at(&value.place))?;
-                }
-            }
-            placeholders.push(placeholder);
-        }
-        Ok(placeholders)
-    }
-
     fn select_key(&mut self, declared: &'l Declared, naming: Naming) -> Compiled<Option<Box<SelectKey>>> {
         let keys = || declared.element.children_named("selectKey");
-        let is_own = |id: &At<String>| self.dialect.is_some() && Dialect::named(id) == self.dialect;
+        let is_own = |id: &At<String>| self.dialect.is_some() && self.library.settings.dialect_of(id) == self.dialect;
         let own = keys().find(|key| key.attribute("databaseId").is_some_and(is_own));
         let Some(element) = own.or_else(|| keys().find(|key| key.attribute("databaseId").is_none())) else {
             return Ok(None);
         };
-        let comes_first = match (self.optional(element, "type")?.or(self.optional(element, "order")?), declared.flavor)
-        {
-            (Some(order), _) => ["pre", "before"].contains(&order.trim().to_lowercase().as_str()),
-            // Without `type`, iBATIS goes by whether it is written before the SQL.
-            (None, Flavor::Ibatis) => {
-                let mut written = declared.element.content.iter();
-                let first = written.find(|content| !matches!(content, Content::Text(text) if text.trim().is_empty()));
-                matches!(first, Some(Content::Element(first)) if first.name == "selectKey")
-            }
-            (None, Flavor::Mybatis) => false,
-        };
+        let comes_first =
+            match (self.optional(element, "type")?.or(self.optional(element, "order")?), declared.framework) {
+                (Some(order), _) => ["pre", "before"].contains(&order.trim().to_lowercase().as_str()),
+                // Without `type`, iBATIS goes by whether it is written before the SQL.
+                (None, Framework::Ibatis | Framework::DotNet) => {
+                    let mut written = declared.element.content.iter();
+                    let first =
+                        written.find(|content| !matches!(content, Content::Text(text) if text.trim().is_empty()));
+                    matches!(first, Some(Content::Element(first)) if first.name == "selectKey")
+                }
+                (None, Framework::Mybatis) => false,
+            };
         let nodes = self.nodes(element, &mut Body::new(declared))?;
         let statement = Statement::new(Some(declared.id.clone()), &element.place, nodes, naming);
         let properties = names(&self.text_of(element, "keyProperty")?);

@@ -71,6 +71,27 @@ impl Element {
         })
     }
 
+    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Self> {
+        self.content.iter_mut().filter_map(|content| match content {
+            Content::Element(element) => Some(element),
+            Content::Text(_) => None,
+        })
+    }
+
+    /// Whether any text within it has this character.
+    pub fn has_text(&self, wanted: char) -> bool {
+        self.content.iter().any(|content| match content {
+            Content::Element(element) => element.has_text(wanted),
+            Content::Text(text) => text.contains(wanted),
+        })
+    }
+
+    /// Whether any `test` within it has this part.
+    pub fn has_test(&self, part: &str) -> bool {
+        self.attribute("test").is_some_and(|test| test.contains(part))
+            || self.children().any(|child| child.has_test(part))
+    }
+
     pub fn children_named<'e>(&'e self, name: &'e str) -> impl Iterator<Item = &'e Self> {
         self.children().filter(move |child| child.name == name)
     }

@@ -3,16 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
+use super::chunks::{Chain, Chunk};
+use super::losses::RowMemory;
 use super::object::{Item, Object};
-use super::pieces::{Chain, Piece};
 use super::plan::{Fetch, LookupRead, Mapper, Plan, Row, Table, argument_of};
 use crate::fault::{Fault, Result};
 use crate::value::{Field, RowBatch, Value};
 
 /// Keys that are remembered, in 9 MB, to notice one that comes back.
 pub const REMEMBERED_KEYS: usize = 900_000;
-/// Rows of one parent that are held, where it can be handed on in pieces.
-const PIECE_ROWS: usize = 10_000;
+/// Rows of one parent that are held, where it can be handed on in chunks.
+const CHUNK_ROWS: usize = 10_000;
 
 /// Gathers the adjacent rows of each parent.
 #[derive(Default)]
@@ -27,11 +28,11 @@ pub struct Parents {
     earlier: HashSet<u64>,
     hasher: RandomState,
     assembler: Assembler,
-    /// Present when parents may be cut into pieces.
+    /// Present when parents may be cut into chunks.
     chain: Option<Chain>,
     /// Rows in `open`.
     held: usize,
-    /// The latest piece was not its parent's last.
+    /// The latest chunk was not its parent's last.
     is_cut: bool,
 }
 
@@ -40,23 +41,23 @@ impl Parents {
         Self { skip, ..Self::default() }
     }
 
-    /// Lets a large parent come in pieces, if its shape allows that.
-    pub fn allow_pieces(&mut self, plan: &Plan) {
+    /// Lets a large parent come in chunks, if its shape allows that.
+    pub fn allow_chunks(&mut self, plan: &Plan) {
         self.chain = self.chain.take().or_else(|| Chain::of(plan));
     }
 
-    /// Whether the next piece belongs to the same parent as the latest.
+    /// Whether the next chunk belongs to the same parent as the latest.
     pub fn is_within_parent(&self) -> bool {
         self.is_cut
     }
 
-    /// The piece that this row ends, if any. The row itself has then not been taken, and must be pushed again.
-    pub fn push(&mut self, plan: &Plan, rows: &RowBatch, index: usize, fetch: &mut dyn Fetch) -> Result<Option<Piece>> {
+    /// The chunk that this row ends, if any. The row itself has then not been taken, and must be pushed again.
+    pub fn push(&mut self, plan: &Plan, rows: &RowBatch, index: usize, fetch: &mut dyn Fetch) -> Result<Option<Chunk>> {
         let row = Row::new(rows, index);
         let mapper = plan.mapper.choose(row)?;
         self.key.clear();
         let is_same = write_key(mapper, row, &mut self.key) && self.key == self.open_key;
-        if self.open.is_some() && (!is_same || (self.held >= PIECE_ROWS && self.chain.is_some())) {
+        if self.open.is_some() && (!is_same || (self.held >= CHUNK_ROWS && self.chain.is_some())) {
             return self.release(plan, is_same);
         }
         if !is_same {
@@ -72,6 +73,9 @@ impl Parents {
             (self.open, self.held) = (Some(create(mapper, row, fetch)?), 0);
         }
         self.held += 1;
+        if self.open.is_some() {
+            self.assembler.rows.note(&plan.mapper, row);
+        }
         self.open.as_mut().map_or(Ok(()), |open| self.assembler.join(mapper, row, open, fetch)).map(|()| None)
     }
 
@@ -80,17 +84,17 @@ impl Parents {
         self.skip
     }
 
-    /// The last piece.
-    pub fn finish(&mut self, plan: &Plan) -> Result<Option<Piece>> {
+    /// The last chunk.
+    pub fn finish(&mut self, plan: &Plan) -> Result<Option<Chunk>> {
         self.release(plan, false)
     }
 
-    fn release(&mut self, plan: &Plan, is_cut: bool) -> Result<Option<Piece>> {
+    fn release(&mut self, plan: &Plan, is_cut: bool) -> Result<Option<Chunk>> {
         let Some(object) = self.open.take() else { return Ok(None) };
         let was_cut = std::mem::replace(&mut self.is_cut, is_cut);
         match &mut self.chain {
-            Some(chain) if was_cut || is_cut => chain.piece(object, !was_cut, plan).map(Some),
-            _ => Ok(Some(Piece { object, resumed: 0, is_spent: false })),
+            Some(chain) if was_cut || is_cut => chain.chunk(object, !was_cut, plan).map(Some),
+            _ => Ok(Some(Chunk { object, resumed: 0, is_redundant: false })),
         }
     }
 
@@ -127,6 +131,7 @@ struct Assembler {
     path: String,
     /// The position of each object in its list, by that list's path and its own key.
     known: HashMap<String, usize>,
+    rows: RowMemory,
 }
 
 impl Assembler {
@@ -134,6 +139,7 @@ impl Assembler {
         // Clearing takes as long as the table is large, and one parent may have made it so.
         self.known.clear();
         self.known.shrink_to(256);
+        self.rows.forget();
     }
 
     fn place(&mut self, mapper: &Mapper, row: Row<'_>, list: &mut Vec<Object>, fetch: &mut dyn Fetch) -> Result<()> {
@@ -157,11 +163,15 @@ impl Assembler {
     fn join(&mut self, mapper: &Mapper, row: Row<'_>, object: &mut Object, fetch: &mut dyn Fetch) -> Result<()> {
         for join in &mapper.joins {
             if let Some(Item::Objects(list)) = object.0.get_mut(join.member)
-                && join.evidence.iter().any(|column| !row.get(*column).is_null())
+                && join.not_null.iter().any(|column| !row.get(*column).is_null())
             {
                 let outer = self.path.len();
                 push_number(join.member, &mut self.path);
                 self.place(&join.mapper, row, list, fetch)?;
+                // Without a key, every row makes an object, and equal ones cannot be told from others.
+                if !join.is_list && list.len() > 1 && !join.mapper.key.is_empty() {
+                    join.is_replaced.set();
+                }
                 self.path.truncate(outer);
             }
         }
@@ -219,6 +229,7 @@ fn look_up(lookup: &LookupRead, row: Row<'_>, fetch: &mut dyn Fetch) -> Result<V
     for (batch, index) in table.batches.iter().flat_map(|batch| (0..batch.len()).map(move |index| (batch, index))) {
         let mut row = Row::new(batch, index);
         row.moved = moved.as_deref();
+        assembler.rows.note(&lookup.mapper, row);
         assembler.place(&lookup.mapper, row, &mut objects, fetch)?;
     }
     if objects.len() > 1 && !lookup.is_list {

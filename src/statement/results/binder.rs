@@ -1,14 +1,15 @@
 //! Matches result maps to columns, and works out the shape of their objects.
 
 use std::collections::HashSet;
-use std::mem::discriminant;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use jiff::civil::{Time, date};
 
-use super::map::{Cell, Column, Identity, Join, Lookup, Property, ResultMap, ResultMaps, Supply};
-use super::object::{Form, Member, Shape};
+use super::losses::{EqualRows, Seen};
+use super::map::{Cell, Column, Identity, Join, Lookup, Mapping, Property, ResultMap, ResultMaps};
+use super::members::{add_member, bind_every_column, nested};
+use super::object::{Form, Shape};
 use super::plan::{Fetch, JoinRead, LookupRead, Mapper, Read, Switch, argument_of};
 use crate::fault::{Fault, Result, suggest};
 use crate::limits;
@@ -41,22 +42,8 @@ fn bind_within(
     let mut binder = Binder { maps, have_joins, columns, fetch: None, effort, open, claimed, prefixes };
     // A first pass finds the columns that some map names, which automatic mapping must leave alone.
     binder.map(0, "", &mut Shape::default())?;
-    Binder { fetch: Some(fetch), ..binder }.map(0, "", shape)
-}
-
-fn bind_every_column(columns: &[Field], shape: &mut Shape) -> Mapper {
-    let known = shape.members.len();
-    let values = columns.iter().enumerate().map(|(column, field)| {
-        let read = Read::plain(column);
-        // The cases of a discriminator share the members of a nested select.
-        let member = shape.members[..known].iter().position(|member| member.name == field.name).unwrap_or_else(|| {
-            let form = Form::Value { kind: field.kind, read: read.clone() };
-            shape.members.push(Member { name: field.name.clone(), is_path: false, form });
-            shape.members.len() - 1
-        });
-        (member, read)
-    });
-    Mapper { values: values.collect(), ..Mapper::default() }
+    let mapper = Binder { fetch: Some(fetch), ..binder }.map(0, "", shape)?;
+    Ok(Mapper { equal_rows: EqualRows::of(&mapper), ..mapper })
 }
 
 /// The columns that a statement's maps name, for a procedure that has returned no row and so no names.
@@ -98,6 +85,7 @@ impl Binder<'_> {
             self.map_the_rest(prefix, shape, &mut mapper);
         }
         mapper.key = self.key(map, &mapper.values, named, shape);
+        mapper.lacks_id = map.is_mybatis && self.have_joins && !self.reads_an_id(map, prefix);
         mapper.switch = self.switch(map, prefix, shape)?;
         self.open.pop();
         self.effort.depth -= 1;
@@ -112,8 +100,8 @@ impl Binder<'_> {
         shape: &mut Shape,
         mapper: &mut Mapper,
     ) -> Result<()> {
-        match &property.supply {
-            Supply::Cell(cell) => match self.read(cell, prefix) {
+        match &property.mapping {
+            Mapping::Cell(cell) => match self.read(cell, prefix) {
                 Ok((read, kind)) => {
                     self.claimed.insert(read.column);
                     let form = Form::Value { kind, read: read.clone() };
@@ -122,8 +110,10 @@ impl Binder<'_> {
                 Err(_) if map.is_mybatis => {}
                 Err(missing) => return Err(missing.context(format!("result map \"{}\"", map.id))),
             },
-            Supply::Join(join) => mapper.joins.extend(self.join(join, &property.name, prefix, shape)?),
-            Supply::Lookup(lookup) => mapper.lookups.extend(self.lookup(map, lookup, &property.name, prefix, shape)?),
+            Mapping::Join(join) => mapper.joins.extend(self.join(join, &property.name, prefix, shape)?),
+            Mapping::Lookup(lookup) => {
+                mapper.lookups.extend(self.lookup(map, lookup, &property.name, prefix, shape)?)
+            }
         }
         Ok(())
     }
@@ -177,6 +167,11 @@ impl Binder<'_> {
         }
     }
 
+    fn reads_an_id(&self, map: &ResultMap, prefix: &str) -> bool {
+        let is_read = |mapping: &Mapping| matches!(mapping, Mapping::Cell(cell) if self.read(cell, prefix).is_ok());
+        map.properties.iter().any(|property| property.is_id && is_read(&property.mapping))
+    }
+
     /// The first `named` of `values` are the map's own properties.
     fn key(&self, map: &ResultMap, values: &[(usize, Read)], named: usize, shape: &Shape) -> Vec<usize> {
         let columns_where = |wanted: &dyn Fn(&str) -> bool| -> Vec<usize> {
@@ -215,11 +210,12 @@ impl Binder<'_> {
         }
         self.prefixes.insert(prefix.clone());
         let (member, mapper) = nested(shape, name, (join.is_list, false), |inner| self.map(join.map, &prefix, inner))?;
-        let evidence = match join.not_null.is_empty() {
+        let not_null = match join.not_null.is_empty() {
             true => mapper.columns(),
             false => join.not_null.iter().map(|name| self.column(&prefix, name)).collect::<Result<_>>()?,
         };
-        Ok(member.map(|member| JoinRead { member, mapper, evidence }))
+        let (name, is_list) = (name.to_owned(), join.is_list);
+        Ok(member.map(|member| JoinRead { member, name, is_list, is_replaced: Seen::default(), mapper, not_null }))
     }
 
     fn lookup(
@@ -271,34 +267,6 @@ impl Binder<'_> {
 
 fn strip_prefix<'n>(name: &'n str, prefix: &str) -> Option<&'n str> {
     name.split_at_checked(prefix.len()).filter(|(head, _)| head.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
-}
-
-/// The member of that name and form, which is added unless another case has it already.
-fn add_member(shape: &mut Shape, name: &str, form: Form) -> usize {
-    let is_same = |member: &Member| member.name == name && discriminant(&member.form) == discriminant(&form);
-    shape.members.iter().position(is_same).unwrap_or_else(|| {
-        shape.members.push(Member { name: name.to_owned(), is_path: true, form });
-        shape.members.len() - 1
-    })
-}
-
-/// Binds the shape of a nested member, which is left out if nothing is bound in it.
-fn nested(
-    shape: &mut Shape,
-    name: &str,
-    (is_list, is_fetched): (bool, bool),
-    bind: impl FnOnce(&mut Shape) -> Result<Mapper>,
-) -> Result<(Option<usize>, Mapper)> {
-    let member = add_member(shape, name, Form::Nested { shape: Shape::default(), is_list, is_fetched });
-    let Form::Nested { shape: inner, .. } = &mut shape.members[member].form else {
-        return Ok((None, Mapper::default()));
-    };
-    let mapper = bind(inner)?;
-    let is_empty = inner.members.is_empty();
-    if is_empty {
-        shape.members.pop();
-    }
-    Ok(((!is_empty).then_some(member), mapper))
 }
 
 /// Stands in for a column's value while a nested select is only prepared.

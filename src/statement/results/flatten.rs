@@ -1,7 +1,7 @@
 //! Objects into rows: a parent's values repeat beside each of its children, and several lists run side by side.
 
+use super::chunks::Chunk;
 use super::object::{Form, Object, Shape};
-use super::pieces::Piece;
 use super::plan::{Plan, Read};
 use crate::value::{Branch, Field, Fields, Kind, Nest, RowBatch, Value};
 
@@ -13,7 +13,7 @@ pub struct Flattener {
     root: Cursor,
     /// The parent that is being written.
     open: Option<Object>,
-    /// For each level of parents, its hidden key in the last row of the latest piece.
+    /// For each level of parents, its hidden key in the last row of the latest chunk.
     last_keys: Vec<i64>,
 }
 
@@ -38,6 +38,7 @@ struct Cursor {
 impl Flattener {
     pub fn new(plan: &Plan) -> Self {
         let mut own = Self::default();
+        own.fields.ignores_underscores = plan.maps_to_camel_case;
         let mut root = own.cursor(&plan.shape, "", false);
         own.nest(&mut root);
         own.add_branches(&mut root, &plan.shape, None);
@@ -119,19 +120,19 @@ impl Flattener {
         self.open.is_none()
     }
 
-    pub fn start(&mut self, piece: Piece) {
-        if piece.is_spent {
+    pub fn start(&mut self, chunk: Chunk) {
+        if chunk.is_redundant {
             return;
         }
         self.root.pass();
         let mut level = Some(&mut self.root);
-        for key in self.last_keys.iter().take(piece.resumed) {
+        for key in self.last_keys.iter().take(chunk.resumed) {
             level = level.and_then(|cursor| {
                 cursor.passed = *key;
                 cursor.deepest_list()
             });
         }
-        self.open = Some(piece.object);
+        self.open = Some(chunk.object);
     }
 
     /// Writes the open parent's rows until it ends or the batch is full.

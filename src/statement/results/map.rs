@@ -11,24 +11,24 @@ use crate::statement::handler::Handler;
 pub struct ResultMaps(pub Vec<ResultMap>);
 
 impl ResultMaps {
-    fn supplies(&self) -> impl Iterator<Item = &Supply> {
-        self.0.iter().flat_map(|map| &map.properties).map(|property| &property.supply)
+    fn mappings(&self) -> impl Iterator<Item = &Mapping> {
+        self.0.iter().flat_map(|map| &map.properties).map(|property| &property.mapping)
     }
 
     pub fn have_joins(&self) -> bool {
-        self.supplies().any(|supply| matches!(supply, Supply::Join(_)))
+        self.mappings().any(|mapping| matches!(mapping, Mapping::Join(_)))
     }
 
     pub fn have_lookups(&self) -> bool {
-        self.supplies().any(|supply| matches!(supply, Supply::Lookup(_)))
+        self.mappings().any(|mapping| matches!(mapping, Mapping::Lookup(_)))
     }
 
     pub fn column_names(&self) -> impl Iterator<Item = &str> {
         let switches = self.0.iter().filter_map(|map| Some(&map.discriminator.as_ref()?.cell));
-        let of_properties = self.supplies().flat_map(|supply| match supply {
-            Supply::Cell(cell) => cell.column_name().into_iter().collect(),
-            Supply::Lookup(lookup) => lookup.arguments.iter().map(|(_, column)| column.as_str()).collect(),
-            Supply::Join(_) => Vec::new(),
+        let of_properties = self.mappings().flat_map(|mapping| match mapping {
+            Mapping::Cell(cell) => cell.column_name().into_iter().collect(),
+            Mapping::Lookup(lookup) => lookup.arguments.iter().map(|(_, column)| column.as_str()).collect(),
+            Mapping::Join(_) => Vec::new(),
         });
         of_properties.chain(switches.filter_map(Cell::column_name))
     }
@@ -55,7 +55,7 @@ pub struct ResultMap {
 impl ResultMap {
     pub fn check_group_by(&self) -> Result<()> {
         let Identity::GroupBy(names) = &self.identity else { return Ok(()) };
-        let cells = self.properties.iter().filter(|property| matches!(property.supply, Supply::Cell(_)));
+        let cells = self.properties.iter().filter(|property| matches!(property.mapping, Mapping::Cell(_)));
         let known = cells.map(|property| &property.name);
         match names.iter().find(|name| !known.clone().any(|own| own.eq_ignore_ascii_case(name))) {
             Some(name) => Err(Fault::definition(format!("`groupBy` names \"{name}\", which is not a property"))
@@ -82,11 +82,11 @@ pub struct Property {
     pub name: String,
     pub place: Place,
     pub is_id: bool,
-    pub supply: Supply,
+    pub mapping: Mapping,
 }
 
 #[derive(Clone, Debug)]
-pub enum Supply {
+pub enum Mapping {
     Cell(Cell),
     Join(Join),
     Lookup(Lookup),

@@ -5,13 +5,15 @@
 
 mod assemble;
 mod binder;
+mod chunks;
 mod flatten;
+mod losses;
 pub mod map;
+mod members;
 mod object;
-mod pieces;
 mod plan;
 
 pub use assemble::Parents;
+pub use chunks::Chunk;
 pub use flatten::Flattener;
-pub use pieces::Piece;
 pub use plan::{Fetch, Plan, Read, Table};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::binder;
+use super::losses::{EqualRows, Seen};
 use super::object::{Object, Shape};
 use crate::fault::{Fault, Place, Result};
 use crate::sql::{Decoding, Shown};
@@ -30,6 +31,7 @@ pub struct Plan {
     pub(super) mapper: Mapper,
     pub(super) columns: Vec<Field>,
     pub(super) place: Place,
+    pub(super) maps_to_camel_case: bool,
 }
 
 impl Plan {
@@ -40,7 +42,7 @@ impl Plan {
         if shape.members.is_empty() && !columns.is_empty() {
             return Err(statement.blame(Fault::definition("its result map reads none of its columns").at(&place)));
         }
-        Ok(Self { shape, mapper, columns, place })
+        Ok(Self { shape, mapper, columns, place, maps_to_camel_case: statement.maps_to_camel_case })
     }
 
     pub fn data_of(&self, object: &Object) -> Data {
@@ -100,7 +102,10 @@ pub struct Mapper {
     pub lookups: Vec<LookupRead>,
     /// Rows that agree in these columns are one object. Empty when each row is one.
     pub key: Vec<usize>,
+    /// The key is all of its values, since its map names no id.
+    pub lacks_id: bool,
     pub switch: Option<Switch>,
+    pub equal_rows: Option<EqualRows>,
 }
 
 /// A discriminator's value, and the mapper for each case.
@@ -115,12 +120,16 @@ impl Mapper {
         cases.iter().find(|(text, _)| is_case(text)).map_or(Ok(self), |(_, case)| case.choose(row))
     }
 
+    pub fn cases(&self) -> impl Iterator<Item = &Self> {
+        self.switch.iter().flat_map(|(_, cases)| cases).map(|(_, case)| case)
+    }
+
     /// Every column that it reads.
     pub fn columns(&self) -> Vec<usize> {
         let mut columns: Vec<usize> = self.values.iter().map(|(_, read)| read.column).collect();
-        columns.extend(self.joins.iter().flat_map(|join| &join.evidence));
+        columns.extend(self.joins.iter().flat_map(|join| &join.not_null));
         columns.extend(self.lookups.iter().flat_map(|lookup| &lookup.arguments).map(|(_, column)| column));
-        columns.extend(self.switch.iter().flat_map(|(_, cases)| cases).flat_map(|(_, case)| case.columns()));
+        columns.extend(self.cases().flat_map(Self::columns));
         columns.sort_unstable();
         columns.dedup();
         columns
@@ -165,9 +174,13 @@ impl Read {
 
 pub struct JoinRead {
     pub member: usize,
+    pub name: String,
+    pub is_list: bool,
+    /// It is no list, and yet one parent had a second object for it.
+    pub is_replaced: Seen,
     pub mapper: Mapper,
     /// A row holds an object when any of these columns has a value.
-    pub evidence: Vec<usize>,
+    pub not_null: Vec<usize>,
 }
 
 pub struct LookupRead {

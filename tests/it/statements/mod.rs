@@ -1,13 +1,17 @@
 //! Inline SQL and map files, from their text to their results.
 
+mod advice;
 mod commands;
+mod dotnet;
 mod faults;
 mod habits;
 mod ibatis;
+mod idioms;
 mod mybatis;
 mod paging;
 mod procedures;
 mod results;
+mod settings;
 mod writes;
 
 use serde_json::Value;

@@ -103,3 +103,24 @@ fn each_page_has_a_transaction_of_its_own() {
     let starts: Vec<_> = lines(&project, &[]).iter().map(|line| line.split('|').next().unwrap().to_owned()).collect();
     assert!(starts[0] == starts[1] && starts[1] != starts[2], "{starts:?}");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL and MariaDB"]
+fn a_page_of_joined_parents_does_not_read_the_rest() {
+    let (postgres, mysql) = (Database::postgres(), Database::mysql());
+    for (project, endless) in [
+        (Project::new(), "WITH RECURSIVE s(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM s) SELECT i / 2 AS a, i FROM s"),
+        (on_server(&postgres, LIBRARY), "SELECT i / 2 AS a, i FROM (SELECT generate_series(0, 9000000000000) AS i) s"),
+        (on_server(&mysql, LIBRARY), "SELECT seq DIV 2 AS a, seq AS i FROM seq_0_to_9000000000000"),
+    ] {
+        let map =
+            r#"<id property="a" column="a"/><collection property="all"><id property="i" column="i"/></collection>"#;
+        let select = format!(r#"<select id="s" resultMap="m">{endless}</select>"#);
+        project.write(
+            "reports/m.xml",
+            format!(r#"<mapper><resultMap id="m" type="x">{map}</resultMap>{select}</mapper>"#),
+        );
+        let page = project.json(&["query", "s", "--skip", "1000", "--max", "1"]);
+        assert_eq!(page, json!([{"a": 1000, "all": [{"i": 2000}, {"i": 2001}]}]));
+    }
+}

@@ -1,4 +1,4 @@
-//! A parent that is too large to hold, handed on in pieces that add up to what it would have been.
+//! A parent that is too large to hold, handed on in chunks that add up to what it would have been.
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
@@ -9,18 +9,18 @@ use super::plan::Plan;
 use crate::fault::Result;
 
 /// A parent, or the next part of one.
-pub struct Piece {
+pub struct Chunk {
     pub object: Object,
-    /// The levels, from the parent down, at which its first row goes on with the last row of the piece before.
+    /// The levels, from the parent down, at which its first row goes on with the last row of the chunk before.
     pub resumed: usize,
-    /// It holds nothing that earlier pieces did not.
-    pub is_spent: bool,
+    /// It holds nothing that earlier chunks did not.
+    pub is_redundant: bool,
 }
 
 /// Lists within lists, one at each level.
 pub struct Chain {
     levels: Vec<Level>,
-    /// The keys of the objects in the parent's earlier pieces, each with those of the objects around it.
+    /// The keys of the objects in the parent's earlier chunks, each with those of the objects around it.
     released: HashSet<u64>,
     hasher: RandomState,
 }
@@ -57,15 +57,15 @@ impl Chain {
         None
     }
 
-    /// Takes out of `object` what the earlier pieces of its parent already had.
-    pub fn piece(&mut self, mut object: Object, is_first: bool, plan: &Plan) -> Result<Piece> {
+    /// Takes out of `object` what the earlier chunks of its parent already had.
+    pub fn chunk(&mut self, mut object: Object, is_first: bool, plan: &Plan) -> Result<Chunk> {
         if is_first {
             self.released = HashSet::new();
             self.levels.iter_mut().for_each(|level| level.last = None);
         }
         let below = self.reconcile(&mut object, 0, 0, plan)?;
-        let is_spent = !is_first && object.children(self.levels[0].member).is_empty();
-        Ok(Piece { object, resumed: if is_first { 0 } else { 1 + below }, is_spent })
+        let is_redundant = !is_first && object.children(self.levels[0].member).is_empty();
+        Ok(Chunk { object, resumed: if is_first { 0 } else { 1 + below }, is_redundant })
     }
 
     /// Gives the levels from `depth` down at which the first row goes on with an earlier object.
