@@ -23,6 +23,8 @@ pub const SIDE_BY_SIDE_ROWS: usize = 40;
 /// Rows of `[repeat]`, and their bytes. They are held while the parts are made.
 pub const PARTS: usize = 1_000_000;
 pub const PARTS_BYTES: usize = 256 << 20;
+/// Rows of a tree. Each is held in memory.
+pub const TREE_NODES: usize = 5_000_000;
 /// Rows of one burst.
 pub const BURST_ROWS: usize = 100_000;
 /// Instructions for one rendering of a template.

@@ -80,7 +80,7 @@ pub struct Section {
     pub into: Option<At<String>>,
 }
 
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 impl Document {
     pub fn sample() -> Self {
         Self {

@@ -54,6 +54,12 @@ impl Place {
         }
     }
 
+    /// As [`Self::find`], from the end.
+    pub fn find_last(&self, needle: &str) -> Self {
+        let start = self.file.text[self.span.clone()].rfind(needle).map_or(self.span.start, |at| self.span.start + at);
+        Self::new(&self.file, start..self.span.end).find(needle)
+    }
+
     /// The first line of the place at its own line number, cut to a readable length, and the span within it.
     pub(super) fn excerpt(&self) -> (String, Range<usize>) {
         const REACH: usize = 200;

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::levels::warn_if_alike;
 use super::presentation::Presentation;
 use super::{Context, Record};
 use crate::fault::{At, Result};
 use crate::project::Word;
-use crate::value::total::{compare, write_identity};
+use crate::value::total::{collation_key, compare, write_identity};
 use crate::value::{Scalar, Value};
 
 pub struct Axis<'a> {
@@ -28,7 +29,7 @@ pub struct AxisLevel<'a> {
     field: usize,
     pub presentation: Presentation<'a>,
     /// Its nodes have a row or column: they are innermost, or have subtotals.
-    has_lines: bool,
+    pub has_lines: bool,
 }
 
 #[derive(Default)]
@@ -100,6 +101,22 @@ impl<'a> Axis<'a> {
         self.lines
     }
 
+    /// Warns of values under one parent that a database may take for one.
+    pub fn warn_of_alike(&self, context: &Context<'_>) {
+        let mut waiting = vec![(ROOT, 0)];
+        while let Some((parent, level)) = waiting.pop() {
+            let mut spellings = HashMap::new();
+            for &child in &self.nodes[parent].children {
+                waiting.push((child, level + 1));
+                if let value @ Value::Text(text) = self.value(child)
+                    && let Some(other) = spellings.insert(collation_key(text).collect::<String>(), value)
+                {
+                    warn_if_alike(context, self.levels[level].field, other, value);
+                }
+            }
+        }
+    }
+
     pub fn value(&self, node: usize) -> Value<'_> {
         self.nodes[node].value.as_value()
     }
@@ -116,11 +133,14 @@ impl<'a> Axis<'a> {
         self.levels[level].presentation.show(self.named(level, node))
     }
 
-    /// Puts the children of every node in ascending order. Until then they are in the order of the rows.
-    pub fn sort(&mut self) {
+    /// Puts the children of every node in ascending order, or its reverse. Until then they are in the order of the rows.
+    pub fn sort(&mut self, is_descending: bool) {
         for parent in 0..self.nodes.len() {
             let mut children = std::mem::take(&mut self.nodes[parent].children);
             children.sort_by(|a, b| compare(self.value(*a), self.value(*b)));
+            if is_descending {
+                children.reverse();
+            }
             self.nodes[parent].children = children;
         }
     }

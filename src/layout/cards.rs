@@ -2,9 +2,9 @@
 
 use std::sync::LazyLock;
 
-use super::table::column::{Column, columns};
+use super::column::{Column, columns};
 use super::{Context, Layout, Record};
-use crate::document::{Change, Content, Link, Sink, Tile};
+use crate::document::{Change, Content, Sink, Tile};
 use crate::fault::{Fault, Result};
 use crate::project::{Direction, TableKeys};
 use crate::value::duration::Duration;
@@ -79,7 +79,7 @@ impl Cards<'_> {
             format: column.presentation.format.clone(),
             text: Some(text.trim()).filter(|text| !text.is_empty()).unwrap_or(NO_VALUE).to_owned(),
             change: earlier.map_or(Ok(None), |earlier| self.change(value, earlier, good))?,
-            link: column.link.as_ref().map_or(Ok(None), |link| link.fill(record))?.map(Link::Web),
+            link: column.link.as_ref().map_or(Ok(None), |link| link.fill(record))?,
         })
     }
 

@@ -1,8 +1,13 @@
 //! The faults in a section's layout that show without its result.
 
 use super::link;
+use super::windows::windows;
 use crate::fault::{At, Fault, Place, suggest};
-use crate::project::{Column, CrosstabKeys, Groups, Heat, Inputs, LayoutKeys, Query, Section, TableKeys};
+use crate::project::{
+    Column, CrosstabKeys, GroupStyle, Groups, Heat, Inputs, LayoutKeys, LinkKey, Query, Section, TableKeys, Usage,
+    WindowKind,
+};
+use crate::value::Fields;
 use crate::value::total::TotalKind;
 
 /// Excel's widest column, in characters.
@@ -18,6 +23,12 @@ pub fn check(section: &At<Section>, inputs: Option<&Inputs>) -> Vec<Fault> {
             let titles = column.title.iter().chain(&column.header);
             check.faults.extend(titles.filter_map(|title| title.fill(&inputs.scope).err()));
         }
+    }
+    for (window, expression) in windows(section, &Fields::default()) {
+        window
+            .group
+            .into_iter()
+            .for_each(|name| check.group(&At { place: expression.place.find_last(&name), value: name }));
     }
     match &section.layout {
         LayoutKeys::Table(keys) => check.table(keys),
@@ -65,16 +76,45 @@ impl Check<'_> {
             self.refuse(&first.place, "there is nothing to subtotal", "give a column `total = \"sum\"`");
         }
         keys.groups.subtotals.iter().for_each(|name| self.group(name));
+        for summary in &keys.summary {
+            self.faults.extend(summary.value.value.check_usage(Usage::Summary).err());
+            if !has_totals {
+                self.refuse(&summary.place, "there is nothing to summarise", "give a column `total = \"sum\"`");
+            }
+        }
+        let per = self.section.columns.iter().find_map(|column| column.per.as_ref());
+        if let Some(per) = per.filter(|_| keys.style() == GroupStyle::Heading) {
+            self.refuse(&per.place, "`per` merges cells, which groups with headings do not have", "use `subtotals`");
+        }
+        if let Some(style) = keys.group_style.as_ref().filter(|_| keys.groups.by.is_empty() && !self.may_be_nested()) {
+            self.refuse(&style.place, "the table has no groups to style", "set `group_by`");
+        }
+        keys.tree.iter().for_each(|_| self.tree(keys));
+    }
+
+    fn tree(&mut self, keys: &TableKeys) {
+        let grouped = keys.groups.by.first().map(|it| &it.place).or(keys.summary.first().map(|it| &it.place));
+        if let Some(place) = grouped {
+            self.refuse(place, "a tree has no groups, and no summary", "remove this key, or `tree`");
+        }
+        for (window, expression) in windows(self.section, &Fields::default()) {
+            if window.kind != WindowKind::Share {
+                let hint = "its rows are shown in another order than they are read in";
+                self.refuse(&expression.place, "`running`, `previous` and `row_number` cannot be used in a tree", hint);
+            }
+        }
+    }
+
+    fn may_be_nested(&self) -> bool {
+        let is_mapped = matches!(self.section.query.as_deref(), Some(Query::Mapped(_)));
+        matches!(self.section.layout, LayoutKeys::Table(_)) && self.section.group_by().is_empty() && is_mapped
     }
 
     /// A mapped statement may bring groups of its own, which only its result shows.
     fn group(&mut self, name: &At<String>) {
         let section = self.section;
         let groups = section.group_by().iter().chain(across(section));
-        let is_mapped = matches!(section.query.as_deref(), Some(Query::Mapped(_)));
-        let may_be_nested =
-            matches!(section.layout, LayoutKeys::Table(_)) && section.group_by().is_empty() && is_mapped;
-        if !may_be_nested && !groups.clone().any(|group| is_same_name(group, name)) {
+        if !self.may_be_nested() && !groups.clone().any(|group| is_same_name(group, name)) {
             let hint = match groups.clone().next() {
                 Some(_) => suggest(name, "Add it to `group_by`. The groups are", groups.map(|group| group.as_str())),
                 None => format!("add `group_by = [\"{name}\"]` to the section"),
@@ -87,6 +127,7 @@ impl Check<'_> {
         if column.field.is_none() && column.value.value.is_none() {
             self.refuse(&column.place, "a column needs `field` or `value`", "add `field = \"name\"`");
         }
+        self.faults.extend(column.expressions().filter_map(|(expression, usage)| expression.check_usage(usage).err()));
         if let Some(per) = &column.per {
             self.group(per);
             if column.total.is_none() {
@@ -106,14 +147,10 @@ impl Check<'_> {
         if let Some(only) = column.only.as_ref().filter(|only| only.is_empty()) {
             self.refuse(&only.place, "`only` lists no format", "list some, or remove the column");
         }
-        if let Some(template) = &column.link {
+        if let Some(At { value: LinkKey::Text(template), place }) = &column.link {
             let start = template.source().split('{').next().unwrap_or_default();
-            if start.contains([':', '/']) && !link::is_address(template.source()) {
-                self.refuse(
-                    &template.place,
-                    "a link must be an http, https or mailto address",
-                    "start it with https://",
-                );
+            if start.contains([':', '/']) && !start.starts_with('#') && !link::is_address(template.source()) {
+                self.refuse(place, "a link must be an http, https or mailto address", "start it with https://");
             }
         }
         column.heat.iter().for_each(|heat| self.heat(heat));
@@ -131,12 +168,22 @@ impl Check<'_> {
         if keys.across.is_empty() {
             self.refuse(&keys.across.place, "`across` lists no field", "name the field whose values become columns");
         }
-        if keys.value.value.is_none() && keys.total != TotalKind::Count {
-            self.refuse(
-                &keys.place,
-                "the crosstab needs `value`",
-                "name the field to total, or set `total = \"count\"`",
-            );
+        let single = keys.value.value.as_ref().map(|it| &it.place).or(keys.total.as_ref().map(|it| &it.place));
+        if let Some(place) = single.filter(|_| !keys.values.is_empty()) {
+            self.refuse(place, "`values` takes the place of `value` and `total`", "move this key into a measure");
+        }
+        let field = if keys.values.is_empty() { "value" } else { "field" };
+        for measure in keys.measures() {
+            let expression = measure.total.as_ref().and_then(|total| total.expression());
+            let counts_rows = measure.total.as_ref().is_some_and(|total| total.plain() == Some(TotalKind::Count));
+            if measure.field.is_none() && expression.is_none() && !counts_rows {
+                let hint = "name the field to total, or set `total = \"count\"`";
+                self.refuse(&measure.place, format!("the crosstab needs `{field}`"), hint);
+            } else if !keys.values.is_empty() && measure.field.is_none() && measure.title.is_none() {
+                self.refuse(&measure.place, "the measure has no name", "give it a `title`");
+            }
+            self.faults.extend(expression.and_then(|expression| expression.check_usage(Usage::Total).err()));
+            measure.heat.iter().for_each(|heat| self.heat(heat));
         }
         keys.heat.iter().for_each(|heat| self.heat(heat));
     }

@@ -103,13 +103,18 @@ impl Chunk {
 }
 
 /// How far a chunk has been read.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Cursor {
     code: usize,
     text: usize,
 }
 
 impl Cursor {
+    /// Where the next part will be written.
+    pub fn at_end(chunk: &Chunk) -> Self {
+        Self { code: chunk.code.len(), text: chunk.text.len() }
+    }
+
     #[inline]
     pub fn is_at_end(&self, chunk: &Chunk) -> bool {
         self.code == chunk.code.len()

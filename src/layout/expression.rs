@@ -1,82 +1,171 @@
-//! The expressions of `value` and `when`, bound to a result and computed exactly.
+//! Expressions, bound to a result and computed exactly.
 
 use std::cmp::Ordering;
 
 use jiff::tz::TimeZone;
 
 use super::{Context, Record};
-use crate::fault::{At, Fault, Result, suggest};
+use crate::fault::{At, Fault, Place, Result, suggest};
 use crate::project::{Expression, Function, Term};
 use crate::value::{Data, Operand, Operator, Scalar, Value};
 
-pub struct Calculation<'a> {
-    expression: &'a At<Expression>,
-    /// One for each of the expression's names.
-    bindings: Vec<Binding>,
+/// Where the values of a column come from.
+pub enum Source {
+    Field(usize),
+    Calculation(Calculation),
+}
+
+pub struct Calculation {
+    pub root: Node,
+    source: String,
+    place: Place,
     zone: TimeZone,
 }
 
-enum Binding {
-    Field(usize),
-    /// `value` in a rule.
-    Own,
+/// A term whose names have been looked up.
+pub enum Node {
     Constant(Scalar),
+    Field(usize),
+    /// One of the values that it is computed with: a rule's own cell, the aggregates of a total, a summary's groups.
+    Given(usize),
+    Binary(Operator, Box<[Node; 2]>),
+    Call(Function, Vec<Node>),
 }
 
-impl<'a> Calculation<'a> {
-    pub fn value(expression: &'a At<Expression>, context: &Context<'_>) -> Result<Self> {
-        Self::new(expression, context, |name| bind(name, context))
-    }
-
-    /// In a condition, `value` is the cell's own value.
-    pub fn condition(expression: &'a At<Expression>, context: &Context<'_>) -> Result<Self> {
-        Self::new(expression, context, |name| if name == "value" { Ok(Binding::Own) } else { bind(name, context) })
-    }
-
-    fn new(
-        expression: &'a At<Expression>,
-        context: &Context<'_>,
-        bind: impl Fn(&str) -> Result<Binding>,
-    ) -> Result<Self> {
-        let bind = |name: &String| bind(name).map_err(|fault| fault.at(&expression.place.find(name)));
-        Ok(Self {
-            expression,
-            zone: context.inputs.clock.as_of.time_zone().clone(),
-            bindings: expression.names.iter().map(bind).collect::<Result<_>>()?,
+impl Source {
+    /// `term` is a part of `expression`, or all of it.
+    pub fn new(term: &Term, expression: &At<Expression>, context: &Context<'_>) -> Result<Self> {
+        Ok(match Calculation::new(term, expression, context, &mut |_| Ok(None))? {
+            Calculation { root: Node::Field(field), .. } if !context.fields.list[field].hidden => Self::Field(field),
+            calculation => Self::Calculation(calculation),
         })
     }
 
-    /// The fields that it reads.
-    pub fn fields(&self) -> impl Iterator<Item = usize> {
-        self.bindings.iter().filter_map(|binding| if let Binding::Field(field) = binding { Some(*field) } else { None })
+    #[inline]
+    pub fn get<'v>(&self, record: Record<'v>, buffer: &'v mut String) -> Result<Value<'v>> {
+        match self {
+            Self::Field(field) => Ok(record.get(*field)),
+            Self::Calculation(calculation) => calculation.compute(record, &[], buffer),
+        }
     }
 
-    /// Computed text and digits are left in `buffer`.
-    pub fn compute<'v>(&self, record: Record<'_>, buffer: &'v mut String) -> Result<Value<'v>> {
-        Ok(self.run(record, Value::Null)?.into_value(buffer))
-    }
-
-    pub fn holds(&self, record: Record<'_>, own: Value<'_>) -> Result<bool> {
-        Ok(self.run(record, own)?.is_true())
-    }
-
-    fn run<'v>(&'v self, record: Record<'v>, own: Value<'v>) -> Result<Operand<'v>> {
-        let result = Scope { bindings: &self.bindings, record, own, zone: &self.zone }.term(&self.expression.root);
-        result.map_err(|fault| fault.context(format_args!("`{}`", self.expression.source)).at(&self.expression.place))
+    /// The level over whose groups the value cannot change, given the fields of each level.
+    pub fn level<'f>(&self, levels: impl Iterator<Item = &'f [usize]> + Clone) -> Option<usize> {
+        let level_of = |field: usize| levels.clone().position(|fields| fields.contains(&field));
+        match self {
+            Self::Field(field) => level_of(*field),
+            Self::Calculation(it) => it.fields().map(level_of).collect::<Option<Vec<_>>>()?.into_iter().max(),
+        }
     }
 }
 
-/// A field wins over a parameter of the same name.
-fn bind(name: &str, context: &Context<'_>) -> Result<Binding> {
-    if context.fields.position(name).is_some() {
-        return context.fields.find(name, &context.owner()).map(Binding::Field);
+/// Gives the position of a term among the values that a calculation will be given, if it is one of them.
+pub type Given<'g> = &'g mut dyn FnMut(&Term) -> Result<Option<usize>>;
+
+impl Calculation {
+    /// `term` is a part of `expression`, or all of it.
+    pub fn new(term: &Term, expression: &At<Expression>, context: &Context<'_>, given: Given<'_>) -> Result<Self> {
+        Ok(Self {
+            root: bind(term, &expression.place, context, given).map_err(|fault| fault.at(&expression.place))?,
+            source: expression.source.clone(),
+            place: expression.place.clone(),
+            zone: context.inputs.clock.as_of.time_zone().clone(),
+        })
     }
-    let params = &context.inputs.params.values;
-    match params.get(name) {
-        Some(Data::Scalar(value)) => Ok(Binding::Constant(value.clone())),
-        Some(Data::Unset(_)) => Ok(Binding::Constant(Scalar::Null)),
+
+    /// In a condition, `value` is the cell's own value. `own` computes it, for the rows around the cell.
+    pub fn condition(expression: &At<Expression>, own: &Term, context: &Context<'_>) -> Result<Self> {
+        let is_value = |term: &Term| Ok(matches!(term, Term::Name(name) if name == "value").then_some(0));
+        let root = with_value_in_windows(&expression.root, own);
+        Self::new(&root, expression, context, &mut { is_value })
+    }
+
+    /// The fields that it reads.
+    pub fn fields(&self) -> impl Iterator<Item = usize> + use<> {
+        let (mut fields, mut waiting) = (Vec::new(), vec![&self.root]);
+        while let Some(node) = waiting.pop() {
+            match node {
+                Node::Field(field) => fields.push(*field),
+                Node::Binary(_, sides) => waiting.extend(&sides[..]),
+                Node::Call(_, arguments) => waiting.extend(arguments),
+                Node::Constant(_) | Node::Given(_) => {}
+            }
+        }
+        fields.into_iter()
+    }
+
+    /// Refuses fields, for an expression that has no row.
+    pub fn without_fields(self, hint: &str, context: &Context<'_>) -> Result<Self> {
+        let Some(name) = self.fields().next().map(|field| &context.fields.list[field].name) else { return Ok(self) };
+        let fault = Fault::definition(format!("the field \"{name}\" has no single value here"));
+        Err(fault.at(&self.place.find_last(name)).help(hint))
+    }
+
+    /// Computed text and digits are left in `buffer`.
+    pub fn compute<'v>(&self, record: Record<'_>, given: &[Value<'_>], buffer: &'v mut String) -> Result<Value<'v>> {
+        Ok(self.run(record, given)?.into_value(buffer))
+    }
+
+    /// For an expression without fields.
+    pub fn compute_from(&self, given: &[Scalar]) -> Result<Scalar> {
+        let (given, no_rows): (Vec<_>, _) =
+            (given.iter().map(Scalar::as_value).collect(), crate::value::RowBatch::new(0));
+        Ok(self.compute(Record { batch: &no_rows, index: 0 }, &given, &mut String::new())?.to_scalar())
+    }
+
+    pub fn holds(&self, record: Record<'_>, own: Value<'_>) -> Result<bool> {
+        Ok(self.run(record, &[own])?.is_true())
+    }
+
+    fn run<'v>(&'v self, record: Record<'v>, given: &'v [Value<'v>]) -> Result<Operand<'v>> {
+        let result = Evaluation { record, given, zone: &self.zone }.term(&self.root);
+        result.map_err(|fault| fault.context(format_args!("`{}`", self.source)).at(&self.place))
+    }
+}
+
+fn with_value_in_windows(term: &Term, own: &Term) -> Term {
+    let inner = |term| with_value_in_windows(term, own);
+    match term {
+        Term::Binary(operator, sides) => Term::Binary(*operator, sides.each_ref().map(inner).into()),
+        Term::Call(function, terms) => Term::Call(*function, terms.iter().map(inner).collect()),
+        Term::Window(_) => term.with_value(own),
+        _ => term.clone(),
+    }
+}
+
+fn bind(term: &Term, place: &Place, context: &Context<'_>, given: Given<'_>) -> Result<Node> {
+    if let Some(index) = given(term)? {
+        return Ok(Node::Given(index));
+    }
+    let mut inner = |term| bind(term, place, context, given);
+    Ok(match term {
+        Term::Literal(value) => Node::Constant(value.clone()),
+        Term::Name(name) => bind_name(name, context).map_err(|fault| fault.at(&place.find(name)))?,
+        Term::Binary(operator, sides) => Node::Binary(*operator, [inner(&sides[0])?, inner(&sides[1])?].into()),
+        Term::Call(function, terms) => Node::Call(*function, terms.iter().map(inner).collect::<Result<_>>()?),
+        Term::Window(window) => {
+            let field = context.fields.list.iter().position(|field| field.name == window.field_name());
+            Node::Field(field.ok_or_else(|| Fault::definition("a figure across rows cannot be computed here"))?)
+        }
+        Term::Aggregate(..) | Term::Group(_) => return Err(Fault::definition("a total cannot be computed here")),
+    })
+}
+
+/// A field wins over a parameter of the same name.
+fn bind_name(name: &str, context: &Context<'_>) -> Result<Node> {
+    if context.fields.position(name).is_some() {
+        return context.fields.find(name, &context.owner()).map(Node::Field);
+    }
+    let (params, values) = (&context.inputs.params.values, &context.inputs.known.values);
+    let of_value = name.split_once('.').and_then(|(value, field)| match values.get(value)? {
+        Data::Map(fields) => fields.get(field),
+        _ => None,
+    });
+    match params.get(name).or(of_value) {
+        Some(Data::Scalar(value)) => Ok(Node::Constant(value.clone())),
+        Some(Data::Unset(_)) => Ok(Node::Constant(Scalar::Null)),
         Some(_) => Err(Fault::definition(format!("parameter \"{name}\" is a list, which an expression cannot use"))),
-        None if name == "today" => Ok(Binding::Constant(Scalar::Date(context.inputs.clock.as_of.date()))),
+        None if name == "today" => Ok(Node::Constant(Scalar::Date(context.inputs.clock.as_of.date()))),
         None => {
             let known = context.fields.visible().map(|(_, field)| &field.name).chain(params.keys());
             let hint = suggest(name, "The fields and parameters are", known);
@@ -86,28 +175,24 @@ fn bind(name: &str, context: &Context<'_>) -> Result<Binding> {
 }
 
 /// The values of the names, for one row.
-struct Scope<'v> {
-    bindings: &'v [Binding],
+struct Evaluation<'v> {
     record: Record<'v>,
-    own: Value<'v>,
+    given: &'v [Value<'v>],
     zone: &'v TimeZone,
 }
 
-impl<'v> Scope<'v> {
-    fn term(&self, term: &'v Term) -> Result<Operand<'v>> {
-        match term {
-            Term::Literal(value) => Ok(Operand::Given(value.as_value())),
-            Term::Name(name) => Ok(Operand::Given(match &self.bindings[*name] {
-                Binding::Field(field) => self.record.get(*field),
-                Binding::Own => self.own,
-                Binding::Constant(value) => value.as_value(),
-            })),
-            Term::Binary(operator, sides) => self.binary(*operator, self.term(&sides[0])?, &sides[1]),
-            Term::Call(function, arguments) => self.call(*function, self.term(&arguments[0])?, &arguments[1..]),
+impl<'v> Evaluation<'v> {
+    fn term(&self, node: &'v Node) -> Result<Operand<'v>> {
+        match node {
+            Node::Constant(value) => Ok(Operand::Given(value.as_value())),
+            Node::Field(field) => Ok(Operand::Given(self.record.get(*field))),
+            Node::Given(index) => Ok(Operand::Given(self.given[*index])),
+            Node::Binary(operator, sides) => self.binary(*operator, self.term(&sides[0])?, &sides[1]),
+            Node::Call(function, arguments) => self.call(*function, self.term(&arguments[0])?, &arguments[1..]),
         }
     }
 
-    fn binary(&self, operator: Operator, left: Operand<'v>, right: &'v Term) -> Result<Operand<'v>> {
+    fn binary(&self, operator: Operator, left: Operand<'v>, right: &'v Node) -> Result<Operand<'v>> {
         let right = match operator {
             Operator::Or if left.is_true() => return Ok(left),
             Operator::And if !left.is_true() => return Ok(left),
@@ -121,7 +206,7 @@ impl<'v> Scope<'v> {
     }
 
     /// The parser has checked how many arguments there are.
-    fn call(&self, function: Function, first: Operand<'v>, rest: &'v [Term]) -> Result<Operand<'v>> {
+    fn call(&self, function: Function, first: Operand<'v>, rest: &'v [Node]) -> Result<Operand<'v>> {
         let mut others = rest.iter().map(|term| self.term(term));
         Ok(match function {
             Function::If => self.term(&rest[usize::from(!first.is_true())])?,

@@ -1,7 +1,7 @@
-//! Finds a group that comes twice, in memory that does not grow with the groups.
+//! Tells texts that come twice from those that are new, in memory that does not grow with them.
 //!
-//! Groups may arrive in any order, such as by a collation or by their totals, so only a repeat shows that rows are
-//! not grouped. Recent groups are looked up at once. Older ones go to a file in sorted runs, merged at the end.
+//! It finds a group whose rows are not together, and counts distinct values. Recent texts are looked up at once. Older
+//! ones go to a file in sorted runs, which are merged at the end.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -11,14 +11,16 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use crate::fault::{OrFail, Result};
+
 /// Fills a hash table of about 3 MB.
-const RECENT_GROUPS: usize = 110_000;
+const RECENT_TEXTS: usize = 110_000;
 const ENTRY_BYTES: usize = 24;
 const ENTRIES_PER_READ: u64 = 256;
 
-/// 128 bits, so that no two groups are taken for one.
+/// 128 bits, so that no two texts are taken for one.
 type Print = [u64; 2];
-/// A group, and the row at which it starts.
+/// A text, and the number that was noted with it.
 type Entry = (Print, u64);
 
 pub struct Fingerprints<'a> {
@@ -34,15 +36,42 @@ pub struct Fingerprints<'a> {
 impl<'a> Fingerprints<'a> {
     pub fn new(folder: &'a Path) -> Self {
         let (hashers, recent) = Default::default();
-        Self { folder, hashers, capacity: RECENT_GROUPS, recent, file: None, runs: Vec::new() }
+        Self { folder, hashers, capacity: RECENT_TEXTS, recent, file: None, runs: Vec::new() }
     }
 
-    /// Notes that a group starts at `row`. If it is a recent one, gives the row at which it started before.
-    pub fn add(&mut self, group: &str, row: u64) -> io::Result<Option<u64>> {
+    /// Notes a text with a number, such as its row. If it is a recent one, gives the number that it had before.
+    pub fn add(&mut self, text: &str, number: u64) -> Result<Option<u64>> {
         if self.recent.len() == self.capacity {
-            self.write_run()?;
+            self.write_run().or_fail(|| self.cannot_spill())?;
         }
-        Ok(self.recent.insert(self.hashers.each_ref().map(|hasher| hasher.hash_one(group)), row))
+        Ok(self.recent.insert(self.hashers.each_ref().map(|hasher| hasher.hash_one(text)), number))
+    }
+
+    fn cannot_spill(&self) -> String {
+        format!("cannot use a temporary file in {}", self.folder.display())
+    }
+
+    /// The numbers of a text that came twice, if there is one that `add` did not report.
+    pub fn first_repeat(mut self) -> Result<Option<(u64, u64)>> {
+        let mut found = None;
+        if self.file.is_some() {
+            self.drain(|number, earlier| found = found.or(earlier.map(|earlier| (earlier, number))))?;
+        }
+        Ok(found)
+    }
+
+    /// Gives the number of each distinct text once, and forgets them all.
+    pub fn drain_distinct(&mut self, mut each: impl FnMut(u64)) -> Result<()> {
+        self.drain(|number, earlier| earlier.is_none().then(|| each(number)).unwrap_or_default())
+    }
+
+    /// `each` gets every number, with that of the same text before it.
+    fn drain(&mut self, mut each: impl FnMut(u64, Option<u64>)) -> Result<()> {
+        if self.file.is_none() {
+            std::mem::take(&mut self.recent).into_values().for_each(|number| each(number, None));
+            return Ok(());
+        }
+        self.write_run().and_then(|()| self.merge_runs(each)).or_fail(|| self.cannot_spill())
     }
 
     fn write_run(&mut self) -> io::Result<()> {
@@ -58,25 +87,19 @@ impl<'a> Fingerprints<'a> {
         writer.flush()
     }
 
-    /// Two rows at which one group starts, if there are such that `add` did not report.
-    pub fn finish(mut self) -> io::Result<Option<(u64, u64)>> {
-        if self.file.is_some() {
-            self.write_run()?;
-        }
-        let Some(file) = &self.file else { return Ok(None) };
-        let mut runs: Vec<Run> = self.runs.into_iter().map(|unread| Run { unread, ahead: Vec::new() }).collect();
+    fn merge_runs(&mut self, mut each: impl FnMut(u64, Option<u64>)) -> io::Result<()> {
+        let Some(file) = &self.file.take() else { return Ok(()) };
+        let mut runs: Vec<Run> = self.runs.drain(..).map(|unread| Run { unread, ahead: Vec::new() }).collect();
         let mut heads = BinaryHeap::new();
         for (index, run) in runs.iter_mut().enumerate() {
             heads.extend(run.next(file)?.map(|entry| Reverse((entry, index))));
         }
         let mut last: Option<Entry> = None;
         while let Some(Reverse((entry, index))) = heads.pop() {
-            if let Some((_, first_row)) = last.replace(entry).filter(|last| last.0 == entry.0) {
-                return Ok(Some((first_row, entry.1)));
-            }
+            each(entry.1, last.replace(entry).filter(|last| last.0 == entry.0).map(|last| last.1));
             heads.extend(runs[index].next(file)?.map(|entry| Reverse((entry, index))));
         }
-        Ok(None)
+        Ok(())
     }
 }
 
@@ -113,7 +136,19 @@ mod tests {
                 return Some((first, row));
             }
         }
-        seen.finish().unwrap()
+        seen.first_repeat().unwrap()
+    }
+
+    #[test]
+    fn distinct_texts_are_counted_across_runs() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut seen = Fingerprints { capacity: 300, ..Fingerprints::new(folder.path()) };
+        for distinct in [1000, 7] {
+            (0..5000).for_each(|row| drop(seen.add(&(row % distinct).to_string(), 1).unwrap()));
+            let mut count = 0;
+            seen.drain_distinct(|one| count += one).unwrap();
+            assert_eq!(count, distinct);
+        }
     }
 
     #[test]

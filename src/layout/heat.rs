@@ -1,9 +1,10 @@
-//! Colour scales.
+//! Colour scales and data bars: looks that depend on all the values of a column.
 
 use super::styles::Styles;
 use crate::document::Style;
 use crate::project::{Color, Heat, Theme};
 use crate::value::Value;
+use crate::value::duration::Duration;
 use crate::value::total::Number;
 
 /// Odd, so that the middle colour of three is a step.
@@ -54,6 +55,31 @@ impl<'a> Scale<'a> {
     }
 }
 
+/// Measures bars from zero, so that their lengths compare as their values do.
+#[derive(Default)]
+pub struct DataBars {
+    least: f64,
+    greatest: f64,
+}
+
+impl DataBars {
+    pub fn see(&mut self, value: Value<'_>) {
+        if let Some(number) = finite(value) {
+            (self.least, self.greatest) = (self.least.min(number), self.greatest.max(number));
+        }
+    }
+
+    /// From and to which shares of its cell's width.
+    pub fn bar(&self, value: Value<'_>) -> Option<(f32, f32)> {
+        let number = finite(value).filter(|number| *number != 0.0)?;
+        let share = |at: f64| ((at / 2.0 - self.least / 2.0) / (self.greatest / 2.0 - self.least / 2.0)) as f32;
+        Some((share(number.min(0.0)), share(number.max(0.0))))
+    }
+}
+
 pub fn finite(value: Value<'_>) -> Option<f64> {
-    Number::of(value).map(|number| number.to_float()).filter(|number| number.is_finite())
+    Number::of(value)
+        .or_else(|| Duration::of(value).map(Duration::seconds))
+        .map(|number| number.to_float())
+        .filter(|number| number.is_finite())
 }

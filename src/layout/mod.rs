@@ -1,15 +1,17 @@
 //! A section's rows into the blocks of a document. Knows no output format.
 //!
 //! Each layout has a module of its own: `table`, `crosstab`, `chart`, `timeline`, `boxes` (the grid), `cards` and
-//! `text`. The others are what they share: how a field is shown (`presentation`), what is computed from a row
-//! (`expression`, `row_text`), and where rows wait (`spool`, `fingerprints`).
+//! `text`. The others are what they share: how a field is shown (`column`, `presentation`, `paint`), what is
+//! computed from rows (`expression`, `row_text`, `windows`, `measure`), and where rows wait (`spool`, `fingerprints`).
 
 mod axis;
 mod boxes;
 mod cards;
+mod cell_link;
 mod chart;
 mod check;
 mod chunk;
+mod column;
 mod crosstab;
 mod expression;
 mod fingerprints;
@@ -17,8 +19,12 @@ pub mod grid;
 mod header;
 mod heat;
 mod image;
+mod levels;
 mod link;
 mod markdown;
+mod measure;
+mod packed_rows;
+mod paint;
 mod presentation;
 mod row_text;
 mod spool;
@@ -28,6 +34,7 @@ mod table_output;
 mod text;
 mod timeline;
 mod unused;
+mod windows;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -37,6 +44,7 @@ pub use image::load_image;
 use table::ExtraCells;
 pub use text::{TextImages, check_images};
 pub use unused::unused_keys;
+pub use windows::with_window_fields;
 
 use crate::document::{self, Block, Content, Sink, Table};
 use crate::fault::{At, Fault, Result, Warnings, suggest};
@@ -181,7 +189,7 @@ pub trait Layout {
     fn finish(self: Box<Self>, sink: &mut dyn Sink) -> Result<()>;
 }
 
-/// Matches the section's keys to the fields of its result.
+/// Matches the section's keys to the fields of its result, which have been through [`with_window_fields`].
 pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
     let section = context.section;
     if let Some(fault) = check(section, Some(context.inputs)).into_iter().next() {
@@ -194,7 +202,7 @@ pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
     for name in uncomputed.filter_map(|column| column.field.as_ref()) {
         context.field(name)?;
     }
-    let data = context.view.data.then(|| context.clone());
+    let whole = context.clone();
     // Data needs no layout, but a wrong key is wrong in every format.
     let layout = match &section.layout {
         LayoutKeys::Table(keys) => table::start(context, keys),
@@ -205,5 +213,6 @@ pub fn start<'a>(context: Context<'a>) -> Result<Box<dyn Layout + 'a>> {
         LayoutKeys::Text(text) => text::start(context, text),
         LayoutKeys::Cards => cards::start(context),
     };
-    layout.and_then(|layout| data.map_or(Ok(layout), table::start_data)).map_err(|fault| fault.at(&section.place))
+    let layout = layout.and_then(|layout| if whole.view.data { table::start_data(whole.clone()) } else { Ok(layout) });
+    layout.and_then(|layout| windows::in_front_of(layout, &whole)).map_err(|fault| fault.at(&section.place))
 }

@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 use super::Context;
 use crate::document::{Role, Style, Track, Width};
 use crate::fault::Result;
-use crate::project::{Align, Column, Word};
-use crate::value::total::Number;
+use crate::project::{Align, Column, VerticalAlign, Word};
+use crate::value::total::{Number, TotalKind};
 use crate::value::{DisplayFormat, Locale, Value};
 
 #[derive(Clone, Default)]
@@ -14,6 +14,8 @@ pub struct Presentation<'a> {
     pub title: String,
     pub format: DisplayFormat,
     pub align: Option<Align>,
+    valign: Option<VerticalAlign>,
+    pub indent: u8,
     width: Option<f32>,
     null: Option<&'a str>,
     /// Never empty.
@@ -28,6 +30,8 @@ impl<'a> Presentation<'a> {
             title: title.unwrap_or_else(|| name.to_owned()),
             format: column.format.clone().unwrap_or_default(),
             align: column.align,
+            valign: column.valign,
+            indent: 0,
             width: column.width.as_ref().map(|width| width.value),
             null: column.null.as_deref(),
             labels: Some(&column.labels).filter(|labels| !labels.is_empty()),
@@ -51,6 +55,22 @@ impl<'a> Presentation<'a> {
         Self { title: title.to_owned(), ..Self::default() }
     }
 
+    /// For totals of these values that are not among them. A count of dates or prices is neither.
+    pub fn of_totals(&self, kind: Option<TotalKind>) -> Self {
+        let mut totals = Self { labels: None, ..self.clone() };
+        if kind.is_some_and(TotalKind::is_count) {
+            totals.format = self.format.code().and_then(|_| "#,##0".parse().ok()).unwrap_or_default();
+            totals.align = self.align.or(Some(Align::Right));
+        }
+        totals
+    }
+
+    /// For a column that shows nothing but such totals, so that a format for numbers was written for them.
+    pub fn of_own_totals(&self, kind: Option<TotalKind>) -> Self {
+        let is_for_dates = matches!(self.format.read(Value::Text("2000-01-01")), Value::Date(_));
+        self.of_totals(kind.filter(|_| is_for_dates))
+    }
+
     pub fn has_labels(&self) -> bool {
         self.labels.is_some()
     }
@@ -60,7 +80,14 @@ impl<'a> Presentation<'a> {
     }
 
     pub fn style(&self, role: Role) -> Style {
-        Style { role, align: self.align, format: self.format.clone(), ..Style::default() }
+        Style {
+            role,
+            align: self.align,
+            valign: self.valign,
+            indent: self.indent,
+            format: self.format.clone(),
+            ..Style::default()
+        }
     }
 
     pub fn track(&self) -> Track {

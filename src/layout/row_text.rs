@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use minijinja::Environment;
 
 use super::{Context, Record, link};
-use crate::fault::{At, Fault, Result, Warnings, suggest};
+use crate::fault::{At, Fault, Place, Result, Warnings, suggest};
 use crate::limits;
 use crate::project::template::{environment, to_jinja};
 use crate::project::{Scope, Template};
@@ -13,7 +13,7 @@ use crate::value::Fields;
 
 /// A key that is a field's name or a template over the row, compiled once.
 pub struct RowText<'a> {
-    template: &'a At<Template>,
+    place: &'a Place,
     body: Body<'a>,
     purpose: Purpose,
     scope: &'a Scope,
@@ -54,15 +54,15 @@ const NAME: &str = "row";
 
 impl<'a> RowText<'a> {
     pub fn text(template: &'a At<Template>, context: &Context<'a>) -> Result<Self> {
-        Self::new(template, context, Purpose::Text)
+        Self::new(template, &template.place, context, Purpose::Text)
     }
 
-    pub fn link(template: &'a At<Template>, context: &Context<'a>) -> Result<Self> {
+    pub fn link(template: &'a Template, place: &'a Place, context: &Context<'a>) -> Result<Self> {
         let purpose = if link::names_scheme(template.source()) { Purpose::Link } else { Purpose::LinkFromValue };
-        Self::new(template, context, purpose)
+        Self::new(template, place, context, purpose)
     }
 
-    fn new(template: &'a At<Template>, context: &Context<'a>, purpose: Purpose) -> Result<Self> {
+    fn new(template: &'a Template, place: &'a Place, context: &Context<'a>, purpose: Purpose) -> Result<Self> {
         let source = template.source();
         let is_word = !source.is_empty() && source.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
         let body = if is_word || context.fields.position(source).is_some() {
@@ -72,8 +72,8 @@ impl<'a> RowText<'a> {
                 .map_or_else(|| compile(template, context, purpose), |it| Ok(Body::Segments(it)))
         };
         Ok(Self {
-            template,
-            body: body.map_err(|fault| fault.at(&template.place))?,
+            place,
+            body: body.map_err(|fault| fault.at(place))?,
             purpose,
             scope: &context.inputs.scope,
             warnings: context.warnings,
@@ -119,7 +119,7 @@ impl<'a> RowText<'a> {
     }
 
     fn failure(&self, cause: &str) -> Fault {
-        Fault::failure(format!("the template fails: {cause}")).at(&self.template.place)
+        Fault::failure(format!("the template fails: {cause}")).at(self.place)
     }
 }
 

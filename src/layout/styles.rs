@@ -27,6 +27,15 @@ impl Styles {
         self.id(Style { role: Role::Header, align: Some(align), ..Style::default() })
     }
 
+    /// For each style so far, the one that `change` makes of it.
+    pub fn variants(&mut self, count: usize, change: impl Fn(&Style) -> Style) -> Vec<u32> {
+        (0..count).map(|index| self.id(change(&self.0[index]))).collect()
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn into_vec(self) -> Vec<Style> {
         self.0.into_iter().collect()
     }

@@ -5,7 +5,7 @@ use crate::fault::{At, Fault};
 use crate::project::{Column, LayoutKeys, Section};
 
 /// How a field is titled and written. Every column that is shown at all honours these.
-const PRESENTATION: &[&str] = &["title", "format", "align", "width", "null", "labels"];
+const PRESENTATION: &[&str] = &["title", "format", "align", "valign", "width", "null", "labels"];
 
 /// `check` refuses these. A run only warns, since the report is otherwise whole.
 pub fn unused_keys(section: &Section) -> Vec<Fault> {
@@ -24,7 +24,7 @@ pub fn unused_keys(section: &Section) -> Vec<Fault> {
 
 /// What the column is in its layout, and the keys that it honours there.
 fn honoured(section: &Section, column: &Column) -> (&'static str, &'static [&'static [&'static str]]) {
-    const OF_CELLS: &[&str] = &["value", "link", "autolink", "tooltip", "image", "heat", "rules", "only"];
+    const OF_CELLS: &[&str] = &["value", "link", "autolink", "tooltip", "image", "heat", "bar", "rules", "only"];
     let is = |name: &At<String>| column.field.as_ref().is_some_and(|field| is_same_name(field, name));
     match &section.layout {
         LayoutKeys::Table(_) => {
@@ -35,9 +35,18 @@ fn honoured(section: &Section, column: &Column) -> (&'static str, &'static [&'st
         }
         LayoutKeys::Timeline { group_by, .. } if group_by.iter().any(is) => ("a lane of a timeline", &[PRESENTATION]),
         LayoutKeys::Crosstab { groups, keys }
-            if groups.by.iter().chain(keys.across.iter()).chain(&keys.value.value).any(is) =>
+            if groups
+                .by
+                .iter()
+                .chain(keys.across.iter())
+                .chain(&keys.value.value)
+                .chain(keys.values.iter().flat_map(|it| &it.field))
+                .any(is) =>
         {
             ("a field of a crosstab", &[PRESENTATION])
+        }
+        LayoutKeys::Chart(keys) if keys.measures().any(is) && !is(&keys.x) => {
+            ("a series of a chart", &[&["title", "format", "align", "width"]])
         }
         LayoutKeys::Chart(keys) if keys.measures().chain([&keys.x]).chain(&keys.series).any(is) => {
             ("a field of a chart", &[PRESENTATION])
@@ -60,6 +69,8 @@ fn set_keys(column: &At<Column>) -> Vec<&'static str> {
         ("header", !column.header.is_empty()),
         ("format", column.format.is_some()),
         ("align", column.align.is_some()),
+        ("valign", column.valign.is_some()),
+        ("bar", column.bar),
         ("width", column.width.is_some()),
         ("null", column.null.is_some()),
         ("labels", !column.labels.is_empty()),

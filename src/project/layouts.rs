@@ -8,7 +8,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::{Color, DateExpr, Heat, Template};
+use super::{Color, DateExpr, Heat, LinkKey, Template, TotalKey};
 use crate::fault::At;
 use crate::value::DisplayFormat;
 use crate::value::total::TotalKind;
@@ -32,8 +32,8 @@ pub struct TimelineKeys {
     pub colors: IndexMap<String, Color>,
     /// Shown beneath the bar's true dates: a field, or a template over the row.
     pub tooltip: Option<At<Template>>,
-    /// An http, https or mailto address: a field, or a template over the row.
-    pub link: Option<At<Template>>,
+    /// An http, https or mailto address: a field, or a template over the row. Or any other link of a column.
+    pub link: Option<At<LinkKey>>,
     /// What one column stands for. The default is a month.
     #[serde(default)]
     pub unit: TimeUnit,
@@ -71,13 +71,21 @@ pub enum Split {
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct CrosstabKeys {
-    /// Fields whose values become merged column headers, outermost first and ascending.
+    /// Fields whose values become merged column headers, outermost first.
     pub across: At<Vec<At<String>>>,
+    /// The order of those headers. The default is ascending.
+    #[serde(default)]
+    pub order: HeaderOrder,
+    /// Which have a total: the `rows`, in a last column, the `columns`, in a last row, `both` or `none`.
+    #[serde(default)]
+    pub totals: CrosstabTotals,
+    /// Several measures under each header, in place of `value` and `total`.
+    #[serde(default)]
+    pub values: Vec<At<MeasureKeys>>,
     /// The field to total. A count may leave it out, and then counts rows.
     pub value: Option<At<String>>,
     /// What fills the cells, the last column and the last row. The default is a sum.
-    #[serde(default)]
-    pub total: TotalKind,
+    pub total: Option<At<TotalKey>>,
     /// An Excel format code for the cells.
     pub format: Option<DisplayFormat>,
     /// The text of a cell that has no value.
@@ -86,6 +94,56 @@ pub struct CrosstabKeys {
     #[serde(default, deserialize_with = "super::column::heat::unless_off")]
     #[schemars(with = "Option<Heat>")]
     pub heat: Option<At<Heat>>,
+}
+
+/// One figure in each cell of a crosstab.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MeasureKeys {
+    /// The default is the title of the field.
+    pub title: Option<At<Template>>,
+    /// The field to total. A count may leave it out, and an expression names its own.
+    pub field: Option<At<String>>,
+    /// The default is a sum.
+    pub total: Option<At<TotalKey>>,
+    /// An Excel format code. The default is the crosstab's, or else the field's.
+    pub format: Option<DisplayFormat>,
+    /// A colour scale. The default is the crosstab's.
+    #[serde(default, deserialize_with = "super::column::heat::unless_off")]
+    #[schemars(with = "Option<Heat>")]
+    pub heat: Option<At<Heat>>,
+}
+
+impl At<CrosstabKeys> {
+    /// Those of `values`, or else the one of `value` and `total`.
+    pub fn measures(&self) -> Vec<At<MeasureKeys>> {
+        let (field, total) = (self.value.value.clone(), self.total.clone());
+        let only = At {
+            value: MeasureKeys { title: None, field, total, format: None, heat: None },
+            place: self.place.clone(),
+        };
+        if self.values.is_empty() { vec![only] } else { self.values.clone() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum HeaderOrder {
+    #[default]
+    Ascending,
+    Descending,
+    /// As the rows of the result have them.
+    Rows,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum CrosstabTotals {
+    #[default]
+    Both,
+    Rows,
+    Columns,
+    None,
 }
 
 /// Each row places a cell, with the fields row, col and text, and optionally rowspan, colspan, color, tooltip,

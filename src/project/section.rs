@@ -11,7 +11,10 @@ use serde::Deserialize;
 use super::keys::key_from_text;
 use super::report::one_query;
 use super::text_file::read_project_text;
-use super::{Align, ChartKeys, Column, CrosstabKeys, Format, GridKeys, Query, Template, TimelineKeys};
+use super::{
+    Align, ChartKeys, Column, CrosstabKeys, Format, GridKeys, GroupStyle, Groups, Query, Summary, TableKeys, Template,
+    TimelineKeys, Tree,
+};
 use crate::fault::{At, Fault, Place, Result, suggest};
 
 /// One block of the document: a table, a chart, tiles or text.
@@ -37,6 +40,13 @@ pub struct SectionKeys {
     /// Fields of `group_by` whose groups end with a row of totals.
     #[serde(default)]
     subtotals: Vec<At<String>>,
+    group_style: Option<At<GroupStyle>>,
+    /// Rows that are computed from the totals of groups.
+    #[serde(default)]
+    summary: Vec<At<Summary>>,
+    /// With `false`, a table has no last row of totals. Its subtotals stay.
+    totals: Option<At<bool>>,
+    tree: Option<At<Tree>>,
     /// The default is every field, titled by its name.
     #[serde(default)]
     columns: Vec<At<Column>>,
@@ -113,26 +123,6 @@ pub enum LayoutKeys {
     Cards,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Groups {
-    /// Outermost first.
-    pub by: Vec<At<String>>,
-    pub subtotals: Vec<At<String>>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct TableKeys {
-    pub groups: Groups,
-    pub hides_header: bool,
-}
-
-impl TableKeys {
-    /// Whether its rows mean the same in any order and on any page.
-    pub fn is_flat(&self) -> bool {
-        self.groups.by.is_empty() && !self.hides_header
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 enum LayoutKind {
@@ -197,6 +187,17 @@ impl Section {
         if let LayoutKeys::Timeline { keys, .. } = &self.layout { Some(keys) } else { None }
     }
 
+    /// Whether it is a table whose rows mean the same in any order and on any page.
+    pub fn is_flat(&self) -> bool {
+        let LayoutKeys::Table(keys) = &self.layout else { return false };
+        let has_windows = self.columns.iter().any(|column| column.has_windows());
+        keys.groups.by.is_empty()
+            && keys.summary.is_empty()
+            && keys.tree.is_none()
+            && !keys.hides_header
+            && !has_windows
+    }
+
     pub fn is_in(&self, output: Output) -> bool {
         let has_rows = self.query.is_some() || !matches!(output, Output::File(format) if format.gives_rows());
         has_rows && self.placement.only.as_ref().is_none_or(|only| only.contains(&output))
@@ -236,6 +237,10 @@ impl SectionKeys {
             ("`text_file`", place_of(self.text_file.as_ref()), &[Text]),
             ("`group_by`", place_of(self.group_by.first()), &[Table, Timeline, Crosstab]),
             ("`subtotals`", place_of(self.subtotals.first()), &[Table, Crosstab]),
+            ("`group_style`", place_of(self.group_style.as_ref()), &[Table]),
+            ("`summary`", place_of(self.summary.first()), &[Table]),
+            ("`totals`", place_of(self.totals.as_ref()), &[Table]),
+            ("`tree`", place_of(self.tree.as_ref()), &[Table]),
             ("`header`", place_of(self.header.as_ref()), &[Table]),
             ("`align`", place_of(self.align.as_ref()), &[Table, Crosstab, Text]),
             ("`width`", place_of(self.width.as_ref()), &[Table, Crosstab]),
@@ -281,9 +286,14 @@ impl SectionKeys {
         };
         let groups = Groups { by: self.group_by, subtotals: self.subtotals };
         let layout = match kind {
-            LayoutKind::Table => {
-                LayoutKeys::Table(TableKeys { groups, hides_header: self.header.is_some_and(|header| !header.value) })
-            }
+            LayoutKind::Table => LayoutKeys::Table(TableKeys {
+                groups,
+                group_style: self.group_style,
+                summary: self.summary,
+                tree: self.tree,
+                hides_last_row: self.totals.is_some_and(|totals| !totals.value),
+                hides_header: self.header.is_some_and(|header| !header.value),
+            }),
             LayoutKind::Timeline => {
                 LayoutKeys::Timeline { group_by: groups.by, keys: self.timeline.ok_or_else(lacks_keys)?.into() }
             }

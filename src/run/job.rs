@@ -149,7 +149,8 @@ impl<'a> Job<'a> {
             let plain = feed.fields().list.is_empty().then(|| headings_only(section));
             let fields = feed.fields().clone();
             let (section, shown) = plain.as_ref().map_or((section, &fields), |(section, fields)| (section, fields));
-            let start = |(view, fanout)| Ok((self.layout(index, section, shown, view, around)?, fanout));
+            let shown = layout::with_window_fields(section, shown);
+            let start = |(view, fanout)| Ok((self.layout(index, section, &shown, view, around)?, fanout));
             let mut layouts = views.into_iter().map(start).collect::<Result<Vec<_>>>()?;
             let mut rows = 0;
             while let Some(batch) = feed.next_batch()? {
@@ -167,7 +168,8 @@ impl<'a> Job<'a> {
     pub(super) fn match_fields(&self, index: usize, fields: &Fields, output: Output) -> Result<()> {
         let (section, images, spill_dir) = (&self.report.sections[index], TextImages::default(), std::env::temp_dir());
         let around = self.surroundings(&images, &spill_dir)?;
-        self.layout(index, section, fields, View::in_report(self.report, section, output), &around).map(drop)
+        let fields = layout::with_window_fields(section, fields);
+        self.layout(index, section, &fields, View::in_report(self.report, section, output), &around).map(drop)
     }
 
     fn layout<'b>(

@@ -73,6 +73,12 @@ impl RowBatch {
         self.slots.push(slot);
     }
 
+    pub fn clear(&mut self) {
+        self.slots.clear();
+        self.arena.text.clear();
+        self.arena.bytes.clear();
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }

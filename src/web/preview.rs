@@ -83,7 +83,7 @@ impl Request {
     /// The order and filters of a flat table. `None` for any other, which has neither.
     fn refine(&self, job: &Job<'_>, reader: &mut Reader, index: usize) -> Answer<Option<(Controls, Refine)>> {
         let (section, state) = (&self.report.sections[index], &self.states[index]);
-        if matches!(&section.layout, LayoutKeys::Table(keys) if keys.is_flat()) {
+        if section.is_flat() {
             let fields = job.request(index, &Slice::default(), |request| reader.describe(request))?;
             // A procedure has no fields until it runs.
             if fields.nesting.is_empty() && !fields.list.is_empty() {

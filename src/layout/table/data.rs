@@ -1,11 +1,11 @@
 //! A section as plain data: one header row, and the values of each row as they are.
 
-use super::column::{Column, columns, every_field};
-use super::levels::{Boundaries, levels};
 use super::schema::{ExtraCell, describe};
 use crate::document::{Cell, Role, RowKind, Schema, Sink, Table};
 use crate::fault::Result;
+use crate::layout::column::{Column, columns, every_field};
 use crate::layout::header::{header_rows, title};
+use crate::layout::levels::{Boundaries, levels};
 use crate::layout::styles::Styles;
 use crate::layout::table_output::TableOutput;
 use crate::layout::{Context, Layout, Record};

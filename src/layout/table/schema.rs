@@ -1,9 +1,10 @@
 //! What the formats that programs read are told of a section's columns and nesting.
 
-use super::column::{Column, Source};
 use crate::document::{DataColumn, Schema};
 use crate::fault::{At, Result};
 use crate::layout::Context;
+use crate::layout::column::Column;
+use crate::layout::expression::Source;
 use crate::layout::presentation::Presentation;
 use crate::project::{Column as ColumnKeys, Format};
 use crate::value::total::TotalKind;
@@ -89,7 +90,7 @@ fn describe_column<'a>(column: &Column<'a>, context: &Context<'a>) -> Result<(Da
         align: presentation.align,
         pad: keys.and_then(|keys| keys.pad).map(|pad| pad.0),
         cut: keys.is_some_and(|keys| keys.cut),
-        total: keys.and_then(|keys| keys.total.as_ref()).map_or(Some(TotalKind::Sum), |total| Some(total.value)),
+        total: keys.and_then(|keys| keys.total.as_ref()).map_or(Some(TotalKind::Sum), |total| total.plain()),
     };
     Ok((described, presentation))
 }
@@ -101,7 +102,7 @@ fn keys_of_field<'a>(field: usize, context: &Context<'a>) -> Option<&'a At<Colum
 }
 
 /// The branch in whose objects a column's value lies. A computed one lies with the innermost of its fields.
-fn branch_of(source: &Source<'_>, fields: &Fields) -> Option<usize> {
+fn branch_of(source: &Source, fields: &Fields) -> Option<usize> {
     let owner = |field: usize| fields.branches.iter().position(|branch| branch.fields.contains(&field));
     match source {
         Source::Field(field) => owner(*field),

@@ -6,8 +6,8 @@ use jiff::tz::TimeZone;
 
 use super::window::{Days, Window};
 use crate::document::Extra;
-use crate::document::Link;
 use crate::fault::{At, Fault, Result};
+use crate::layout::cell_link::CellLink;
 use crate::layout::row_text::RowText;
 use crate::layout::{Context, Record};
 use crate::project::dates::parse_date;
@@ -54,7 +54,7 @@ pub struct BarReader<'a> {
     color_by: Option<Bound<'a>>,
     label: Option<RowText<'a>>,
     tooltip: Option<RowText<'a>>,
-    link: Option<RowText<'a>>,
+    link: Option<CellLink<'a>>,
     zone: TimeZone,
 }
 
@@ -76,7 +76,7 @@ impl<'a> BarReader<'a> {
             color_by: keys.color_by.as_ref().map(field).transpose()?,
             label: text(&keys.label)?,
             tooltip: text(&keys.tooltip)?,
-            link: keys.link.as_ref().map(|key| RowText::link(key, context)).transpose()?,
+            link: keys.link.as_ref().map(|key| CellLink::new(key, context)).transpose()?,
             zone: context.inputs.clock.as_of.time_zone().clone(),
         })
     }
@@ -136,7 +136,8 @@ impl<'a> BarReader<'a> {
         let category = self.category(record).filter(|category| Some(category) != label.as_ref());
         let lines = [label.clone(), Some(describe(days)), category, fill(self.tooltip.as_ref(), record)?];
         let tooltip = Some(lines.into_iter().flatten().collect::<Vec<_>>().join("\n"));
-        let extra = Extra { link: fill(self.link.as_ref(), record)?.map(Link::Web), tooltip, ..Extra::default() };
+        let extra =
+            Extra { link: self.link.as_ref().map_or(Ok(None), |link| link.fill(record))?, tooltip, ..Extra::default() };
         Ok(Bar { days, color: None, extra, label, is_milestone })
     }
 }

@@ -1,53 +1,19 @@
-//! The syntax of `value` and `when`.
+//! The syntax of `value`, `when`, `total` and a summary.
 //!
 //! It is spelled like Jinja, but Jinja computes in binary floats, which would damage decimals.
 
 use std::str::FromStr;
 
+use indexmap::IndexSet;
+
+use super::term::{AGGREGATES, Expression, Function, Term, WINDOWS, Window, WindowKind};
 use crate::fault::{Fault, Result, suggest};
 use crate::limits;
 use crate::project::keys::key_from_text;
+use crate::value::total::TotalKind;
 use crate::value::{Operator, Scalar};
 
-/// An expression whose syntax has been checked.
-#[derive(Clone, Debug)]
-pub struct Expression {
-    pub source: String,
-    /// The fields and parameters that it uses, each once.
-    pub names: Vec<String>,
-    pub root: Term,
-}
-
 key_from_text!(Expression);
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Term {
-    Literal(Scalar),
-    /// A position in [`Expression::names`].
-    Name(usize),
-    Binary(Operator, Box<[Term; 2]>),
-    Call(Function, Vec<Term>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Function {
-    /// The condition, the result if it holds, and the result if not.
-    If,
-    Not,
-    /// A value and then the items of a list.
-    OneOf,
-    /// A text, and a part to look for.
-    Contains,
-    Abs,
-    Round,
-    Coalesce,
-    Min,
-    Max,
-    Upper,
-    Lower,
-    Trim,
-    Length,
-}
 
 /// Each name with its least and most arguments.
 const FUNCTIONS: [(&str, Function, usize, usize); 11] = [
@@ -94,19 +60,18 @@ impl FromStr for Expression {
     fn from_str(text: &str) -> Result<Self> {
         let source = text.trim();
         let source = source.strip_prefix("{{").and_then(|inner| inner.strip_suffix("}}")).unwrap_or(source).trim();
-        let mut parser = Parser { rest: source, names: Vec::new(), depth: 0 };
+        let mut parser = Parser { rest: source, depth: 0 };
         let root = parser.conditional()?;
         if !parser.rest.is_empty() {
             return Err(parser.expected("an operator"));
         }
-        Ok(Self { source: source.to_owned(), names: parser.names, root })
+        Ok(Self { source: source.to_owned(), root })
     }
 }
 
 struct Parser<'a> {
     /// Never starts with a space.
     rest: &'a str,
-    names: Vec<String>,
     depth: usize,
 }
 
@@ -198,7 +163,11 @@ impl<'a> Parser<'a> {
                 return Err(Fault::definition(format!("the expression lacks a closing {quote}")));
             };
             self.rest = rest.trim_start();
-            return Ok(if quote == '`' { self.name(text) } else { Term::Literal(Scalar::Text(text.to_owned())) });
+            return Ok(if quote == '`' {
+                Term::Name(text.to_owned())
+            } else {
+                Term::Literal(Scalar::Text(text.to_owned()))
+            });
         }
         let word = self.word();
         Ok(match word.to_lowercase().as_str() {
@@ -210,8 +179,8 @@ impl<'a> Parser<'a> {
                 let digits = crate::value::read::parse_number(word, Some('.'))?;
                 Term::Literal(digits.parse().map_or(Scalar::Decimal(digits), Scalar::Int))
             }
-            _ if self.eat("(") => call(word, self.list(Vec::new(), ")")?)?,
-            _ => self.name(word),
+            _ if self.eat("(") => self.arguments(word)?,
+            _ => Term::Name(word.to_owned()),
         })
     }
 
@@ -225,11 +194,14 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn name(&mut self, name: &str) -> Term {
-        Term::Name(self.names.iter().position(|known| known == name).unwrap_or_else(|| {
-            self.names.push(name.to_owned());
-            self.names.len() - 1
-        }))
+    /// Also takes SQL's `count(*)` and `count(distinct x)`.
+    fn arguments(&mut self, function: &str) -> Result<Term> {
+        let is_count = function.eq_ignore_ascii_case("count");
+        if is_count && self.eat("*") && !self.sees(")") {
+            return Err(self.expected("`)`"));
+        }
+        let function = if is_count && self.eat("distinct") { "count_distinct" } else { function };
+        call(function, self.list(Vec::new(), ")")?)
     }
 
     fn word(&mut self) -> &'a str {
@@ -271,9 +243,35 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn call(name: &str, arguments: Vec<Term>) -> Result<Term> {
+fn call(name: &str, mut arguments: Vec<Term>) -> Result<Term> {
+    let is = |known: &str| known.eq_ignore_ascii_case(name);
+    if let Some((_, kind)) = WINDOWS.into_iter().find(|it| is(it.0)) {
+        return window(name, kind, arguments);
+    }
+    match (AGGREGATES.into_iter().find(|it| is(it.0)).map(|it| it.1), &arguments[..]) {
+        (Some(TotalKind::Min | TotalKind::Max), [_, _, ..]) => {}
+        (Some(kind @ TotalKind::Count), []) | (Some(kind), [_]) => {
+            return Ok(Term::Aggregate(kind, arguments.pop().map(Box::new)));
+        }
+        (Some(_), _) => return Err(Fault::definition(format!("`{name}` takes 1 value, not {}", arguments.len()))),
+        (None, []) if is("group") => return Ok(Term::Group(None)),
+        (None, [Term::Literal(group)]) if is("group") => return Ok(Term::Group(Some(group.to_string()))),
+        (None, _) if is("group") => {
+            return Err(Fault::definition("`group` takes the name of a group").help("write it like group('Sales')"));
+        }
+        (None, _) => {}
+    }
     let Some(&(_, function, least, most)) = FUNCTIONS.iter().find(|it| it.0.eq_ignore_ascii_case(name)) else {
-        let hint = suggest(name, "The functions are", FUNCTIONS.map(|it| it.0));
+        let hint = suggest(
+            name,
+            "The functions are",
+            FUNCTIONS
+                .iter()
+                .map(|it| it.0)
+                .chain(WINDOWS.map(|it| it.0))
+                .chain(AGGREGATES.map(|it| it.0))
+                .collect::<IndexSet<_>>(),
+        );
         return Err(Fault::definition(format!("there is no function \"{name}\"")).help(hint));
     };
     if !(least..=most).contains(&arguments.len()) {
@@ -287,14 +285,33 @@ fn call(name: &str, arguments: Vec<Term>) -> Result<Term> {
     Ok(Term::Call(function, arguments))
 }
 
+fn window(name: &str, kind: WindowKind, arguments: Vec<Term>) -> Result<Term> {
+    let mut arguments = arguments.into_iter();
+    let term = if kind == WindowKind::RowNumber { Some(Term::Literal(Scalar::Int(1))) } else { arguments.next() };
+    let (term, group) = match (term, arguments.next(), arguments.next()) {
+        (Some(term), None, None) => (term, None),
+        (Some(term), Some(Term::Literal(Scalar::Text(group)) | Term::Name(group)), None) => (term, Some(group)),
+        _ => {
+            let first = if kind == WindowKind::RowNumber { "" } else { "amount, " };
+            return Err(Fault::definition(format!("`{name}` cannot take these arguments"))
+                .help(format!("write it like {name}({first}'region'), where the group may be left out")));
+        }
+    };
+    Ok(Term::Window(Box::new(Window { kind, term, group })))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn names_are_listed_once() {
+    fn names_may_have_dots_and_spaces() {
         let expression: Expression = "{{ a.b * `unit price` + a.b if order_no else notes }}".parse().unwrap();
-        assert_eq!(expression.names, ["a.b", "unit price", "order_no", "notes"]);
+        let names = expression.root.all().into_iter().filter(|term| matches!(term, Term::Name(_)));
+        assert_eq!(
+            names.cloned().collect::<Vec<_>>(),
+            ["order_no", "a.b", "unit price", "a.b", "notes"].map(|name| Term::Name(name.into()))
+        );
     }
 
     #[test]

@@ -2,6 +2,9 @@
 
 mod expression;
 pub(super) mod heat;
+mod link;
+mod term;
+mod total;
 
 use std::fmt;
 
@@ -11,13 +14,14 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-pub use expression::{Expression, Function, Term};
 pub use heat::Heat;
+pub use link::{LinkKey, ReportLink};
+pub use term::{Expression, Function, Term, Usage, Window, WindowKind};
+pub use total::TotalKey;
 
 use super::{Color, Output, Pad, Template};
 use crate::fault::At;
 use crate::value::DisplayFormat;
-use crate::value::total::TotalKind;
 
 /// One column of a table. A bare name stands for `{ field = "name" }`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -42,6 +46,8 @@ pub struct Column {
     pub format: Option<DisplayFormat>,
     /// The default puts numbers on the right and all else on the left.
     pub align: Option<Align>,
+    /// Where the text stands in a tall cell.
+    pub valign: Option<VerticalAlign>,
     /// In characters. The default fits the content.
     pub width: Option<At<f32>>,
     /// What fills the column in a fixed-width file. The default is a space.
@@ -52,12 +58,14 @@ pub struct Column {
     pub null: Option<String>,
     /// Texts that stand for values: `{ P = "Paid", O = "Open" }`.
     pub labels: IndexMap<String, String>,
-    /// Shown in subtotal rows and in a last row.
-    pub total: Option<At<TotalKind>>,
+    /// Shown in subtotal rows and in a last row: `sum`, `count`, `count_distinct`, `avg`, `min`, `max`, `first`,
+    /// `last`, or an expression such as `sum(profit) / sum(revenue)`.
+    pub total: Option<At<TotalKey>>,
     /// A field of `group_by`. The column then shows that group's `total`, merged like the group's own cell.
     pub per: Option<At<String>>,
-    /// An http, https or mailto address as a template over the row, or a field that holds one.
-    pub link: Option<At<Template>>,
+    /// An http, https or mailto address as a template over the row, or a field that holds one. Or `#` and a
+    /// section's title, or `{ report, params }` for another report in the console.
+    pub link: Option<At<LinkKey>>,
     /// Links a cell to the web or mail address in its text.
     pub autolink: bool,
     /// A template over the row, or a field.
@@ -68,6 +76,8 @@ pub struct Column {
     #[serde(deserialize_with = "heat::unless_off")]
     #[schemars(with = "Option<Heat>")]
     pub heat: Option<At<Heat>>,
+    /// Draws a bar in each cell, as long as its value.
+    pub bar: bool,
     /// Styles for cells that meet a condition. The first that holds applies.
     pub rules: Vec<Rule>,
     /// On a card: a field with an earlier figure. The change from it is shown in percent.
@@ -98,6 +108,8 @@ impl Default for Column {
             header: Vec::new(),
             format: None,
             align: None,
+            valign: None,
+            bar: false,
             width: None,
             pad: None,
             cut: false,
@@ -117,6 +129,26 @@ impl Default for Column {
             sortable: true,
             filterable: true,
         }
+    }
+}
+
+impl Column {
+    /// The column's value, as a term of an expression.
+    pub fn own_term(&self) -> Option<Term> {
+        let field = || self.field.as_ref().map(|name| Term::Name(name.value.clone()));
+        self.value.as_ref().map(|value| value.root.clone()).or_else(field)
+    }
+
+    /// Each with what it is computed for.
+    pub fn expressions(&self) -> impl Iterator<Item = (At<Expression>, Usage)> {
+        let of_rows =
+            self.value.iter().chain(self.rules.iter().map(|rule| &rule.when)).map(|it| (it.clone(), Usage::Row));
+        of_rows.chain(self.total.iter().filter_map(|total| Some((total.expression()?, Usage::Total))))
+    }
+
+    /// Whether a row's cells depend on the rows around it.
+    pub fn has_windows(&self) -> bool {
+        self.expressions().any(|(it, _)| it.root.all().into_iter().any(|term| matches!(term, Term::Window(_))))
     }
 }
 

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub use number::Number;
-pub use order::{compare, is_same, write_identity};
+pub use order::{collation_key, compare, is_same, may_collate_alike, write_identity};
 
 use super::duration::Duration;
 use super::{Scalar, Value, money, read};

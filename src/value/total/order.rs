@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use jiff::civil::DateTime;
+use unicode_normalization::UnicodeNormalization;
 
 use super::Number;
 use crate::value::duration::Duration;
@@ -27,6 +28,20 @@ pub fn compare(a: Value<'_>, b: Value<'_>) -> Ordering {
 #[inline]
 pub fn is_same(a: Value<'_>, b: Value<'_>) -> bool {
     a == b || compare(a, b).is_eq()
+}
+
+/// The characters by which a collation that ignores case, accents and spaces at the end knows a text.
+pub fn collation_key(text: &str) -> impl Iterator<Item = char> {
+    text.trim_end().nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).flat_map(char::to_lowercase)
+}
+
+/// Whether such a collation takes two texts for equal.
+#[inline]
+pub fn may_collate_alike(a: &str, b: &str) -> bool {
+    if a.is_ascii() && b.is_ascii() {
+        return a.trim_end().eq_ignore_ascii_case(b.trim_end());
+    }
+    collation_key(a).eq(collation_key(b))
 }
 
 /// Appends text that is equal for two values exactly when they are the same.

@@ -1,9 +1,11 @@
 //! The levels of a table's groups, and the rows at which groups start.
 
-use crate::fault::{At, Fault, OrFail, Result, suggest};
-use crate::layout::fingerprints::Fingerprints;
+use super::expression::Source;
+use super::fingerprints::Fingerprints;
+use crate::fault::{At, Fault, Result, suggest};
 use crate::layout::{Context, Record};
-use crate::value::total::{is_same, write_identity};
+use crate::project::{GroupStyle, LayoutKeys};
+use crate::value::total::{is_same, may_collate_alike, write_identity};
 use crate::value::{Scalar, Value};
 
 /// One level of groups.
@@ -57,14 +59,64 @@ impl Keys {
         Self { last: fields.map(|field| (field, Scalar::Null)).collect(), has_row: false }
     }
 
+    /// Watches the parents of a nested result.
+    pub fn of_parents(context: &Context<'_>) -> Self {
+        Self::new(context.fields.nesting.iter().map(|nest| nest.key))
+    }
+
     /// How many leading fields are as in the row before.
     #[inline]
     pub fn advance(&mut self, record: Record<'_>) -> usize {
+        self.advance_noting(record, |_, _| {})
+    }
+
+    /// `changed` gets the first field that is not, with the value that it had.
+    #[inline]
+    fn advance_noting(&mut self, record: Record<'_>, changed: impl FnOnce(usize, Value<'_>)) -> usize {
         let is_kept = |(field, last): &&(usize, Scalar)| is_same(record.get(*field), last.as_value());
         let kept = if self.has_row { self.last.iter().take_while(is_kept).count() } else { 0 };
+        if let Some((field, last)) = self.last.get(kept) {
+            changed(*field, last.as_value());
+        }
         self.last[kept..].iter_mut().for_each(|(field, last)| assign(last, record.get(*field)));
         self.has_row = true;
         kept
+    }
+}
+
+/// How many levels go on in a row from the row before.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    pub groups: usize,
+    /// Of the parents of a nested result.
+    pub parents: usize,
+}
+
+/// Tells the rows in which a value only stands again, because it belongs to a group or a parent. It counts once.
+#[derive(Clone, Copy, Default)]
+pub struct Repeats {
+    group: Option<usize>,
+    parent: Option<usize>,
+}
+
+impl Repeats {
+    pub fn new(source: &Source, levels: &[Level], context: &Context<'_>) -> Self {
+        let is_in_each_row =
+            matches!(&context.section.layout, LayoutKeys::Table(keys) if keys.style() == GroupStyle::Repeated);
+        Self {
+            group: source.level(levels.iter().map(|level| &level.fields[..])).filter(|_| !is_in_each_row),
+            parent: source.level(context.fields.nesting.iter().map(|nest| &nest.fields[..])),
+        }
+    }
+
+    #[inline]
+    pub fn at(self, position: Position) -> bool {
+        self.group.is_some_and(|level| level < position.groups)
+            || self.parent.is_some_and(|level| level < position.parents)
+    }
+
+    pub fn is_possible(self) -> bool {
+        self.group.or(self.parent).is_some()
     }
 }
 
@@ -93,7 +145,9 @@ impl<'a> Boundaries<'a> {
     /// How many of the outer levels go on with their groups in this row. The others start new ones.
     #[inline]
     pub fn advance(&mut self, record: Record<'_>, row: u64) -> Result<usize> {
-        let kept = self.keys.advance(record);
+        let context = &self.context;
+        let kept =
+            self.keys.advance_noting(record, |field, last| warn_if_alike(context, field, last, record.get(field)));
         (kept..self.starts.len()).try_for_each(|level| self.start(level, row))?;
         Ok(kept)
     }
@@ -108,21 +162,32 @@ impl<'a> Boundaries<'a> {
             self.identity.extend([itoa::Buffer::new().format(number), " "]);
         }
         write_identity(value, &mut self.identity);
-        let Some(first) = seen.add(&self.identity, row).or_fail(|| cannot_spill(&self.context))? else { return Ok(()) };
+        let Some(first) = seen.add(&self.identity, row)? else { return Ok(()) };
         let name = &self.context.section.group_by()[level];
         let group = if value.is_null() { format!("{name} NULL") } else { format!("{name} \"{value:.60}\"") };
         Err(out_of_order(&self.context, &group, first, row).at(&name.place))
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Some(seen) = self.seen else { return Ok(()) };
-        let Some((first, row)) = seen.finish().or_fail(|| cannot_spill(&self.context))? else { return Ok(()) };
+    pub fn finish(&mut self) -> Result<()> {
+        let Some(seen) = self.seen.take() else { return Ok(()) };
+        let Some((first, row)) = seen.first_repeat()? else { return Ok(()) };
         Err(out_of_order(&self.context, "a group", first, row).at(&self.context.section.group_by()[0].place))
     }
 }
 
-fn cannot_spill(context: &Context<'_>) -> String {
-    format!("cannot use a temporary file in {}", context.spill_dir.display())
+/// A database that ignores case sorts "acme" and "ACME" together, and its user takes them for one group.
+pub fn warn_if_alike(context: &Context<'_>, field: usize, one: Value<'_>, other: Value<'_>) {
+    if let (Value::Text(one), Value::Text(other)) = (one, other)
+        && may_collate_alike(one, other)
+    {
+        let name = &context.fields.list[field].name;
+        context.warnings.add(format!(
+            "{} has groups of {name} that differ only in case, accents or spaces, such as \"{:.40}\". They are kept \
+             apart, whatever the database's collation says; to join them, select one spelling",
+            context.owner(),
+            one.min(other),
+        ));
+    }
 }
 
 fn out_of_order(context: &Context<'_>, group: &str, first: u64, row: u64) -> Fault {
