@@ -76,7 +76,7 @@ fn polyline(mut points: impl Iterator<Item = Point>) -> Option<Path> {
 /// A line of text and its width, in ems with y up. `None` if it has no ink.
 fn outline(text: &str, fonts: &mut Fonts) -> Option<(Path, f32)> {
     let (mut shaped, mut clusters) = (Shaped::default(), Vec::new());
-    shaped.shape(text, Variant::REGULAR, fonts, &mut clusters);
+    shaped.shape(text, |_| Variant::REGULAR, fonts, &mut clusters);
     let (mut path, mut x) = (PathBuilder::new(), 0.0);
     for index in shaped.visual_order(0..clusters.len()) {
         let cluster = &shaped.clusters[index];

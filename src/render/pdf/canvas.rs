@@ -1,41 +1,16 @@
-//! One page's content. Lengths are in points, and y grows downwards.
+//! One page's content.
+//!
+//! Everything is laid out from left to right. In a right-to-left document the canvas mirrors each [`Area`] and
+//! alignment, so columns and indents change sides while text, pictures and charts stay as they are.
 
+use super::area::{Area, share_before};
 use super::operators::{Operators, nearest};
 use super::text::{ASCENT, Line, TextLines};
 use crate::project::{Align, Color};
 use crate::render::drawing::font::FaceId;
 use crate::render::drawing::{Point, Step};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Area {
-    pub left: f32,
-    pub top: f32,
-    pub right: f32,
-    pub bottom: f32,
-}
-
-impl Area {
-    pub fn new(left: f32, top: f32, width: f32, height: f32) -> Self {
-        Self { left, top, right: left + width, bottom: top + height }
-    }
-
-    pub fn width(self) -> f32 {
-        self.right - self.left
-    }
-
-    pub fn height(self) -> f32 {
-        self.bottom - self.top
-    }
-
-    pub fn inset(self, across: f32, upright: f32) -> Self {
-        Self {
-            left: self.left + across,
-            top: self.top + upright,
-            right: self.right - across,
-            bottom: self.bottom - upright,
-        }
-    }
-}
+const ARTIFACT: &str = "/Artifact BMC ";
 
 /// What is painted over what, whatever the order of the calls. Text is above them all.
 #[derive(Clone, Copy)]
@@ -44,11 +19,24 @@ pub enum Layer {
     Rules,
     Marker,
     Shapes,
+    /// Pictures and charts: the only layer that a screen reader is told about.
+    Figures,
     Overlay,
+}
+
+/// What a screen reader makes of the operators that come next.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Marking {
+    #[default]
+    Unmarked,
+    /// It skips them, as it does rules and repeated headers.
+    Artifact,
+    Content,
 }
 
 #[derive(Default)]
 struct LayerContent {
+    marking: Marking,
     out: Operators,
     fill: Option<Color>,
     /// A rectangle that the next one may extend, which saves bytes and leaves no seam between cells.
@@ -56,6 +44,20 @@ struct LayerContent {
 }
 
 impl LayerContent {
+    #[inline]
+    fn end_marking(&mut self) {
+        if std::mem::take(&mut self.marking) != Marking::Unmarked {
+            self.out.raw("EMC ");
+        }
+    }
+
+    #[inline]
+    fn begin_content(&mut self, (name, number): (&str, i32)) {
+        self.end_marking();
+        self.out.raw("/").raw(name).raw("<</MCID ").integer(number).raw(">>BDC ");
+        self.marking = Marking::Content;
+    }
+
     fn set_fill(&mut self, color: Color) {
         if self.fill.replace(color) != Some(color) {
             self.out.color(color, "rg\n");
@@ -74,7 +76,11 @@ impl LayerContent {
 #[derive(Default)]
 pub struct Canvas {
     pub height: f32,
-    layers: [LayerContent; 5],
+    /// The sum of the body's left and right edges, if the page is mirrored.
+    pub mirror: Option<f32>,
+    /// Whatever is not marked as content is then marked as an artifact.
+    pub is_tagged: bool,
+    layers: [LayerContent; 6],
     text: LayerContent,
     font: Option<(FaceId, f32)>,
     /// The start of the last line, in tenths of a point.
@@ -82,16 +88,56 @@ pub struct Canvas {
 }
 
 impl Canvas {
+    /// Where an area lies on the paper. Applied twice, it gives the area back.
+    #[inline]
+    pub fn mirrored(&self, area: Area) -> Area {
+        self.mirror.map_or(area, |sum| Area { left: sum - area.right, right: sum - area.left, ..area })
+    }
+
+    pub fn mirrored_point(&self, (x, y): Point) -> Point {
+        (self.mirror.map_or(x, |sum| sum - x), y)
+    }
+
+    /// The side of the paper that an alignment comes out on, and the reverse.
+    #[inline]
+    pub fn mirrored_align(&self, align: Align) -> Align {
+        match (self.mirror, align) {
+            (Some(_), Align::Left) => Align::Right,
+            (Some(_), Align::Right) => Align::Left,
+            _ => align,
+        }
+    }
+
+    /// The text that follows, up to [`Self::end_text`], is the marked content of this name and number.
+    #[inline]
+    pub fn begin_text(&mut self, mark: (&str, i32)) {
+        self.text.begin_content(mark);
+    }
+
+    #[inline]
+    pub fn end_text(&mut self) {
+        self.text.end_marking();
+    }
+
+    pub fn begin_figure(&mut self, mark: (&str, i32)) {
+        self.layers[Layer::Figures as usize].begin_content(mark);
+    }
+
+    pub fn end_figure(&mut self) {
+        self.layers[Layer::Figures as usize].end_marking();
+    }
+
     #[inline]
     pub fn rectangle(&mut self, layer: Layer, area: Area, color: Color) {
+        let area = self.mirrored(area);
         let content = &mut self.layers[layer as usize];
         match &mut content.open {
             Some((open, same))
                 if *same == color
                     && (open.top, open.bottom) == (area.top, area.bottom)
-                    && (open.right - area.left).abs() < 0.01 =>
+                    && (open.right - area.left).abs().min((open.left - area.right).abs()) < 0.01 =>
             {
-                open.right = area.right;
+                (open.left, open.right) = (open.left.min(area.left), open.right.max(area.right));
             }
             _ => {
                 content.close(self.height);
@@ -100,6 +146,7 @@ impl Canvas {
         }
     }
 
+    /// Points are on the paper, and never mirrored.
     pub fn fill(&mut self, layer: Layer, start: Point, steps: impl IntoIterator<Item = Step>, color: Color) {
         let content = &mut self.layers[layer as usize];
         content.close(self.height);
@@ -107,9 +154,13 @@ impl Canvas {
         trace(&mut content.out, self.height, start, steps).raw("f\n");
     }
 
-    pub fn rounded(&mut self, area: Area, color: Color) {
-        let Area { left, top, right, bottom } = area;
-        let radius = (area.width().min(area.height()) / 2.0).min(2.0);
+    pub fn polygon<const N: usize>(&mut self, layer: Layer, corners: [Point; N], color: Color) {
+        self.fill(layer, corners[0], corners[1..].iter().copied().map(Step::Line), color);
+    }
+
+    pub fn rounded(&mut self, layer: Layer, area: Area, radius: f32, color: Color) {
+        let Area { left, top, right, bottom } = self.mirrored(area);
+        let radius = (area.width().min(area.height()) / 2.0).min(radius);
         let corner = |corner: Point, end: Point| Step::Curve(corner, corner, end);
         let steps = [
             Step::Line((right - radius, top)),
@@ -121,20 +172,21 @@ impl Canvas {
             Step::Line((left, top + radius)),
             corner((left, top), (left + radius, top)),
         ];
-        self.fill(Layer::Shapes, (left + radius, top), steps, color);
+        self.fill(layer, (left + radius, top), steps, color);
     }
 
-    pub fn stroke(&mut self, points: &[Point], width: f32, color: Color) {
+    pub fn stroke(&mut self, layer: Layer, points: &[Point], width: f32, color: Color) {
         let Some((start, rest)) = points.split_first() else { return };
-        let content = &mut self.layers[Layer::Shapes as usize];
+        let content = &mut self.layers[layer as usize];
         content.close(self.height);
         content.out.color(color, "RG 1 j ").number(width).raw("w ");
         trace(&mut content.out, self.height, *start, rest.iter().copied().map(Step::Line)).raw("S\n");
     }
 
     /// Paints the image that the page's resources name by its object number.
-    pub fn image(&mut self, number: i32, area: Area) {
-        let out = &mut self.layers[Layer::Shapes as usize].out;
+    pub fn image(&mut self, layer: Layer, number: i32, area: Area) {
+        let area = self.mirrored(area);
+        let out = &mut self.layers[layer as usize].out;
         out.raw("q ").number(area.width()).raw("0 0 ").number(area.height());
         out.number(area.left).number(self.height - area.bottom).raw("cm /I").integer(number).raw("Do Q\n");
     }
@@ -142,6 +194,7 @@ impl Canvas {
     /// Paints `lines` of `text` from the top of `area`.
     #[inline]
     pub fn lines(&mut self, text: &TextLines, lines: &[Line], area: Area, align: Align, color: Color) {
+        let (area, align) = (self.mirrored(area), self.mirrored_align(align));
         for (index, line) in lines.iter().enumerate().filter(|(_, line)| !line.operators.is_empty()) {
             let baseline = area.top + ASCENT * text.size + index as f32 * text.leading;
             let x = area.left + (area.width() - line.width) * share_before(align);
@@ -177,6 +230,10 @@ impl Canvas {
         if line.operators.is_empty() {
             return;
         }
+        if self.is_tagged && self.text.marking == Marking::Unmarked {
+            self.text.out.raw(ARTIFACT);
+            self.text.marking = Marking::Artifact;
+        }
         self.text.set_fill(color);
         let font = line.face.map(|face| (face, text.size));
         if let Some((face, size)) = font.filter(|_| font != self.font) {
@@ -195,25 +252,20 @@ impl Canvas {
     /// Moves the content into `stream`, and leaves the canvas blank.
     pub fn take(&mut self, stream: &mut Vec<u8>) {
         stream.clear();
-        for content in &mut self.layers {
+        for (layer, content) in self.layers.iter_mut().enumerate() {
             content.close(self.height);
+            if self.is_tagged && layer != Layer::Figures as usize && !content.out.0.is_empty() {
+                stream.extend_from_slice(ARTIFACT.as_bytes());
+                content.out.raw("EMC\n");
+            }
             stream.append(&mut content.out.0);
             content.fill = None;
         }
+        self.text.end_marking();
         stream.extend_from_slice(b"BT\n");
         stream.append(&mut self.text.out.0);
         stream.extend_from_slice(b"ET\n");
         (self.text.fill, self.font, self.origin) = (None, None, (0, 0));
-    }
-}
-
-/// How much of the spare room lies before something so aligned.
-#[inline]
-pub fn share_before(align: Align) -> f32 {
-    match align {
-        Align::Left => 0.0,
-        Align::Center => 0.5,
-        Align::Right => 1.0,
     }
 }
 

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 use std::io::Cursor;
+use std::sync::Arc;
 
-use pdf_writer::{Dict, Filter, Name, Ref};
+use pdf_writer::{Dict, Filter, Name, Primitive, Ref};
 use sha2::{Digest, Sha256};
 
 use super::file::PdfFile;
+use super::standards;
 use crate::document::{Image, ImageColors, ImageEncoding};
 use crate::fault::{Fault, OrFail, Result};
 
@@ -15,22 +17,34 @@ const MOST_PIXELS: u64 = 25_000_000;
 /// Images that are remembered, to be shown again.
 const REMEMBERED: usize = 10_000;
 
-#[derive(Default)]
-pub struct Images(HashMap<[u8; 32], Ref>);
+pub struct Images {
+    known: HashMap<[u8; 32], Ref>,
+    /// A logo comes on every part, and need not be hashed each time.
+    last: Option<(Arc<Image>, Ref)>,
+    is_for_archives: bool,
+}
 
 impl Images {
+    pub fn new(is_for_archives: bool) -> Self {
+        Self { known: HashMap::new(), last: None, is_for_archives }
+    }
+
     /// The outer fault is the file's, and the inner one the image's.
-    pub fn embed(&mut self, image: &Image, file: &mut PdfFile) -> Result<Result<Ref>> {
+    pub fn embed(&mut self, image: &Arc<Image>, file: &mut PdfFile) -> Result<Result<Ref>> {
+        if let Some((_, id)) = self.last.as_ref().filter(|(last, _)| Arc::ptr_eq(last, image)) {
+            return Ok(Ok(*id));
+        }
         let key = Sha256::digest(&image.bytes).into();
-        if let Some(id) = self.0.get(&key) {
+        if let Some(id) = self.known.get(&key) {
+            self.last = Some((image.clone(), *id));
             return Ok(Ok(*id));
         }
         let id = match Samples::read(image) {
-            Ok(samples) => samples.write(image, file)?,
+            Ok(samples) => samples.write(image, self.is_for_archives, file)?,
             Err(fault) => return Ok(Err(fault)),
         };
-        if self.0.len() < REMEMBERED {
-            self.0.insert(key, id);
+        if self.known.len() < REMEMBERED {
+            self.known.insert(key, id);
         }
         Ok(Ok(id))
     }
@@ -61,22 +75,29 @@ impl Samples {
         }
     }
 
-    fn write(&self, image: &Image, file: &mut PdfFile) -> Result<Ref> {
+    fn write(&self, image: &Image, is_for_archives: bool, file: &mut PdfFile) -> Result<Ref> {
         let id = file.reserve();
         match self {
-            Self::Jpeg => file.encoded_stream(id, &image.bytes, Filter::DctDecode, |dict| {
-                describe(dict, (image.width, image.height), image.colors);
-                if image.colors == ImageColors::InvertedCmyk {
-                    dict.insert(Name(b"Decode")).array().items([1, 0].repeat(4));
-                }
-            })?,
+            Self::Jpeg => {
+                let is_cmyk = matches!(image.colors, ImageColors::Cmyk | ImageColors::InvertedCmyk);
+                let space = (is_cmyk && is_for_archives).then(|| standards::write_cmyk_space(file)).transpose()?;
+                file.encoded_stream(id, &image.bytes, Filter::DctDecode, |dict| {
+                    match space {
+                        Some(space) => describe(dict, (image.width, image.height), space),
+                        None => describe(dict, (image.width, image.height), device_space(image.colors)),
+                    }
+                    if image.colors == ImageColors::InvertedCmyk {
+                        dict.insert(Name(b"Decode")).array().items([1, 0].repeat(4));
+                    }
+                })?;
+            }
             Self::Raw { size, color, alpha } => {
                 let mask = alpha.as_ref().map(|alpha| (file.reserve(), alpha));
                 if let Some((mask, alpha)) = mask {
-                    file.stream(mask, alpha, |dict| describe(dict, *size, ImageColors::Gray))?;
+                    file.stream(mask, alpha, |dict| describe(dict, *size, device_space(ImageColors::Gray)))?;
                 }
                 file.stream(id, color, |dict| {
-                    describe(dict, *size, image.colors);
+                    describe(dict, *size, device_space(image.colors));
                     dict.pairs(mask.map(|(mask, _)| (Name(b"SMask"), mask)));
                 })?;
             }
@@ -85,15 +106,18 @@ impl Samples {
     }
 }
 
-fn describe(dict: &mut Dict, (width, height): (u32, u32), colors: ImageColors) {
-    let space: &[u8] = match colors {
+fn device_space(colors: ImageColors) -> Name<'static> {
+    Name(match colors {
         ImageColors::Gray => b"DeviceGray",
         ImageColors::Rgb => b"DeviceRGB",
         ImageColors::Cmyk | ImageColors::InvertedCmyk => b"DeviceCMYK",
-    };
+    })
+}
+
+fn describe(dict: &mut Dict, (width, height): (u32, u32), space: impl Primitive) {
     dict.pair(Name(b"Type"), Name(b"XObject")).pair(Name(b"Subtype"), Name(b"Image"));
     dict.pair(Name(b"Width"), width as i32).pair(Name(b"Height"), height as i32);
-    dict.pair(Name(b"ColorSpace"), Name(space)).pair(Name(b"BitsPerComponent"), 8);
+    dict.pair(Name(b"ColorSpace"), space).pair(Name(b"BitsPerComponent"), 8);
 }
 
 fn read_png(bytes: &[u8]) -> Result<Samples> {

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::canvas::{Area, Canvas};
+use super::area::Area;
+use super::canvas::Canvas;
 use super::text::{TextLines, TextStyle, Typesetter};
-use crate::document::Document;
+use crate::document::{Document, Part};
 use crate::fault::{At, Fault, Result};
-use crate::project::{Align, Margins, Orientation, RunningText, Scope, Theme};
+use crate::project::{Align, Margins, Orientation, RunningText, Scope, Theme, Word};
 use crate::value::Scalar;
 
 const FONT: TextStyle = TextStyle::regular(7.5);
@@ -24,16 +25,18 @@ pub struct PageNumber<'a> {
     pub section: &'a str,
 }
 
+/// The pages of one part.
 pub struct PageTemplate {
     document: Arc<Document>,
+    pub part: Arc<Part>,
     /// Widened where a header or footer needs it.
     margins: Margins,
 }
 
 impl PageTemplate {
-    pub fn new(document: &Arc<Document>, typesetter: &mut Typesetter) -> Result<Self> {
+    pub fn new(document: &Arc<Document>, part: &Arc<Part>, typesetter: &mut Typesetter) -> Result<Self> {
         let paper = &document.paper;
-        let mut template = Self { document: document.clone(), margins: paper.margins() };
+        let mut template = Self { document: document.clone(), part: part.clone(), margins: paper.margins() };
         template.check_room(paper.margins.as_ref(), "the margins")?;
         let width = template.body(paper.orientation() == Orientation::Landscape).width();
         let [header, footer] = template.fill(PageNumber { page: 1000, pages: 1000, section: "Section" })?;
@@ -81,7 +84,7 @@ impl PageTemplate {
         canvas: &mut Canvas,
     ) -> Result<()> {
         let (body, [header, footer]) = (self.body(landscape), self.fill(number)?);
-        canvas.height = self.size(landscape).1;
+        (canvas.height, canvas.mirror) = (self.size(landscape).1, None);
         for (parts, margin, is_header) in [(header, self.margins.top, true), (footer, self.margins.bottom, false)] {
             // A section's title may be longer than the one that the margin was made for.
             let mut texts = set(&parts, FONT, body.width(), typesetter);
@@ -100,7 +103,7 @@ impl PageTemplate {
 
     /// The left, centre and right of the header, and of the footer.
     fn fill(&self, number: PageNumber) -> Result<[[String; 3]; 2]> {
-        let Document { paper, scope, title, .. } = &*self.document;
+        let (paper, scope, words) = (&self.document.paper, &self.part.scope, self.part.scope.words());
         let integer = |number: usize| Scalar::Int(number as i64).into();
         let scope = || {
             let scope = scope.clone().with_text("section", number.section);
@@ -108,7 +111,12 @@ impl PageTemplate {
         };
         let header = paper.header.as_ref().map(|header| fill(header, &scope())).transpose()?;
         let footer = paper.footer.as_ref().map(|footer| fill(footer, &scope())).transpose()?;
-        let standard = || [abridge(title), String::new(), format!("Page {} of {}", number.page, number.pages)];
+        let standard = || {
+            let title = abridge(self.part.title.as_ref().unwrap_or(&self.document.title));
+            let page =
+                words.fill(Word::PageOf, &[("page", &number.page.to_string()), ("pages", &number.pages.to_string())]);
+            if words.is_right_to_left() { [page, String::new(), title] } else { [title, String::new(), page] }
+        };
         Ok([header.unwrap_or_default(), footer.unwrap_or_else(standard)])
     }
 }

@@ -1,43 +1,47 @@
 //! PDF, written page by page.
 //!
-//! A table's first rows are held to choose its columns. From then on `table` typesets rows until they fill a page,
-//! paints them on the `canvas`, and `pages` writes that page to the `file`. Fonts are subset last.
+//! - `body` decides what goes on which page. It sets blocks into a `flow`, and hands rows to `table`.
+//! - `text` typesets. `canvas` paints, through `content` where a screen reader needs `tags` for it.
+//! - `pages` writes each full page to the `file`, and its `margins` at the end of its part.
+//! - `embed` subsets the fonts last. `catalog` closes the file, with the `outline` and what the `standards` ask for.
 
+mod area;
+mod body;
 mod canvas;
+mod catalog;
+mod content;
 mod embed;
-mod encryption;
 mod file;
-mod heading;
+mod flow;
 mod image;
+mod links;
 mod margins;
 mod operators;
 mod outline;
 mod pages;
+mod standards;
 mod table;
+mod tags;
 mod text;
 
 use std::path::Path;
 use std::sync::Arc;
 
+use body::{Body, Item};
 use file::PdfFile;
 use margins::PageTemplate;
 use pages::Pages;
-use table::TableWriter;
+use table::{MeasuredTable, TableWriter};
 use text::Typesetter;
 
 use super::{RenderedFile, Renderer};
-use crate::document::{CellRows, Document, Sink, Table};
+use crate::document::{Block, CellRows, Document, Event, HeldSection, Part, Sink, Table};
 use crate::fault::{Fault, Result};
-use crate::project::{Orientation, Secret};
+use crate::project::Secret;
 
 /// Columns are chosen once this many rows, or bytes of them, have come.
 const SAMPLE_ROWS: usize = 1000;
 const SAMPLE_BYTES: usize = 4 << 20;
-/// Tables of this many rows in all, with their headings, would leave the first page nearly empty.
-const SHORT_OPENING: usize = 12;
-
-/// A table's first rows.
-type Sample = Vec<Arc<CellRows>>;
 
 pub fn open(
     document: &Arc<Document>,
@@ -45,14 +49,18 @@ pub fn open(
     stem: &str,
     password: Option<&Secret>,
 ) -> Result<Box<dyn Renderer>> {
-    let pages = Pages::new(document, || PdfFile::create(&folder.join(format!("{stem}.pdf")), password))?;
-    Ok(Box::new(Pdf { pages, stage: Stage::Between, opening: Vec::new(), section: None }))
+    if password.is_some() {
+        document.pdf.check_password()?;
+    }
+    let file = PdfFile::create(&folder.join(format!("{stem}.pdf")), password)?;
+    Ok(Box::new(Pdf { document: document.clone(), file: Some(file), body: None, stage: Stage::Between }))
 }
 
 /// Faults in the fonts, the logo, the margins and the header and footer templates.
 pub fn check(document: &Document) -> Vec<Fault> {
-    let template = Typesetter::new(document)
-        .and_then(|mut typesetter| PageTemplate::new(&Arc::new(document.clone()), &mut typesetter));
+    let template = Typesetter::new(document).and_then(|mut typesetter| {
+        PageTemplate::new(&Arc::new(document.clone()), &only_part(document), &mut typesetter)
+    });
     let logo = document.logo.as_ref().zip(document.theme.logo.as_ref()).and_then(|(logo, key)| {
         let fault = image::Samples::read(logo).err()?;
         Some(Fault::definition(format!("cannot show the logo: {}", fault.message())).at(&key.place))
@@ -60,102 +68,114 @@ pub fn check(document: &Document) -> Vec<Fault> {
     template.err().into_iter().chain(logo).collect()
 }
 
+/// Stands in where no part has begun.
+fn only_part(document: &Document) -> Arc<Part> {
+    Arc::new(Part { scope: document.scope.clone(), ..Part::default() })
+}
+
+/// It holds the file until the first part begins, and from then on the body does.
 struct Pdf {
-    pages: Pages,
+    document: Arc<Document>,
+    file: Option<PdfFile>,
+    body: Option<Body>,
     stage: Stage,
-    /// Short tables at the start, which wait to share the orientation of the table that follows.
-    opening: Vec<(Arc<Table>, Sample)>,
-    /// Of the last table that was started.
-    section: Option<usize>,
 }
 
 enum Stage {
     Between,
-    Sampling(Arc<Table>, Sample),
-    Flowing(Box<TableWriter>),
+    /// A table's first rows are held, to choose its columns.
+    Sampling(Arc<Table>, Vec<Arc<CellRows>>),
+    Streaming(Box<TableWriter>),
 }
 
 impl Pdf {
-    /// Chooses the table's columns and page, and paints what precedes it.
-    fn start(&mut self, table: &Arc<Table>, sample: &[Arc<CellRows>], is_whole: bool) -> Result<Box<TableWriter>> {
-        if !self.opening.is_empty() {
-            let landscape = table::needs_landscape(table, sample, is_whole, &mut self.pages);
-            self.pages.turn(landscape)?;
-            self.paint_opening()?;
+    fn body(&mut self) -> Result<&mut Body> {
+        if self.file.is_some() {
+            self.begin_part(&only_part(&self.document))?;
         }
-        let pages = &mut self.pages;
-        let mut flow = TableWriter::new(table, sample, is_whole, pages)?;
-        pages.section = table.section.title.as_deref().unwrap_or_default().into();
-        let previous = self.section.replace(table.section.index);
-        if previous.is_none() {
-            heading::paint_title(pages)?;
-        }
-        let mut rows = sample.iter().flat_map(|batch| batch.iter());
-        rows.by_ref().take(table::OPENING_ROWS).try_for_each(|row| flow.add(row, pages))?;
-        let start = flow.opening_height();
-        heading::introduce(pages, table, previous != Some(table.section.index), previous.is_none(), start)?;
-        flow.fill_pages(pages)?;
-        rows.try_for_each(|row| flow.push(row, pages))?;
-        Ok(Box::new(flow))
-    }
-
-    fn joins_opening(&self, table: &Table, sample: &Sample) -> bool {
-        let batches = self.opening.iter().flat_map(|(_, sample)| sample).chain(sample);
-        let rows = batches.map(|batch| batch.len()).sum::<usize>() + 3 * self.opening.len();
-        self.section.is_none() && table.chart.is_none() && rows <= SHORT_OPENING
-    }
-
-    fn paint_opening(&mut self) -> Result<()> {
-        let opening = std::mem::take(&mut self.opening);
-        if opening.iter().any(|(table, sample)| table::needs_landscape(table, sample, true, &mut self.pages)) {
-            self.pages.turn(true)?;
-        }
-        opening.iter().try_for_each(|(table, sample)| self.start(table, sample, true)?.finish(&mut self.pages))
+        self.body.as_mut().ok_or_else(not_begun)
     }
 }
 
+fn not_begun() -> Fault {
+    Fault::failure("the PDF's first page could not be set up")
+}
+
 impl Sink for Pdf {
-    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
-        self.stage = Stage::Sampling(table.clone(), Vec::new());
+    fn begin_part(&mut self, part: &Arc<Part>) -> Result<()> {
+        match self.file.take() {
+            Some(file) => self.body = Some(Body::new(Pages::new(&self.document, part, file)?)),
+            None => self.body()?.next_part(part)?,
+        }
         Ok(())
     }
 
+    fn block(&mut self, block: &Arc<Block>) -> Result<()> {
+        self.body()?.add(vec![vec![Item::Block(block.clone())]])
+    }
+
+    fn side_by_side(&mut self, sections: &Arc<[HeldSection]>) -> Result<()> {
+        let body = self.body()?;
+        let level = sections.iter().map(|section| items(&section.events, &mut body.pages)).collect();
+        body.add(level)
+    }
+
+    fn begin_table(&mut self, table: &Arc<Table>) -> Result<()> {
+        self.stage = Stage::Sampling(table.clone(), Vec::new());
+        self.body().map(drop)
+    }
+
     fn rows(&mut self, rows: &Arc<CellRows>) -> Result<()> {
-        match &mut self.stage {
-            Stage::Between => Err(Fault::failure("rows came before their table")),
-            Stage::Flowing(flow) => rows.iter().try_for_each(|row| flow.push(row, &mut self.pages)),
-            Stage::Sampling(table, sample) => {
+        match (&mut self.stage, &mut self.body) {
+            (Stage::Streaming(writer), Some(body)) => rows.iter().try_for_each(|row| writer.push(row, &mut body.pages)),
+            (Stage::Sampling(table, sample), Some(body)) => {
                 sample.push(rows.clone());
                 let total = |measure: fn(&CellRows) -> usize| sample.iter().map(|batch| measure(batch)).sum::<usize>();
                 if total(CellRows::len) >= SAMPLE_ROWS || total(CellRows::size) >= SAMPLE_BYTES {
-                    let (table, sample) = (table.clone(), std::mem::take(sample));
-                    self.stage = Stage::Flowing(self.start(&table, &sample, false)?);
+                    let measured = MeasuredTable::new(table, std::mem::take(sample), false, &mut body.pages);
+                    self.stage = Stage::Streaming(Box::new(body.begin_long_table(&measured)?));
                 }
                 Ok(())
             }
+            _ => Err(Fault::failure("rows came before their table")),
         }
     }
 
     fn end_table(&mut self) -> Result<()> {
-        match std::mem::replace(&mut self.stage, Stage::Between) {
+        let stage = std::mem::replace(&mut self.stage, Stage::Between);
+        let body = self.body()?;
+        match stage {
             Stage::Between => Ok(()),
-            Stage::Sampling(table, sample) if self.joins_opening(&table, &sample) => {
-                self.opening.push((table, sample));
-                Ok(())
+            Stage::Sampling(table, sample) => {
+                let measured = MeasuredTable::new(&table, sample, true, &mut body.pages);
+                body.add(vec![vec![Item::Table(measured)]])
             }
-            Stage::Sampling(table, sample) => self.start(&table, &sample, true)?.finish(&mut self.pages),
-            Stage::Flowing(flow) => flow.finish(&mut self.pages),
+            Stage::Streaming(writer) => writer.finish(&mut body.pages),
         }
     }
 }
 
+/// The blocks and tables of a section that is held whole.
+fn items(events: &[Event], pages: &mut Pages) -> Vec<Item> {
+    let (mut items, mut open, mut sample) = (Vec::new(), None, Vec::new());
+    for event in events {
+        match event {
+            Event::Block(block) => items.push(Item::Block(block.clone())),
+            Event::BeginTable(table) => open = Some(table),
+            Event::Rows(rows) => sample.push(rows.clone()),
+            Event::EndTable => {
+                let measure = |table| MeasuredTable::new(table, std::mem::take(&mut sample), true, pages);
+                items.extend(open.take().map(measure).map(Item::Table));
+            }
+            Event::BeginPart(_) | Event::SideBySide(_) => {}
+        }
+    }
+    items
+}
+
 impl Renderer for Pdf {
     fn finish(mut self: Box<Self>) -> Result<Vec<RenderedFile>> {
-        self.paint_opening()?;
-        if self.section.is_none() {
-            self.pages.turn(self.pages.document.paper.orientation() == Orientation::Landscape)?;
-            heading::paint_title(&mut self.pages)?;
-        }
-        Ok(vec![RenderedFile { path: self.pages.finish()?, part: None }])
+        self.body()?;
+        Ok(vec![RenderedFile { path: self.body.ok_or_else(not_begun)?.finish()?, part: None }])
     }
 }

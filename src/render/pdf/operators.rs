@@ -1,6 +1,11 @@
-//! The syntax of a content stream. It is written by hand because its numbers are most of the work on a page.
+//! The syntax of content streams and tags. It is written by hand because its numbers are most of the work on a page.
+
+use pdf_writer::Ref;
 
 use crate::project::Color;
+
+/// Of a title or a description. Twice as many stay within the 32,767 bytes that PDF/A allows a string.
+pub const MOST_TEXT_BYTES: usize = 16_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Operators(pub Vec<u8>);
@@ -48,6 +53,19 @@ impl Operators {
 
     pub fn font(&mut self, face: usize, size: f32) -> &mut Self {
         self.raw("/F").integer(face as i32).number(size).raw("Tf ")
+    }
+
+    #[inline]
+    pub fn reference(&mut self, id: Ref) -> &mut Self {
+        self.integer(id.get()).raw("0 R ")
+    }
+
+    /// A string that readers show to people.
+    pub fn text(&mut self, text: &str) -> &mut Self {
+        self.raw("(");
+        let text = &text[..text.floor_char_boundary(MOST_TEXT_BYTES)];
+        [0xfeff].into_iter().chain(text.encode_utf16()).for_each(|unit| self.code(unit));
+        self.raw(")")
     }
 
     /// A glyph's code, inside a literal string.

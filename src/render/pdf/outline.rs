@@ -1,8 +1,9 @@
-//! Bookmarks for sections, their tables and their top groups.
+//! Bookmarks for parts, sections, their tables and their top groups.
 
 use pdf_writer::{Name, Ref, Str};
 
 use super::file::PdfFile;
+use super::links::Position;
 use crate::fault::Result;
 
 /// Bookmarks are held until the end, and nobody browses more than this many groups.
@@ -11,6 +12,7 @@ const TITLE_BYTES: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Depth {
+    Part,
     Section,
     Caption,
     Group,
@@ -19,9 +21,7 @@ pub enum Depth {
 struct Bookmark {
     depth: Depth,
     title: String,
-    page: Ref,
-    /// From the foot of the page.
-    y: f32,
+    position: Position,
 }
 
 #[derive(Default)]
@@ -35,11 +35,11 @@ impl Outline {
         self.groups < MOST_GROUPS
     }
 
-    pub fn add(&mut self, depth: Depth, title: &str, page: Ref, y: f32) {
+    pub fn add(&mut self, depth: Depth, title: &str, position: Position) {
         if depth != Depth::Group || self.takes_groups() {
             self.groups += usize::from(depth == Depth::Group);
             let title = title[..title.floor_char_boundary(TITLE_BYTES)].replace(char::is_control, " ");
-            self.bookmarks.push(Bookmark { depth, title, page, y });
+            self.bookmarks.push(Bookmark { depth, title, position });
         }
     }
 
@@ -76,7 +76,7 @@ fn write_siblings(mut bookmarks: &[Bookmark], parent: Ref, file: &mut PdfFile) -
             if let (Some(first), Some(last)) = (children.first(), children.last()) {
                 item.first(*first).last(*last).count(-(children.len() as i32));
             }
-            item.dest().page(bookmark.page).xyz(0.0, bookmark.y, None);
+            item.dest().page(bookmark.position.page).xyz(0.0, bookmark.position.y, None);
         })?;
     }
     Ok(ids)
@@ -88,9 +88,9 @@ mod tests {
 
     #[test]
     fn groups_are_bounded_but_sections_are_not_lost() {
-        let mut outline = Outline::default();
-        (0..MOST_GROUPS * 2).for_each(|_| outline.add(Depth::Group, "g", Ref::new(1), 0.0));
-        outline.add(Depth::Section, "Last", Ref::new(1), 0.0);
+        let (mut outline, position) = (Outline::default(), Position { page: Ref::new(1), y: 0.0 });
+        (0..MOST_GROUPS * 2).for_each(|_| outline.add(Depth::Group, "g", position));
+        outline.add(Depth::Section, "Last", position);
         assert_eq!(outline.bookmarks.len(), MOST_GROUPS + 1);
     }
 }

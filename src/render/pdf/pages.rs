@@ -1,27 +1,31 @@
 //! The run of pages: where the next thing goes, and writing each page once it is full.
 //!
-//! A page's header and footer are a second content stream, written last, when the number of pages is known.
+//! A page's header and footer are a second content stream, written at the end of its part, when the number of the
+//! part's pages is known.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use pdf_writer::types::{ActionType, AnnotationType, PageMode};
-use pdf_writer::{Name, Rect, Ref, Str};
-use sha2::{Digest, Sha256};
+use pdf_writer::{Name, Rect, Ref};
 
-use super::canvas::{Area, Canvas};
+use super::area::Area;
+use super::canvas::{Canvas, Layer};
+use super::catalog::{self, Contents, PageTree};
 use super::file::PdfFile;
 use super::image::Images;
+use super::links::{Annotation, Links, Position};
 use super::margins::{PageNumber, PageTemplate};
 use super::outline::{Depth, Outline};
+use super::tags::{Tag, Tags};
 use super::text::Typesetter;
-use crate::document::{Document, Image};
+use super::{embed, standards};
+use crate::document::{Document, Image, Link, Part};
 use crate::fault::Result;
+use crate::value::Locale;
 
-/// Pages under one node of the page tree.
-const BRANCHING: usize = 128;
-
+/// A page of the open part, whose header and footer are still to be written.
 struct WrittenPage {
     id: Ref,
     running_text: Ref,
@@ -45,44 +49,74 @@ pub struct Pages {
     pub canvas: Canvas,
     pub template: PageTemplate,
     pub outline: Outline,
+    /// Present in a tagged file.
+    pub tags: Option<Tags>,
     /// The title of the section at hand.
     pub section: Arc<str>,
+    /// The left and right edge of the column at hand, where sections stand side by side.
+    pub column: Option<Range<f32>>,
+    /// How much of the open page's body is taken.
+    pub used: f32,
     file: PdfFile,
     images: Images,
+    links: Links,
     fonts: Ref,
     landscape: bool,
-    /// How much of the open page's body is taken.
-    used: f32,
     open: OpenPage,
-    written: Vec<WrittenPage>,
-    branches: Vec<Ref>,
+    part_pages: Vec<WrittenPage>,
+    tree: PageTree,
     stream: Vec<u8>,
 }
 
 impl Pages {
-    pub fn new(document: &Arc<Document>, create: impl FnOnce() -> Result<PdfFile>) -> Result<Self> {
+    pub fn new(document: &Arc<Document>, part: &Arc<Part>, mut file: PdfFile) -> Result<Self> {
         let mut typesetter = Typesetter::new(document)?;
-        let template = PageTemplate::new(document, &mut typesetter)?;
-        let mut file = create()?;
-        let mut canvas = Canvas::default();
-        canvas.height = template.size(false).1;
-        Ok(Self {
+        let mut pages = Self {
             document: document.clone(),
+            template: PageTemplate::new(document, part, &mut typesetter)?,
             typesetter,
-            canvas,
-            template,
+            canvas: Canvas::default(),
             outline: Outline::default(),
+            tags: document.pdf.is_tagged().then(|| Tags::new(&mut file)),
             section: "".into(),
+            column: None,
+            used: 0.0,
             fonts: file.reserve(),
             file,
-            images: Images::default(),
+            images: Images::new(document.pdf.is_for_archives()),
+            links: Links::default(),
             landscape: false,
-            used: 0.0,
             open: OpenPage::default(),
-            written: Vec::new(),
-            branches: Vec::new(),
+            part_pages: Vec::new(),
+            tree: PageTree::default(),
             stream: Vec::new(),
-        })
+        };
+        pages.start_part();
+        Ok(pages)
+    }
+
+    pub fn next_part(&mut self, part: &Arc<Part>) -> Result<()> {
+        self.end_part()?;
+        self.template = PageTemplate::new(&self.document, part, &mut self.typesetter)?;
+        self.start_part();
+        Ok(())
+    }
+
+    fn start_part(&mut self) {
+        self.section = "".into();
+        self.prepare_canvas();
+        self.begin_tag(&Tag::Part(self.template.part.scope.words().language().map(str::to_owned)));
+    }
+
+    fn prepare_canvas(&mut self) {
+        let body = self.body();
+        self.canvas.height = self.template.size(self.landscape).1;
+        self.canvas.mirror = self.template.part.scope.words().is_right_to_left().then_some(body.left + body.right);
+        self.canvas.is_tagged = self.tags.is_some();
+    }
+
+    pub fn locale(&self) -> &Locale {
+        self.template.part.scope.locale()
     }
 
     pub fn is_landscape(&self) -> bool {
@@ -93,11 +127,13 @@ impl Pages {
         self.used == 0.0
     }
 
+    /// The page's body, or the column of it that is at hand.
     pub fn body(&self) -> Area {
-        self.template.body(self.landscape)
+        let body = self.template.body(self.landscape);
+        self.column.as_ref().map_or(body, |column| Area { left: column.start, right: column.end, ..body })
     }
 
-    /// What is left of the open page's body.
+    /// What is left of the body on the open page.
     pub fn room(&self) -> Area {
         let body = self.body();
         Area { top: body.top + self.used, ..body }
@@ -123,36 +159,65 @@ impl Pages {
     pub fn turn(&mut self, landscape: bool) -> Result<()> {
         if landscape != self.landscape {
             self.end_page()?;
-            (self.landscape, self.canvas.height) = (landscape, self.template.size(landscape).1);
+            self.landscape = landscape;
+            self.prepare_canvas();
         }
         Ok(())
     }
 
     /// The outer fault is the file's, and the inner one the image's.
-    pub fn embed(&mut self, image: &Image) -> Result<Result<Ref>> {
+    pub fn embed(&mut self, image: &Arc<Image>) -> Result<Result<Ref>> {
         self.images.embed(image, &mut self.file)
     }
 
-    pub fn image(&mut self, id: Ref, area: Area) {
+    pub fn image(&mut self, layer: Layer, id: Ref, area: Area) {
         self.open.images.insert(id);
-        self.canvas.image(id.get(), area);
+        self.canvas.image(layer, id.get(), area);
     }
 
     pub fn bookmark(&mut self, depth: Depth, title: &str, top: f32) {
-        let page = self.open_id();
-        self.outline.add(depth, title, page, self.canvas.height - top);
+        let position = self.position(top);
+        self.outline.add(depth, title, position);
     }
 
-    pub fn link(&mut self, area: Area, address: &str) -> Result<()> {
-        let (id, height) = (self.file.reserve(), self.canvas.height);
-        let address = self.file.string(address.as_bytes())?;
+    /// Links to this section of the part lead to `top` on the open page.
+    pub fn place_section(&mut self, index: usize, top: f32) {
+        let position = self.position(top);
+        self.links.place_section(index, position);
+    }
+
+    fn position(&mut self, top: f32) -> Position {
+        Position { page: self.open_id(), y: self.canvas.height - top }
+    }
+
+    /// Makes `area` a link. In a tagged file it belongs to the innermost open tag.
+    pub fn link(&mut self, area: Area, link: &Link, text: &str) -> Result<()> {
+        let (id, page, area, height) =
+            (self.file.reserve(), self.open_id(), self.canvas.mirrored(area), self.canvas.height);
+        let rect = Rect::new(area.left, height - area.bottom, area.right, height - area.top);
+        let key = self.tags.as_mut().map(|tags| tags.annotate(id, page, &mut self.file)).transpose()?;
         self.open.links.push(id);
-        self.file.object(id, |chunk| {
-            let mut link = chunk.annotation(id);
-            link.subtype(AnnotationType::Link).border(0.0, 0.0, 0.0, None);
-            link.rect(Rect::new(area.left, height - area.bottom, area.right, height - area.top));
-            link.action().action_type(ActionType::Uri).uri(Str(&address));
-        })
+        self.links.write(&Annotation { id, link, rect, tag: key.map(|key| (key, text)) }, &mut self.file)
+    }
+
+    /// Does nothing in a file without tags, like the next two.
+    #[inline]
+    pub fn begin_tag(&mut self, tag: &Tag) {
+        if let Some(tags) = &mut self.tags {
+            tags.begin(tag, &mut self.file);
+        }
+    }
+
+    #[inline]
+    pub fn end_tag(&mut self) -> Result<()> {
+        self.tags.as_mut().map_or(Ok(()), |tags| tags.end(&mut self.file))
+    }
+
+    /// Numbers further content of the innermost open tag.
+    #[inline]
+    pub fn mark(&mut self) -> Option<(&'static str, i32)> {
+        let tags = self.tags.as_mut()?;
+        tags.mark(*self.open.id.get_or_insert_with(|| self.file.reserve()))
     }
 
     fn open_id(&mut self) -> Ref {
@@ -165,19 +230,19 @@ impl Pages {
             return Ok(());
         }
         let (id, content, running_text) = (self.open_id(), self.file.reserve(), self.file.reserve());
-        if self.written.len().is_multiple_of(BRANCHING) {
-            self.branches.push(self.file.reserve());
-        }
         self.canvas.take(&mut self.stream);
         self.file.stream(content, &self.stream, |_| {})?;
         let OpenPage { section, images, links, .. } = std::mem::take(&mut self.open);
-        let (parent, (width, height)) =
-            (self.branches[self.written.len() / BRANCHING], self.template.size(self.landscape));
+        let (parent, (width, height)) = (self.tree.add(id, &mut self.file), self.template.size(self.landscape));
+        let key = self.tags.as_mut().map(|tags| tags.end_page(&mut self.file)).transpose()?;
         self.file.object(id, |chunk| {
             let mut page = chunk.page(id);
             page.parent(parent).media_box(Rect::new(0.0, 0.0, width, height)).contents_array([content, running_text]);
             if !links.is_empty() {
                 page.annotations(links);
+            }
+            if let Some(key) = key {
+                page.struct_parents(key).pair(Name(b"Tabs"), Name(b"S"));
             }
             let mut resources = page.resources();
             resources.pair(Name(b"Font"), self.fonts);
@@ -186,85 +251,34 @@ impl Pages {
                 named.pair(Name(format!("I{}", image.get()).as_bytes()), image);
             }
         })?;
-        self.written.push(WrittenPage {
-            id,
-            running_text,
-            landscape: self.landscape,
-            section: section.unwrap_or_default(),
-        });
+        let section = section.unwrap_or_default();
+        self.part_pages.push(WrittenPage { id, running_text, landscape: self.landscape, section });
         self.used = 0.0;
-        Ok(())
+        standards::check_size(&self.document, &self.file)
     }
 
-    pub fn finish(mut self) -> Result<PathBuf> {
-        if self.written.is_empty() {
-            // A file has at least one page.
+    fn end_part(&mut self) -> Result<()> {
+        if self.part_pages.is_empty() || self.open.id.is_some() {
+            // A part has at least one page, and a page that something refers to must exist.
             self.advance(1.0);
         }
         self.end_page()?;
-        for (index, page) in self.written.iter().enumerate() {
-            let number = PageNumber { page: index + 1, pages: self.written.len(), section: &page.section };
+        let pages = std::mem::take(&mut self.part_pages);
+        for (index, page) in pages.iter().enumerate() {
+            let number = PageNumber { page: index + 1, pages: pages.len(), section: &page.section };
             self.template.paint(number, page.landscape, &mut self.typesetter, &mut self.canvas)?;
             self.canvas.take(&mut self.stream);
             self.file.stream(page.running_text, &self.stream, |_| {})?;
         }
-        super::embed::fonts(&self.typesetter.fonts, &mut self.file, self.fonts)?;
-        let (catalog, info) = (self.write_catalog()?, self.write_info()?);
-        let Document { name, title, subtitle, as_of, .. } = &*self.document;
-        // The identifier is never encrypted, so it must not let anyone test a guess at the parameters.
-        let said = if self.file.is_encrypted() { String::new() } else { format!("{title}\n{subtitle}") };
-        self.file.finish(catalog, info, &Sha256::digest(format!("{name}\n{as_of}\n{said}"))[..16])
+        let start = Position { page: pages[0].id, y: self.template.size(pages[0].landscape).1 };
+        std::mem::take(&mut self.links).finish(start, &mut self.file)?;
+        self.end_tag()
     }
 
-    fn write_page_tree(&mut self) -> Result<Ref> {
-        let root = self.file.reserve();
-        for (branch, pages) in self.branches.iter().zip(self.written.chunks(BRANCHING)) {
-            self.file.object(*branch, |chunk| {
-                chunk.pages(*branch).parent(root).count(pages.len() as i32).kids(pages.iter().map(|page| page.id));
-            })?;
-        }
-        self.file.object(root, |chunk| {
-            chunk.pages(root).count(self.written.len() as i32).kids(self.branches.iter().copied());
-        })?;
-        Ok(root)
-    }
-
-    fn write_catalog(&mut self) -> Result<Ref> {
-        let (tree, outline, id) = (self.write_page_tree()?, self.outline.write(&mut self.file)?, self.file.reserve());
-        let (language, is_encrypted) = (self.file.text(self.document.locale.tag())?, self.file.is_encrypted());
-        let shows_bookmarks = self.written.len() > 2;
-        self.file.object(id, |chunk| {
-            let mut catalog = chunk.indirect(id).start::<pdf_writer::writers::Catalog>();
-            catalog.pages(tree).pair(Name(b"Lang"), Str(&language));
-            catalog.viewer_preferences().display_doc_title(true);
-            if let Some(outline) = outline {
-                catalog.outlines(outline).page_mode(if shows_bookmarks {
-                    PageMode::UseOutlines
-                } else {
-                    PageMode::UseNone
-                });
-            }
-            if is_encrypted {
-                let mut extensions = catalog.insert(Name(b"Extensions")).dict();
-                let mut adobe = extensions.insert(Name(b"ADBE")).dict();
-                adobe.pair(Name(b"BaseVersion"), Name(b"1.7")).pair(Name(b"ExtensionLevel"), 8);
-            }
-        })?;
-        Ok(id)
-    }
-
-    fn write_info(&mut self) -> Result<Ref> {
-        let id = self.file.reserve();
-        let created = self.document.as_of.timestamp().strftime("D:%Y%m%d%H%M%SZ").to_string();
-        let entries = [
-            (Name(b"Title"), self.file.text(&self.document.title)?),
-            (Name(b"Subject"), self.file.text(&self.document.subtitle)?),
-            (Name(b"Producer"), self.file.text("reportd")?),
-            (Name(b"CreationDate"), self.file.string(created.as_bytes())?.into_owned()),
-        ];
-        self.file.object(id, |chunk| {
-            chunk.indirect(id).dict().pairs(entries.iter().map(|(key, text)| (*key, Str(text))));
-        })?;
-        Ok(id)
+    pub fn finish(mut self) -> Result<PathBuf> {
+        self.end_part()?;
+        embed::fonts(&self.typesetter.fonts, &mut self.file, self.fonts)?;
+        let contents = Contents { pages: self.tree, outline: self.outline, tags: self.tags };
+        catalog::finish(&self.document, contents, self.file)
     }
 }

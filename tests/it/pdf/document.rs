@@ -30,8 +30,9 @@ fn paper_keys_shape_the_page() {
 #[test]
 #[ignore = "needs poppler and qpdf"]
 fn the_theme_sets_colour_and_density() {
-    let themed =
-        |density| Pdf::of(&format!("[theme]\naccent = '#aa0044'\ndensity = '{density}'"), &series(250, "i"), "");
+    let themed = |density| {
+        Pdf::of(&format!("[theme]\naccent = '#aa0044'\ndensity = '{density}'"), &series(250, "i"), "width = 'full'")
+    };
     let [compact, normal, comfortable] = ["compact", "normal", "comfortable"].map(themed);
     assert!(compact.pages.len() < normal.pages.len() && normal.pages.len() < comfortable.pages.len());
     assert!(normal.pixels([0xaa, 0, 0x44]) > 5000);

@@ -1,5 +1,6 @@
 //! PDF files, read back with poppler and qpdf.
 
+mod blocks;
 mod document;
 mod drawings;
 mod pages;
@@ -22,7 +23,7 @@ struct Word {
     bottom: f32,
 }
 
-/// The preview of a report with one section.
+/// The preview of a report.
 struct Pdf {
     project: Project,
     run: Value,
@@ -34,6 +35,13 @@ impl Pdf {
     fn of(head: &str, sql: &str, rest: &str) -> Self {
         let project = Project::new();
         project.report_with(head, sql, rest);
+        Self::preview(project)
+    }
+
+    #[track_caller]
+    fn of_file(report: &str) -> Self {
+        let project = Project::new();
+        project.write("reports/r.toml", report);
         Self::preview(project)
     }
 

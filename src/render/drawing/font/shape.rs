@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use harfrust::{Buffer, Direction, Tag};
-use unicode_bidi::{Level, ParagraphBidiInfo};
+use unicode_bidi::{BidiClass, Level, ParagraphBidiInfo};
 use unicode_script::{Script, UnicodeScript};
 
 use super::{FaceId, Fonts, Variant, marks};
@@ -43,6 +43,7 @@ pub struct Shaped {
     pub right_to_left: bool,
     /// Has a script that stacks marks above and below its letters.
     pub is_tall: bool,
+    prefers_right_to_left: bool,
     buffer: Buffer,
 }
 
@@ -57,18 +58,33 @@ struct ShapingRun {
 }
 
 impl Shaped {
-    pub fn shape(&mut self, paragraph: &str, variant: Variant, fonts: &mut Fonts, clusters: &mut Vec<Cluster>) {
+    /// For a document that runs from right to left, where one such letter turns its whole paragraph.
+    pub fn new(prefers_right_to_left: bool) -> Self {
+        Self { prefers_right_to_left, ..Self::default() }
+    }
+
+    /// `variant_at` gives the variant at a byte.
+    pub fn shape(
+        &mut self,
+        paragraph: &str,
+        variant_at: impl Fn(usize) -> Variant,
+        fonts: &mut Fonts,
+        clusters: &mut Vec<Cluster>,
+    ) {
         clusters.clear();
         self.clusters.clear();
         self.glyphs.clear();
-        let bidi = ParagraphBidiInfo::new(paragraph, None);
+        let is_turned = self.prefers_right_to_left && paragraph.chars().any(is_right_to_left);
+        let bidi = ParagraphBidiInfo::new(paragraph, is_turned.then(Level::rtl));
         (self.right_to_left, self.is_tall) = (bidi.paragraph_level.is_rtl(), false);
         let mut open: Option<ShapingRun> = None;
         for (start, character) in paragraph.char_indices() {
             let (end, level) = (start + character.len_utf8(), bidi.levels[start]);
             let script =
                 Some(character.script()).filter(|script| !matches!(script, Script::Common | Script::Inherited));
-            let face = choose_face(character, open.as_ref().and_then(|run| run.face), variant, fonts);
+            let variant = variant_at(start);
+            let previous = open.as_ref().filter(|run| variant_at(run.bytes.end - 1) == variant);
+            let face = choose_face(character, previous.and_then(|run| run.face), variant, fonts);
             match &mut open {
                 Some(run)
                     if (run.face, run.level) == (face, level) && run.script.zip(script).is_none_or(|(a, b)| a == b) =>
@@ -148,6 +164,10 @@ impl Shaped {
             self.glyphs.push(Glyph { id: blank, x: 0, y: 0, advance: marks::WIDTH });
         }
     }
+}
+
+fn is_right_to_left(character: char) -> bool {
+    matches!(unicode_bidi::bidi_class(character), BidiClass::R | BidiClass::AL)
 }
 
 fn is_drawn_blank(character: char) -> bool {

@@ -39,6 +39,8 @@ pub fn add(setter: &mut CellSetter, row: Row<'_>, rows: &mut PendingRows, pages:
         let (cell, room) = (&cells[first], room(first, stride, &setter.layout));
         let mut cell_box = setter.empty_box(cell, 0, rows);
         cell_box.right = cell_box.left + room + 2.0 * PADDING;
+        let last = &cells[(first + stride).min(cells.len()) - 1];
+        cell_box.cols.end = last.col + last.cols;
         cell_box.background = Background::Header { divided: true };
         let size = (row_size.min(room / ems[first]) * 10.0).floor() / 10.0;
         if size >= SMALLEST_TYPE * 0.8 {
@@ -68,7 +70,7 @@ pub fn guides(table: &Table, layout: &ColumnLayout) -> Vec<f32> {
     let is_roomy = |starts: &Vec<f32>| {
         starts.first().is_some_and(|first| (layout.edge(0, u32::MAX) - first) / starts.len() as f32 >= NARROWEST_STEP)
     };
-    if table.header.is_empty() {
+    if table.header.is_empty() && table.columns.iter().any(|track| matches!(track.width, Width::Unit(_))) {
         return Some((0..=table.columns.len() as u32).map(|col| layout.edge(0, col)).collect())
             .filter(is_roomy)
             .unwrap_or_default();

@@ -1,26 +1,26 @@
-//! The layout of a table: the page's orientation, the size of type, and where each column stands.
+//! The layout of a table: the size of type, and where each column stands.
 //!
-//! A wide table turns the page, then shrinks its type, and only then continues in further bands.
+//! A wide table shrinks its type, and only then continues in further bands. A narrow one does not stretch.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::measure::ContentWidth;
+use super::measure::{ContentWidth, MeasuredTable, PADDING, type_and_padding};
 use super::row_names;
-use crate::document::{CellRows, Table, Width};
-use crate::project::{Density, Orientation};
-use crate::render::pdf::canvas::Area;
+use crate::document::{Table, Track, Width};
+use crate::project::Align;
+use crate::render::pdf::area::Area;
 use crate::render::pdf::pages::Pages;
-use crate::render::pdf::text::LEADING;
 
 const SMALLEST_TYPE: f32 = 6.5;
 /// Of a table that needs several bands anyway.
 const BANDED_TYPE: f32 = 7.5;
-/// Type shrinks to this share before the page turns.
-const SHRINK_BEFORE_TURNING: f32 = 0.9;
-/// At each side of a cell, in ems. It grows where there is room.
-const PADDING: f32 = 0.5;
 const WIDEST_PADDING: f32 = 0.9;
+/// What a narrow table takes beyond its content: this many ems for each column, and a share for unseen rows.
+const AIR: f32 = 1.2;
+const UNSEEN_ROWS: f32 = 0.3;
+/// A table that takes this share of the width would look misplaced unless it took all.
+const NEARLY_FULL: f32 = 0.72;
+const NARROWEST: f32 = 0.36;
 /// The most of the width that labels take from an axis, or from each band.
 const LABEL_SHARE: f32 = 0.4;
 /// The width of row numbers, in ems.
@@ -34,7 +34,6 @@ pub struct Band {
 }
 
 pub struct ColumnLayout {
-    pub landscape: bool,
     pub size: f32,
     /// At the sides of a cell, and above and below it.
     pub padding: (f32, f32),
@@ -46,34 +45,28 @@ pub struct ColumnLayout {
 }
 
 impl ColumnLayout {
-    pub fn new(table: &Table, needs: &[ContentWidth], sample: &[Arc<CellRows>], is_whole: bool, pages: &Pages) -> Self {
-        let row_count = is_whole.then(|| table.header.len() + sample.iter().map(|batch| batch.len()).sum::<usize>());
-        let ((size, upright), columns) = (type_and_padding(pages), Columns { table, needs });
-        let height = row_count.map(|rows| (rows + 4) as f32 * size * (LEADING + 2.0 * upright));
-        let fits_here = table.chart.is_none() && height.is_some_and(|height| height < pages.room().height());
-        let landscape = needs_landscape(table, needs, pages) || (pages.is_landscape() && fits_here);
-        let body = pages.template.body(landscape);
-        let mut layout =
-            Self { landscape, size, padding: (0.0, 0.0), bands: Vec::new(), repeated: 0, numbers_width: 0.0 };
-        if (0..needs.len()).any(|col| columns.is_unit(col)) {
+    pub fn new(measured: &MeasuredTable, pages: &Pages) -> Self {
+        let (table, body, (size, upright)) = (&*measured.table, pages.body(), type_and_padding(pages));
+        let columns = Columns { table, needs: &measured.widths };
+        let mut layout = Self { size, padding: (0.0, 0.0), bands: Vec::new(), repeated: 0, numbers_width: 0.0 };
+        if (0..table.columns.len()).any(|col| columns.is_unit(col)) {
             layout.fit_axis(&columns, body);
-        } else if columns.total(|need| need.least.max(need.comfortable * 0.7)) * SMALLEST_TYPE <= body.width() {
-            layout.fit_page(&columns, body);
+        } else if measured.total(|need| need.least.max(need.comfortable * 0.7)) * SMALLEST_TYPE <= body.width() {
+            let fitting = body.width() / measured.total(|need| need.comfortable);
+            layout.size = ((fitting * 4.0).floor() / 4.0).clamp(SMALLEST_TYPE, size);
+            layout.fit_page(&columns, measured.total(|need| need.natural), place(measured, layout.size, pages));
         } else {
-            layout.fit_bands(&columns, row_names::naming_columns(table, sample), body);
+            layout.fit_bands(&columns, row_names::naming_columns(table, &measured.sample), body);
         }
         layout.padding.1 = upright * layout.size;
         layout
     }
 
-    fn fit_page(&mut self, columns: &Columns, body: Area) {
-        let fitting = body.width() / columns.total(|need| need.comfortable);
-        self.size = ((fitting * 4.0).floor() / 4.0).clamp(SMALLEST_TYPE, self.size);
-        let (all, room) = (0..columns.needs.len(), body.width() / self.size);
-        let spare = (room - columns.total(|need| need.natural)).max(0.0);
-        let padding = (PADDING + spare / (4.0 * all.len().max(1) as f32)).min(WIDEST_PADDING);
+    fn fit_page(&mut self, columns: &Columns, natural: f32, area: Area) {
+        let (all, room) = (0..columns.needs.len(), area.width() / self.size);
+        let padding = (PADDING + (room - natural).max(0.0) / (4.0 * all.len().max(1) as f32)).min(WIDEST_PADDING);
         self.padding.0 = padding * self.size;
-        self.add_band(all.clone(), columns.share(&all.collect::<Vec<_>>(), room, padding), body);
+        self.add_band(all.clone(), columns.share(&all.collect::<Vec<_>>(), room, padding), area);
     }
 
     fn fit_axis(&mut self, columns: &Columns, body: Area) {
@@ -124,11 +117,24 @@ impl ColumnLayout {
         self.bands.push(Band { own, edges });
     }
 
+    /// How many of a band's columns lie before this one of the table's.
+    #[inline]
+    pub fn position(&self, band: usize, col: u32) -> u32 {
+        let (own, col) = (&self.bands[band].own, col as usize);
+        (if col <= self.repeated { col } else { self.repeated + col.clamp(own.start, own.end) - own.start }) as u32
+    }
+
     /// Where a column starts in a band. One that the band lacks has no width.
     #[inline]
     pub fn edge(&self, band: usize, col: u32) -> f32 {
-        let (Band { own, edges }, col) = (&self.bands[band], col as usize);
-        edges[if col <= self.repeated { col } else { self.repeated + col.clamp(own.start, own.end) - own.start }]
+        self.bands[band].edges[self.position(band, col) as usize]
+    }
+
+    /// Where a position lies that counts columns, of a table with an axis, which has one band.
+    pub fn x_of(&self, position: f32) -> f32 {
+        let col = position as u32;
+        let (left, right) = (self.edge(0, col), self.edge(0, col.saturating_add(1)));
+        left + (right - left) * position.fract()
     }
 
     /// The bands that show some of these columns.
@@ -142,23 +148,21 @@ impl ColumnLayout {
     }
 }
 
-/// The size of type, and the padding above and below it in ems.
-fn type_and_padding(pages: &Pages) -> (f32, f32) {
-    match pages.document.theme.density() {
-        Density::Compact => (7.5, 0.22),
-        Density::Normal => (8.5, 0.36),
-        Density::Comfortable => (9.5, 0.55),
+/// The part of the body that a table of one band takes.
+fn place(measured: &MeasuredTable, size: f32, pages: &Pages) -> Area {
+    let (table, body) = (&measured.table, pages.body());
+    let air = |track: &Track| if track.width == Width::Fit { AIR } else { 0.0 };
+    let content = measured.total(|need| need.natural + 2.0 * (WIDEST_PADDING - PADDING));
+    let unseen = if measured.is_whole { 0.0 } else { content * UNSEEN_ROWS };
+    let width = (content + unseen + table.columns.iter().map(air).sum::<f32>()) * size;
+    // Beside another section, its column has made it narrow already.
+    let fills_column = pages.column.is_some() && table.align.is_none();
+    if table.fills_width || fills_column || width >= body.width() * NEARLY_FULL {
+        return body;
     }
-}
-
-pub fn needs_landscape(table: &Table, needs: &[ContentWidth], pages: &Pages) -> bool {
-    let width = Columns { table, needs }.total(|need| need.comfortable) * type_and_padding(pages).0;
-    match pages.document.paper.orientation() {
-        // The parts of a split table differ in width, and would turn the page to and fro.
-        Orientation::Auto if table.caption.is_some() => true,
-        Orientation::Auto => width * SHRINK_BEFORE_TURNING > pages.template.body(false).width(),
-        fixed => fixed == Orientation::Landscape,
-    }
+    let has_fixed_width = table.columns.iter().all(|track| track.width != Width::Fit);
+    let width = if has_fixed_width { width } else { width.max(body.width() * NARROWEST) };
+    body.aligned(width, table.align.map_or(Align::Left, |align| pages.canvas.mirrored_align(align)))
 }
 
 /// How many of the first `widths` fit in `room`.
@@ -180,11 +184,6 @@ impl Columns<'_> {
         matches!(self.table.columns[col].width, Width::Unit(_))
     }
 
-    /// The table's width in ems, with padding.
-    fn total(&self, width: impl Fn(&ContentWidth) -> f32) -> f32 {
-        self.needs.iter().map(|need| width(need) + 2.0 * PADDING).sum()
-    }
-
     /// Shares `room` ems: every column gets its least width before any gets its comfortable one, and so on.
     fn share(&self, cols: &[usize], room: f32, padding: f32) -> Vec<f32> {
         let stretches = |col: usize| self.table.columns[col].width == Width::Fit;
@@ -194,7 +193,8 @@ impl Columns<'_> {
             // Short texts stop wrapping before long ones take the rest.
             &|_, need| need.natural.min(need.comfortable * 1.6),
             &|_, need| need.natural,
-            &|col, need| need.natural + if stretches(col) { (need.natural + 4.0) * room } else { 0.0 },
+            // The widest columns, which hold the words, take most of what is left.
+            &|col, need| need.natural + if stretches(col) { (need.natural + 1.0).powi(2) * room } else { 0.0 },
         ];
         let mut widths = vec![0.0; cols.len()];
         for step in steps {

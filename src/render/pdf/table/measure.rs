@@ -1,12 +1,14 @@
-//! How wide each column would like to be, judged from the first rows.
+//! How wide each column would like to be, judged from the first rows, and so which way the page must be turned.
 
 use std::sync::Arc;
 
-use crate::document::{Cell, CellRows, Role, Table, Width};
+use crate::document::{Cell, CellRows, Role, Row, Table, Width};
+use crate::project::{Density, Orientation};
 use crate::render::Look;
 use crate::render::drawing::font::Variant;
 use crate::render::pdf::image;
 use crate::render::pdf::pages::Pages;
+use crate::render::pdf::text::LEADING;
 use crate::value::Value;
 
 /// The width of a digit, in ems.
@@ -21,6 +23,15 @@ const MEASURED_BYTES: usize = 400;
 const HEADROOM: f32 = 4.0 * CHARACTER;
 /// The bounds of a picture in a cell, in ems.
 pub const PICTURE: (f32, f32) = (20.0, 8.0);
+
+/// At each side of a cell, in ems. It grows where there is room.
+pub const PADDING: f32 = 0.5;
+/// One step of a cell's indent, in ems.
+pub const INDENT: f32 = 1.2;
+/// The least width of a column with data bars, in ems.
+const DATA_BAR: f32 = 11.0;
+/// Type shrinks to this share before the page turns.
+const SLIGHTLY_SMALLER: f32 = 0.9;
 
 /// Widths in ems, without padding.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,7 +60,67 @@ pub fn is_unbreakable(value: Value<'_>) -> bool {
     !matches!(value, Value::Text(_) | Value::Bytes(_))
 }
 
-pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &mut Pages) -> Vec<ContentWidth> {
+pub struct MeasuredTable {
+    pub table: Arc<Table>,
+    /// Its first rows.
+    pub sample: Vec<Arc<CellRows>>,
+    /// No rows follow the sample.
+    pub is_whole: bool,
+    pub widths: Vec<ContentWidth>,
+}
+
+impl MeasuredTable {
+    pub fn new(table: &Arc<Table>, sample: Vec<Arc<CellRows>>, is_whole: bool, pages: &mut Pages) -> Self {
+        Self { widths: columns(table, &sample, is_whole, pages), table: table.clone(), sample, is_whole }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.sample.iter().flat_map(|batch| batch.iter())
+    }
+
+    pub fn row_count(&self) -> Option<usize> {
+        self.is_whole.then(|| self.sample.iter().map(|batch| batch.len()).sum())
+    }
+
+    /// The table's width in ems, with padding.
+    pub(super) fn total(&self, width: impl Fn(&ContentWidth) -> f32) -> f32 {
+        self.widths.iter().map(|column| width(column) + 2.0 * PADDING).sum()
+    }
+
+    /// The width in points below which it would need small type.
+    pub fn least_width(&self, pages: &Pages) -> f32 {
+        self.total(|column| column.comfortable) * type_and_padding(pages).0 * SLIGHTLY_SMALLER
+    }
+
+    pub fn needs_landscape(&self, pages: &Pages) -> bool {
+        match pages.document.paper.orientation() {
+            // The parts of a split table differ in width, and would turn the page to and fro.
+            Orientation::Auto if self.table.caption.is_some() => true,
+            Orientation::Auto => self.least_width(pages) > pages.template.body(false).width(),
+            fixed => fixed == Orientation::Landscape,
+        }
+    }
+
+    /// A short table stays on a landscape page that has room for it.
+    pub fn takes_landscape(&self, pages: &Pages) -> bool {
+        let (size, padding) = type_and_padding(pages);
+        let height = |rows: usize| (self.table.header.len() + rows + 4) as f32 * size * (LEADING + 2.0 * padding);
+        let fits_here =
+            self.table.chart.is_none() && self.row_count().is_some_and(|rows| height(rows) < pages.room().height());
+        self.needs_landscape(pages) || (pages.is_landscape() && fits_here)
+    }
+}
+
+/// The size of type, and the padding above and below it in ems.
+pub fn type_and_padding(pages: &Pages) -> (f32, f32) {
+    match pages.document.theme.density() {
+        Density::Compact => (7.5, 0.22),
+        Density::Normal => (8.5, 0.36),
+        Density::Comfortable => (9.5, 0.55),
+    }
+}
+
+fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &mut Pages) -> Vec<ContentWidth> {
     let looks: Vec<Look> = table.styles.iter().map(|style| Look::new(style, &pages.document.theme)).collect();
     let mut measurer = Measurer { table, looks, headroom: if is_whole { 0.0 } else { HEADROOM }, text: String::new() };
     let start = |width: Width| match width {
@@ -69,6 +140,11 @@ pub fn columns(table: &Table, sample: &[Arc<CellRows>], is_whole: bool, pages: &
             if let Some(need) = fits.then(|| measurer.need(&cell, pages)).flatten() {
                 widen(&mut needs[columns], need);
             }
+        }
+    }
+    for (need, track) in needs.iter_mut().zip(&table.columns) {
+        if track.data_bar.is_some() && track.width == Width::Fit {
+            need.natural = need.natural.max(DATA_BAR);
         }
     }
     needs
@@ -101,12 +177,12 @@ impl Measurer<'_> {
             return Some(ContentWidth { least: (width / 9.0).min(6.0), ..ContentWidth::exactly(width / 9.0) });
         }
         self.text.clear();
-        style.format.write(cell.value, &pages.document.locale, &mut self.text);
+        style.format.write(cell.value, pages.locale(), &mut self.text);
         let Look { bold, italic, .. } = self.looks[cell.style as usize];
         let start = &self.text[..self.text.floor_char_boundary(MEASURED_BYTES)];
         let extent = pages.typesetter.measure(start, Variant { bold, italic });
         let (least, natural) = (extent.word.min(LONGEST_WORD), extent.line.min(LONGEST_LINE));
-        Some(match cell.value {
+        let mut need = match cell.value {
             Value::Int(_) | Value::Float(_) | Value::Decimal(_) => {
                 ContentWidth::exactly(natural.min(30.0) + self.headroom)
             }
@@ -119,6 +195,9 @@ impl Measurer<'_> {
                 let comfortable = natural.min(WRAPS_BEYOND).max(extent.word.min(22.0));
                 ContentWidth { least, comfortable, natural: natural + self.headroom * 0.75 }
             }
-        })
+        };
+        let indent = (f32::from(style.indent) * INDENT).min(WRAPS_BEYOND);
+        need.widths().into_iter().for_each(|width| *width += indent);
+        Some(need)
     }
 }

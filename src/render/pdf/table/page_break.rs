@@ -65,6 +65,11 @@ impl<'a> Paginator<'a> {
         Self { rows, bottoms, closings }
     }
 
+    /// Of the first `count` rows, or of all if they are fewer.
+    pub fn height_of(&self, count: usize) -> f32 {
+        self.closings.iter().take(count).next_back().copied().unwrap_or(0.0)
+    }
+
     pub fn whole(self) -> PageBreak {
         let count = self.bottoms.len();
         self.after(count)
@@ -77,13 +82,18 @@ impl<'a> Paginator<'a> {
             return self.whole();
         }
         let top = fitting.checked_sub(1).map_or(0.0, |last| self.bottoms[last]);
-        if fitting == 0 || (self.bottoms[fitting] - top > capacity && room - top >= LEAST_PART) {
+        let first = self.rows.repeated_headings;
+        if fitting <= first || (self.bottoms[fitting] - top > capacity && room - top >= LEAST_PART) {
             self.bottoms.truncate(fitting);
             self.bottoms.push(room);
             return PageBreak { bottoms: self.bottoms, splits_row: true };
         }
-        // Totals, and a header at the foot, take a row with them to the next page.
-        let count = (1..=fitting).rfind(|next| self.rows.rows[*next].kind == RowKind::Detail);
+        // Totals, and a header at the foot, take a row with them to the next page. A heading goes with its rows.
+        let may_open_page = |next: &usize| {
+            let (before, next) = (self.rows.rows[next - 1].kind, self.rows.rows[*next].kind);
+            before != RowKind::Heading && matches!(next, RowKind::Detail | RowKind::Heading)
+        };
+        let count = (first + 1..=fitting).rfind(may_open_page);
         self.after(count.unwrap_or(fitting))
     }
 

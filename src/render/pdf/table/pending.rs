@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pdf_writer::Ref;
 
-use crate::document::RowKind;
+use crate::document::{Link, RowKind};
 use crate::project::{Align, Color};
 use crate::render::pdf::text::TextLines;
 
@@ -12,6 +12,8 @@ use crate::render::pdf::text::TextLines;
 pub struct CellBox {
     /// Counted from the first row that waits. The end may lie in rows that have not come.
     pub rows: Range<usize>,
+    /// Counted among the columns of its band.
+    pub cols: Range<u32>,
     pub left: f32,
     pub right: f32,
     pub style: u32,
@@ -21,7 +23,12 @@ pub struct CellBox {
     pub shown: usize,
     /// Shown whole on every page that it reaches.
     pub repeats: bool,
+    /// It says what its rows are.
+    pub names_row: bool,
+    /// Before the page is mirrored.
     pub align: Align,
+    /// Beyond the padding, on the side that the text keeps to.
+    pub indent: f32,
     pub color: Color,
     /// At the sides of its text, and above and below it.
     pub padding: (f32, f32),
@@ -36,22 +43,40 @@ pub enum Background {
     Header {
         divided: bool,
     },
+    /// A cell of a heading row, whose text stands close to the group's rows.
+    Heading,
     /// A rounded shape, which leaves the rest of a taller row to the labels beneath it.
     Block {
         tallest: f32,
     },
-    /// A label that has left its block. One that stands beside it is centred like it.
+    /// Only the line beneath a cell, whose bars are boxes of their own.
+    Rule,
+    /// A label that has left its block. It is centred in this much of its row, or else stands at the top.
     Nothing {
-        centred: bool,
+        tallest: f32,
     },
 }
 
 #[derive(Default)]
 pub struct Extras {
-    pub link: Option<String>,
+    /// The cell as displayed, which describes its link or its picture.
+    pub text: String,
+    pub link: Option<Link>,
+    /// From and to these shares of the cell's width.
+    pub data_bar: Option<(f32, f32, Color)>,
+    pub bar: Option<BarShape>,
     pub bookmark: Option<String>,
     /// With its width and height.
     pub picture: Option<(Ref, (f32, f32))>,
+}
+
+/// How a roadmap's bar is painted.
+#[derive(Clone, Copy)]
+pub struct BarShape {
+    pub fill: Color,
+    pub is_milestone: bool,
+    /// Where the part that is done ends.
+    pub done: Option<f32>,
 }
 
 impl CellBox {
@@ -63,7 +88,7 @@ impl CellBox {
     /// The width that its text may take.
     #[inline]
     pub fn room(&self) -> f32 {
-        self.right - self.left - 2.0 * self.padding.0
+        self.right - self.left - 2.0 * self.padding.0 - self.indent
     }
 
     /// The number of its lines, and the height of each.
@@ -85,6 +110,11 @@ impl CellBox {
 #[derive(Clone, Copy)]
 pub struct PendingRow {
     pub kind: RowKind,
+    pub depth: u16,
+    /// Its position among the rows of the table's body.
+    pub index: u32,
+    /// The part of its height that its bars take, with their margins.
+    pub bar_height: f32,
     /// The detail rows of the table up to this one.
     pub number: u64,
     /// Its height if its cells are empty.
@@ -99,17 +129,29 @@ pub struct PendingRows {
     pub bands: Vec<Vec<CellBox>>,
     /// The sum of the rows' own heights.
     pub least_height: f32,
+    /// The first rows are headings that an earlier page showed, whose groups go on.
+    pub repeated_headings: usize,
+    pub next_index: u32,
     detail_rows: u64,
 }
 
 impl PendingRows {
     pub fn new(bands: usize) -> Self {
-        Self { rows: Vec::new(), bands: (0..bands).map(|_| Vec::new()).collect(), least_height: 0.0, detail_rows: 0 }
+        Self {
+            rows: Vec::new(),
+            bands: (0..bands).map(|_| Vec::new()).collect(),
+            least_height: 0.0,
+            repeated_headings: 0,
+            next_index: 0,
+            detail_rows: 0,
+        }
     }
 
-    pub fn open_row(&mut self, kind: RowKind, least: f32) {
+    pub fn open_row(&mut self, kind: RowKind, depth: u16, least: f32) {
         self.detail_rows += u64::from(kind == RowKind::Detail);
-        self.rows.push(PendingRow { kind, number: self.detail_rows, least, height: least });
+        let (index, number) = (self.next_index, self.detail_rows);
+        self.rows.push(PendingRow { kind, depth, index, number, bar_height: least, least, height: least });
+        self.next_index = index.wrapping_add(1);
         self.least_height += least;
     }
 
@@ -124,17 +166,41 @@ impl PendingRows {
         self.bands[band].push(cell_box);
     }
 
-    /// Drops the first `count` rows, and keeps their buffers in `spare`. Cells that reach further start anew.
-    pub fn remove(&mut self, count: usize, spare: &mut Vec<TextLines>) {
-        self.rows.drain(..count);
+    /// Among the first `count` rows, the headings of the groups that the next row lies in, if they fit in `room`.
+    fn open_headings(&self, count: usize, room: f32) -> Vec<usize> {
+        let (mut open, mut depth) = (Vec::new(), self.rows.get(count).map_or(0, |next| next.depth));
+        for (index, row) in self.rows[..count].iter().enumerate().rev() {
+            if row.kind == RowKind::Heading && row.depth < depth {
+                open.insert(0, index);
+                depth = row.depth;
+            }
+        }
+        // A cell that reaches into or out of a heading's row would leave a hole in it.
+        let crosses =
+            |cell_box: &CellBox| cell_box.rows.len() > 1 && open.iter().any(|row| cell_box.rows.contains(row));
+        let height: f32 = open.iter().map(|index| self.rows[*index].height).sum();
+        if open.is_empty() || height > room || self.bands.iter().flatten().any(crosses) { Vec::new() } else { open }
+    }
+
+    /// Drops the first `count` rows, and keeps their buffers in `spare`. Cells that reach further start anew, beneath
+    /// the headings that are still open, which may take `heading_room`.
+    pub fn remove(&mut self, count: usize, heading_room: f32, spare: &mut Vec<TextLines>) {
+        let headings = self.open_headings(count, heading_room);
+        let kept: Vec<PendingRow> = headings.iter().map(|index| self.rows[*index]).collect();
+        self.rows.splice(..count, kept);
+        self.repeated_headings = headings.len();
         self.rows.iter_mut().for_each(|row| row.height = row.least);
         for boxes in &mut self.bands {
             boxes.retain_mut(|cell_box| {
-                if cell_box.rows.end <= count {
+                let Range { start, end } = cell_box.rows;
+                if end > count {
+                    cell_box.rows = headings.len() + start.saturating_sub(count)..headings.len() + end - count;
+                } else if let Some(row) = headings.iter().position(|heading| *heading == start) {
+                    (cell_box.rows, cell_box.shown) = (row..row + 1, 0);
+                } else {
                     spare.extend(Some(std::mem::take(&mut cell_box.text)).filter(TextLines::is_worth_reusing));
                     return false;
                 }
-                cell_box.rows = cell_box.rows.start.saturating_sub(count)..cell_box.rows.end - count;
                 if cell_box.repeats && cell_box.shown == cell_box.lines().0 {
                     cell_box.shown = 0;
                 }
@@ -143,6 +209,9 @@ impl PendingRows {
                 }
                 true
             });
+            if !headings.is_empty() {
+                boxes.sort_by_key(|cell_box| cell_box.rows.start);
+            }
         }
         self.least_height = self.rows.iter().map(|row| row.height).sum();
     }

@@ -10,19 +10,19 @@ use super::{TextLines, wrap};
 use crate::render::drawing::font::{Cluster, FaceId, Fonts, Glyph, Mark, Shaped, ShapedCluster};
 use crate::render::pdf::operators::Operators;
 
-/// Appends the line to `text`, and gives its width in thousandths of an em.
+/// Appends the clusters of `order`, from left to right, and gives their width in thousandths of an em.
 pub fn line(
     paragraph: &str,
     clusters: &[Cluster],
     shaped: &Shaped,
-    line: &Range<usize>,
+    order: &[usize],
     fonts: &mut Fonts,
     text: &mut TextLines,
 ) -> i64 {
     let mut encoder =
         Encoder { out: &mut text.operators, fonts, size: text.size, face: None, x: 0, rise: 0, is_showing: false };
     let mut x = 0;
-    for index in shaped.visual_order(line.clone()) {
+    for &index in order {
         let characters = match &paragraph[wrap::bytes(paragraph, clusters, &(index..index + 1))] {
             "\t" => " ",
             other => other,
@@ -90,9 +90,7 @@ impl Encoder<'_> {
 
     fn span(&mut self, characters: &str, place: Range<i64>, draw: impl FnOnce(&mut Self)) {
         self.stop_showing();
-        self.out.raw("/Span<</ActualText(");
-        [0xfeff].into_iter().chain(characters.encode_utf16()).for_each(|unit| self.out.code(unit));
-        self.out.raw(")>>BDC ");
+        self.out.raw("/Span<</ActualText").text(characters).raw(">>BDC ");
         self.pin(place.start);
         draw(self);
         self.pin(place.end);

@@ -1,104 +1,18 @@
 //! Strings into lines that are ready to paint. Plain text is looked up character by character; all else is shaped.
 
 mod encode;
+mod lines;
 mod plain;
 mod wrap;
 
 use std::ops::Range;
 
+pub use lines::{ASCENT, LEADING, Line, Segment, StyledText, TextLines, TextStyle};
 use plain::PlainGlyphs;
 
-use super::operators::Operators;
 use crate::document::Document;
 use crate::fault::Result;
-use crate::render::drawing::font::{Cluster, FaceId, Fonts, Mark, Shaped, Variant};
-
-/// The distance between baselines, in ems. Scripts that stack marks need more.
-pub const LEADING: f32 = 1.3;
-const TALL_LEADING: f32 = 1.55;
-/// From the top of a text to its first baseline, in ems.
-pub const ASCENT: f32 = 1.0;
-
-#[derive(Clone, Copy, Debug)]
-pub struct TextStyle {
-    pub size: f32,
-    pub variant: Variant,
-}
-
-impl TextStyle {
-    pub const fn regular(size: f32) -> Self {
-        Self { size, variant: Variant::REGULAR }
-    }
-
-    pub const fn bold(size: f32) -> Self {
-        Self { size, variant: Variant::BOLD }
-    }
-
-    pub fn sized(self, size: f32) -> Self {
-        Self { size, ..self }
-    }
-}
-
-/// Typeset text, not yet placed. Setting it again reuses its buffers.
-#[derive(Clone, Debug, Default)]
-pub struct TextLines {
-    pub lines: Vec<Line>,
-    pub operators: Operators,
-    pub marks: Vec<Mark>,
-    pub size: f32,
-    pub leading: f32,
-    pub right_to_left: bool,
-    /// A word was wider than the line.
-    pub broke_word: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct Line {
-    pub width: f32,
-    /// The face that must be selected first. `None` if the line selects its own.
-    pub face: Option<FaceId>,
-    pub operators: Range<usize>,
-    pub marks: Range<usize>,
-}
-
-impl TextLines {
-    pub fn width(&self) -> f32 {
-        self.lines.iter().fold(0.0, |widest, line| line.width.max(widest))
-    }
-
-    pub fn height(&self) -> f32 {
-        self.lines.len() as f32 * self.leading
-    }
-
-    pub fn clear(&mut self) {
-        self.lines.clear();
-        self.operators.0.clear();
-        self.marks.clear();
-        (self.right_to_left, self.broke_word) = (false, false);
-    }
-
-    /// Puts empty lines before the first.
-    pub fn lower(&mut self, count: usize) {
-        let empty = Line { width: 0.0, face: None, operators: 0..0, marks: 0..0 };
-        self.lines.splice(..0, std::iter::repeat_n(empty, count));
-    }
-
-    /// Buffers that a long text has grown would only hold memory.
-    pub fn is_worth_reusing(&self) -> bool {
-        self.operators.0.capacity() <= 1024 && self.lines.capacity() <= 16
-    }
-
-    /// Makes a line of all that was written since the last one.
-    fn end_line(&mut self, thousandths: i64, face: Option<FaceId>) {
-        let (operators, marks) = self.lines.last().map_or((0, 0), |line| (line.operators.end, line.marks.end));
-        self.lines.push(Line {
-            width: thousandths as f32 * self.size / 1000.0,
-            face,
-            operators: operators..self.operators.0.len(),
-            marks: marks..self.marks.len(),
-        });
-    }
-}
+use crate::render::drawing::font::{Cluster, Fonts, Shaped, Variant};
 
 /// How wide a text is, in ems.
 #[derive(Clone, Copy, Debug, Default)]
@@ -118,7 +32,7 @@ pub struct Typesetter {
 
 impl Typesetter {
     pub fn new(document: &Document) -> Result<Self> {
-        let (plain, shaped) = Default::default();
+        let (plain, shaped) = (PlainGlyphs::default(), Shaped::new(document.words.is_right_to_left()));
         Ok(Self { fonts: Fonts::new(document)?, plain, clusters: Vec::new(), shaped, lines: Vec::new() })
     }
 
@@ -135,18 +49,18 @@ impl Typesetter {
         if string.is_empty() {
             return;
         }
-        let room = (width / font.size * 1000.0 + 1.0).min(1e15) as i64;
+        let room = room(width, font.size);
         let face = Some(self.fonts.primary(font.variant));
         match self.plain.write(string, font.variant, room, &mut self.fonts, &mut text.operators) {
             Some(width) => return text.end_line(width, face),
             None => text.clear(),
         }
         for paragraph in wrap::paragraphs(string) {
-            let is_plain = self.find_clusters(paragraph, font.variant);
+            let is_plain = self.find_clusters(paragraph, |_| font.variant);
             text.broke_word |= wrap::break_lines(paragraph, &self.clusters, room, &mut self.lines);
             if !is_plain {
                 text.right_to_left |= text.lines.is_empty() && self.shaped.right_to_left;
-                text.leading = text.leading.max(font.size * if self.shaped.is_tall { TALL_LEADING } else { LEADING });
+                text.make_room_for(&self.shaped);
             }
             for line in &self.lines {
                 if is_plain {
@@ -154,7 +68,8 @@ impl Typesetter {
                     let width = self.plain.write(words, font.variant, i64::MAX, &mut self.fonts, &mut text.operators);
                     text.end_line(width.unwrap_or(0), face);
                 } else {
-                    let width = encode::line(paragraph, &self.clusters, &self.shaped, line, &mut self.fonts, text);
+                    let order = self.shaped.visual_order(line.clone());
+                    let width = encode::line(paragraph, &self.clusters, &self.shaped, &order, &mut self.fonts, text);
                     text.end_line(width, None);
                 }
             }
@@ -164,7 +79,7 @@ impl Typesetter {
     pub fn measure(&mut self, string: &str, variant: Variant) -> Extent {
         let (mut line, mut word) = (0, 0);
         for paragraph in wrap::paragraphs(string) {
-            self.find_clusters(paragraph, variant);
+            self.find_clusters(paragraph, |_| variant);
             line = line.max(wrap::width(&self.clusters));
             word = word.max(wrap::widest_word(paragraph, &self.clusters));
         }
@@ -172,13 +87,61 @@ impl Typesetter {
     }
 
     /// Whether the paragraph is plain. If not, it has been shaped.
-    fn find_clusters(&mut self, paragraph: &str, variant: Variant) -> bool {
-        let is_plain = self.plain.clusters(paragraph, variant, &mut self.fonts, &mut self.clusters);
+    fn find_clusters(&mut self, paragraph: &str, variant_at: impl Fn(usize) -> Variant) -> bool {
+        let is_plain = self.plain.clusters(paragraph, &variant_at, &mut self.fonts, &mut self.clusters);
         if !is_plain {
-            self.shaped.shape(paragraph, variant, &mut self.fonts, &mut self.clusters);
+            self.shaped.shape(paragraph, variant_at, &mut self.fonts, &mut self.clusters);
         }
         is_plain
     }
+
+    /// Sets a paragraph whose style changes along the way. It has at least one line.
+    pub fn styled(&mut self, spans: &[(&str, Variant)], size: f32, width: f32) -> StyledText {
+        let string: String = spans.iter().map(|(text, _)| *text).collect();
+        let mut ends = Vec::new();
+        for (text, _) in spans {
+            ends.push(ends.last().unwrap_or(&0) + text.len());
+        }
+        let mut styled = StyledText::new(size);
+        for paragraph in wrap::paragraphs(&string) {
+            let offset = paragraph.as_ptr().addr() - string.as_ptr().addr();
+            let span_at = |byte: usize| ends.partition_point(|end| *end <= offset + byte);
+            let is_plain = self.find_clusters(paragraph, |byte| spans[span_at(byte)].1);
+            wrap::break_lines(paragraph, &self.clusters, room(width, size), &mut self.lines);
+            if !is_plain {
+                styled.text.right_to_left |= styled.lines.is_empty() && self.shaped.right_to_left;
+                styled.text.make_room_for(&self.shaped);
+            }
+            for line in &self.lines {
+                let order = if is_plain { line.clone().collect() } else { self.shaped.visual_order(line.clone()) };
+                let span_of = |cluster: &usize| span_at(self.clusters[*cluster].start);
+                let mut segments = Vec::new();
+                for order in order.chunk_by(|one, next| span_of(one) == span_of(next)) {
+                    let (span, text) = (span_of(&order[0]), &mut styled.text);
+                    segments.push(Segment { span, line: text.lines.len() });
+                    if is_plain {
+                        let words =
+                            &paragraph[wrap::bytes(paragraph, &self.clusters, &(order[0]..order[0] + order.len()))];
+                        let width =
+                            self.plain.write(words, spans[span].1, i64::MAX, &mut self.fonts, &mut text.operators);
+                        text.end_line(width.unwrap_or(0), Some(self.fonts.primary(spans[span].1)));
+                    } else {
+                        let width = encode::line(paragraph, &self.clusters, &self.shaped, order, &mut self.fonts, text);
+                        text.end_line(width, None);
+                    }
+                }
+                styled.lines.push(segments);
+            }
+        }
+        styled.lines.resize_with(styled.lines.len().max(1), Vec::new);
+        styled
+    }
+}
+
+/// A width in thousandths of an em, with one to spare for rounding.
+#[inline]
+fn room(width: f32, size: f32) -> i64 {
+    (width / size * 1000.0 + 1.0).min(1e15) as i64
 }
 
 #[cfg(test)]

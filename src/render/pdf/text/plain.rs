@@ -53,10 +53,16 @@ impl PlainGlyphs {
     }
 
     /// Lists one cluster for each character, and says whether all were plain.
-    pub fn clusters(&mut self, string: &str, variant: Variant, fonts: &mut Fonts, clusters: &mut Vec<Cluster>) -> bool {
-        let (table, face) = self.table(variant, fonts);
+    pub fn clusters(
+        &mut self,
+        string: &str,
+        variant_at: impl Fn(usize) -> Variant,
+        fonts: &mut Fonts,
+        clusters: &mut Vec<Cluster>,
+    ) -> bool {
         clusters.clear();
         string.char_indices().all(|(start, character)| {
+            let (table, face) = self.table(variant_at(start), fonts);
             let glyph = look_up(table, face, character);
             glyph.inspect(|(_, width)| clusters.push(Cluster { start, width: i32::from(*width) })).is_some()
         })
