@@ -16,6 +16,7 @@ mod scatter;
 mod tests;
 
 pub use self::png::png;
+pub use self::scale::forced_step;
 use crate::document::{Chart, Document, Series};
 use crate::project::{Align, ChartKind, Color, Theme, Word};
 use crate::render::Look;

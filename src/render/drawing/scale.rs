@@ -99,6 +99,15 @@ impl Scale {
     }
 }
 
+/// The step that another program must be given for these values, where its own choice could repeat a label.
+pub fn forced_step(values: impl Iterator<Item = f64>, format: &DisplayFormat, locale: &Locale) -> Option<f64> {
+    /// A spreadsheet draws no more.
+    const STEPS: f64 = 12.0;
+    let extent = Extent { is_whole: false, ..Extent::of(values)?.with_zero() };
+    let scale = Scale::covering(extent, STEPS, format, locale);
+    Some(scale.step).filter(|step| extent.high > extent.low && Some(*step) > extent.steps(STEPS, format).next())
+}
+
 /// An axis as it is drawn.
 #[derive(Clone, Debug)]
 pub struct Ticks {

@@ -82,6 +82,12 @@ fn ticks_are_round_and_no_format_makes_them_false() {
 }
 
 #[test]
+fn a_spreadsheet_is_given_a_step_only_where_its_own_would_repeat_labels() {
+    let step = |code: &str, value| forced_step([value].into_iter(), &code.parse().unwrap(), &Locale::default());
+    assert_eq!([step("0", 3.0), step("0", 300.0), step("", 3.0), step("0", 0.0)], [Some(1.0), None, None, None]);
+}
+
+#[test]
 fn only_several_series_have_a_legend() {
     let names = |series: &[&[_]]| texts(&drawn(ChartKind::Bar, series)).iter().filter(|text| **text == "Sales").count();
     assert_eq!((names(&[&[Some(1.0)]]), names(&[&[Some(1.0)], &[Some(2.0)]])), (0, 2));
