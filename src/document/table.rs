@@ -40,6 +40,8 @@ pub struct Track {
     pub width: Width,
     /// Drawn with an accent line down its whole length, as the column of today is.
     pub marked: bool,
+    /// It is a total, or has one. A format that must leave columns out keeps these.
+    pub has_totals: bool,
     /// Its detail cells have an [`Extra::bar`](super::Extra::bar) of this colour.
     pub data_bar: Option<Color>,
 }

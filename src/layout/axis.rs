@@ -145,6 +145,17 @@ impl<'a> Axis<'a> {
         }
     }
 
+    /// Puts the children of every node in the order of their first lines among `leaves`.
+    pub fn arrange(&mut self, leaves: &[usize]) {
+        let mut ranks = vec![usize::MAX; self.nodes.len()];
+        leaves.iter().enumerate().for_each(|(rank, leaf)| ranks[*leaf] = rank);
+        // Each node was made after its parent.
+        for (index, node) in self.nodes.iter_mut().enumerate().rev() {
+            node.children.sort_by_key(|child| ranks[*child]);
+            ranks[index] = node.children.first().map_or(ranks[index], |first| ranks[*first]);
+        }
+    }
+
     /// In display order: a subtotal follows its group, and the total is last.
     pub fn lines(&self) -> Vec<Line> {
         let mut lines = Vec::with_capacity(self.lines);

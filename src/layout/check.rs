@@ -25,6 +25,9 @@ pub fn check(section: &At<Section>, inputs: Option<&Inputs>) -> Vec<Fault> {
         }
     }
     for (window, expression) in windows(section, &Fields::default()) {
+        if section.timeline().is_some() {
+            check.refuse(&expression.place, "a timeline has no figures across rows", "compute them in the query");
+        }
         window
             .group
             .into_iter()

@@ -41,7 +41,7 @@ impl<'a> Scale<'a> {
     }
 
     pub fn see(&mut self, value: Value<'_>) {
-        if let Some(number) = finite(value) {
+        if let Some(number) = size(value) {
             (self.least, self.greatest) = (self.least.min(number), self.greatest.max(number));
         }
     }
@@ -49,7 +49,7 @@ impl<'a> Scale<'a> {
     /// `None` for what is not a number.
     pub fn style(&self, value: Value<'_>) -> Option<u32> {
         let (low, high) = (self.keys.min.unwrap_or(self.least), self.keys.max.unwrap_or(self.greatest));
-        let number = finite(value)?;
+        let number = size(value)?;
         let share = if high > low { ((number - low) / (high - low)).clamp(0.0, 1.0) } else { 0.5 };
         Some(self.styles[(share * (STEPS - 1) as f64).round() as usize])
     }
@@ -64,22 +64,23 @@ pub struct DataBars {
 
 impl DataBars {
     pub fn see(&mut self, value: Value<'_>) {
-        if let Some(number) = finite(value) {
+        if let Some(number) = size(value) {
             (self.least, self.greatest) = (self.least.min(number), self.greatest.max(number));
         }
     }
 
     /// From and to which shares of its cell's width.
     pub fn bar(&self, value: Value<'_>) -> Option<(f32, f32)> {
-        let number = finite(value).filter(|number| *number != 0.0)?;
+        let number = size(value).filter(|number| *number != 0.0)?;
         let share = |at: f64| ((at / 2.0 - self.least / 2.0) / (self.greatest / 2.0 - self.least / 2.0)) as f32;
         Some((share(number.min(0.0)), share(number.max(0.0))))
     }
 }
 
 pub fn finite(value: Value<'_>) -> Option<f64> {
-    Number::of(value)
-        .or_else(|| Duration::of(value).map(Duration::seconds))
-        .map(|number| number.to_float())
-        .filter(|number| number.is_finite())
+    Number::of(value).map(|number| number.to_float()).filter(|number| number.is_finite())
+}
+
+fn size(value: Value<'_>) -> Option<f64> {
+    finite(value).or_else(|| Duration::of(value).map(|length| length.seconds().to_float()))
 }

@@ -4,6 +4,7 @@
 //! `text`. The others are what they share: how a field is shown (`column`, `presentation`, `paint`), what is
 //! computed from rows (`expression`, `row_text`, `windows`, `measure`), and where rows wait (`spool`, `fingerprints`).
 
+mod arrivals;
 mod axis;
 mod boxes;
 mod cards;
@@ -110,16 +111,17 @@ impl<'a> Context<'a> {
         if self.words().is_right_to_left() { Align::Right } else { Align::Left }
     }
 
-    /// The position of the section that a link such as `#Details` names by its title.
     fn section_titled(&self, title: &str) -> Result<usize> {
-        let is_meant = |known: &Option<String>| {
-            known.as_ref().is_some_and(|it| it.trim().to_lowercase() == title.trim().to_lowercase())
-        };
-        self.titles.iter().position(is_meant).ok_or_else(|| {
-            let hint = suggest(title, "The titles are", self.titles.iter().flatten());
-            Fault::definition(format!("there is no section \"{title}\" to link to")).help(hint)
-        })
+        section_titled(title, self.titles.iter().map(Option::as_deref))
     }
+}
+
+/// The position of the section that a link such as `#Details` names by its title.
+pub fn section_titled<'t>(title: &str, titles: impl Iterator<Item = Option<&'t str>> + Clone) -> Result<usize> {
+    titles.clone().position(|known| known.is_some_and(|known| check::is_same_name(known, title))).ok_or_else(|| {
+        let hint = suggest(title, "The titles are", titles.flatten());
+        Fault::definition(format!("there is no section \"{title}\" to link to")).help(hint)
+    })
 }
 
 /// One row of a result.
@@ -151,6 +153,8 @@ pub struct View {
     pub hidden: Vec<usize>,
     /// It has no place for tiles or a chart, so those come as tables.
     pub rows_only: bool,
+    /// It draws the bars of a roadmap, and so is not bound to their cells.
+    pub draws_bars: bool,
     /// Totals say how they follow from other cells.
     pub formulas: bool,
 }
@@ -178,6 +182,7 @@ impl View {
             extra_cells: ExtraCells::of(format),
             hidden: (0..section.columns.len()).filter(is_hidden).collect(),
             rows_only: format.gives_rows(),
+            draws_bars: section.timeline().is_some() && matches!(output, Output::File(Format::Pdf | Format::Html)),
             formulas: false,
         }
     }
@@ -186,6 +191,12 @@ impl View {
 /// Takes a section's rows, and gives the sink its tables.
 pub trait Layout {
     fn push(&mut self, rows: &RowBatch, sink: &mut dyn Sink) -> Result<()>;
+
+    /// Takes rows of one of a roadmap's further queries, after all of the section's own.
+    fn push_marks(&mut self, _query: usize, _fields: &Fields, _rows: &RowBatch) -> Result<()> {
+        Ok(())
+    }
+
     fn finish(self: Box<Self>, sink: &mut dyn Sink) -> Result<()>;
 }
 

@@ -86,7 +86,7 @@ pub fn painters<'a>(
 
 pub fn track(column: &Column<'_>, theme: &Theme) -> Track {
     let data_bar = column.keys.is_some_and(|keys| keys.bar).then(|| Color::WHITE.towards(theme.accent(), 0.3));
-    Track { data_bar, ..column.presentation.track() }
+    Track { data_bar, has_totals: column.total.is_some(), ..column.presentation.track() }
 }
 
 impl<'a> Painter<'a> {
@@ -237,5 +237,5 @@ impl<'a> Painter<'a> {
 }
 
 pub fn ruled(base: &Style, rule: &Rule) -> Style {
-    Style { color: rule.color, fill: rule.fill, bold: rule.bold, italic: rule.italic, ..base.clone() }
+    Style { color: rule.color, fill: rule.fill, bold: rule.bold || base.bold, italic: rule.italic, ..base.clone() }
 }

@@ -16,6 +16,7 @@ pub struct Presentation<'a> {
     pub align: Option<Align>,
     valign: Option<VerticalAlign>,
     pub indent: u8,
+    pub bold: bool,
     width: Option<f32>,
     null: Option<&'a str>,
     /// Never empty.
@@ -32,6 +33,7 @@ impl<'a> Presentation<'a> {
             align: column.align,
             valign: column.valign,
             indent: 0,
+            bold: false,
             width: column.width.as_ref().map(|width| width.value),
             null: column.null.as_deref(),
             labels: Some(&column.labels).filter(|labels| !labels.is_empty()),
@@ -85,6 +87,7 @@ impl<'a> Presentation<'a> {
             align: self.align,
             valign: self.valign,
             indent: self.indent,
+            bold: self.bold,
             format: self.format.clone(),
             ..Style::default()
         }

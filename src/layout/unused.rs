@@ -24,6 +24,7 @@ pub fn unused_keys(section: &Section) -> Vec<Fault> {
 
 /// What the column is in its layout, and the keys that it honours there.
 fn honoured(section: &Section, column: &Column) -> (&'static str, &'static [&'static [&'static str]]) {
+    const OF_LANES: &[&str] = &["link", "autolink", "tooltip", "image", "rules"];
     const OF_CELLS: &[&str] = &["value", "link", "autolink", "tooltip", "image", "heat", "bar", "rules", "only"];
     let is = |name: &At<String>| column.field.as_ref().is_some_and(|field| is_same_name(field, name));
     match &section.layout {
@@ -33,7 +34,10 @@ fn honoured(section: &Section, column: &Column) -> (&'static str, &'static [&'st
         LayoutKeys::Cards => {
             ("a card", &[&["title", "format", "null", "labels", "value", "link", "only", "compare", "good"]])
         }
-        LayoutKeys::Timeline { group_by, .. } if group_by.iter().any(is) => ("a lane of a timeline", &[PRESENTATION]),
+        LayoutKeys::Timeline { group_by, .. } if group_by.iter().any(is) => {
+            ("a lane of a timeline", &[PRESENTATION, OF_LANES])
+        }
+        LayoutKeys::Timeline { .. } => ("a column of a timeline", &[PRESENTATION, OF_LANES, &["value", "only"]]),
         LayoutKeys::Crosstab { groups, keys }
             if groups
                 .by

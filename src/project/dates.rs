@@ -81,10 +81,6 @@ impl DateExpr {
         }
     }
 
-    pub fn add_steps(&mut self, steps: impl IntoIterator<Item = Span>) {
-        self.steps.extend(steps);
-    }
-
     /// Whether it is the same day in every run.
     pub fn is_fixed(&self) -> bool {
         matches!(self.base, Base::Fixed(..))

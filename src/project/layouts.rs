@@ -1,71 +1,15 @@
-//! The keys of each layout other than the table.
+//! The keys of the crosstab and the grid.
 
 use std::fmt;
 
-use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::{Color, DateExpr, Heat, LinkKey, Template, TotalKey};
+use super::{Heat, Template, TotalKey};
 use crate::fault::At;
 use crate::value::DisplayFormat;
-use crate::value::total::TotalKind;
-
-/// A roadmap. Each row is a bar in the lane of its innermost group.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct TimelineKeys {
-    /// The field with a bar's first day. NULL runs from the window's edge.
-    pub start: At<String>,
-    /// The field with a bar's last day. NULL runs to the window's edge. Without this key every row is a milestone.
-    pub end: Option<At<String>>,
-    /// A field that is true for a milestone, which is marked at its start.
-    pub milestone: Option<At<String>>,
-    /// The text of a bar: a field, or a template over the row.
-    pub label: Option<At<Template>>,
-    /// A field whose values get a colour each, and a legend.
-    pub color_by: Option<At<String>>,
-    /// Colours for values of `color_by`: `{ done = "green" }`.
-    #[serde(default)]
-    pub colors: IndexMap<String, Color>,
-    /// Shown beneath the bar's true dates: a field, or a template over the row.
-    pub tooltip: Option<At<Template>>,
-    /// An http, https or mailto address: a field, or a template over the row. Or any other link of a column.
-    pub link: Option<At<LinkKey>>,
-    /// What one column stands for. The default is a month.
-    #[serde(default)]
-    pub unit: TimeUnit,
-    /// The window's first day: a date or a date parameter. The default fits the bars.
-    pub from: Option<At<DateExpr>>,
-    /// The window's last day. The default fits the bars.
-    pub to: Option<At<DateExpr>>,
-    /// Makes one table for each year or quarter.
-    pub split: Option<Split>,
-    /// Whether the column of the run's day is marked. The default is true.
-    pub today: Option<bool>,
-    /// Whether the header is repeated at the foot. The default does so beneath more than 30 rows.
-    pub footer: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum TimeUnit {
-    Day,
-    /// An ISO week, from Monday to Sunday.
-    Week,
-    #[default]
-    Month,
-    Quarter,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Split {
-    Year,
-    Quarter,
-}
 
 /// A pivot table whose rows come from `group_by`.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]

@@ -20,7 +20,7 @@ pub fn check_report(workspace: &Workspace, report: &Report) -> Vec<Fault> {
         let checked = used.and_then(|used| {
             let known = match used.purpose {
                 Purpose::Burst | Purpose::Setup => Some(declared.as_slice()),
-                Purpose::Section(_) | Purpose::Value => of_part,
+                Purpose::Section(_) | Purpose::Marks | Purpose::Value => of_part,
                 _ => of_document,
             };
             check_query(workspace, report, &used, known)
@@ -119,6 +119,7 @@ pub(super) enum Purpose {
     Repeat,
     Setup,
     Value,
+    Marks,
     /// With its position.
     Section(usize),
     /// `when`, `before` and `after`.
@@ -153,8 +154,21 @@ pub(super) fn queries(report: &Report) -> Vec<Result<Use<'_>>> {
     let sections = report.sections.iter().enumerate().filter_map(|(index, section)| {
         Some(Ok(Use::of(section.query.clone()?, section.datasource.as_ref(), Purpose::Section(index))))
     });
+    let marks = report.sections.iter().flat_map(|section| {
+        let marks = section.timeline().into_iter().flat_map(|keys| &keys.marks);
+        marks.map(|it| Ok(Use::of(it.query()?, it.datasource.as_ref().or(section.datasource.as_ref()), Purpose::Marks)))
+    });
     let (before, after) = (writes(&report.before, false), writes(&report.after, report.exported.is_some()));
-    burst.chain(when).chain(before).chain(setup).chain(repeat).chain(values).chain(sections).chain(after).collect()
+    burst
+        .chain(when)
+        .chain(before)
+        .chain(setup)
+        .chain(repeat)
+        .chain(values)
+        .chain(sections)
+        .chain(marks)
+        .chain(after)
+        .collect()
 }
 
 fn writes(list: &[At<Query>], has_exported: bool) -> impl Iterator<Item = Result<Use<'_>>> {

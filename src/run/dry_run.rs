@@ -6,8 +6,11 @@ use jiff::civil::Time;
 use super::check::{Purpose, Use, check_names, check_query, queries};
 use super::feed::{FeedRequest, Reader, Refine};
 use super::{Job, Watch, Workspace};
-use crate::fault::{At, Fault, Result};
-use crate::project::{BurstRow, Clock, Format, Inputs, LayoutKeys, NamedValue, Output, ParamType, Report};
+use crate::fault::{At, Fault, Result, suggest};
+use crate::project::{
+    BurstRow, Clock, Format, Inputs, LayoutKeys, LinkKey, Listing, NamedValue, Output, ParamType, Report, ReportLink,
+    load_report,
+};
 use crate::source::Source;
 use crate::value::{Data, Field, Fields, Kind, Scalar};
 use crate::{document, layout, render};
@@ -16,6 +19,8 @@ use crate::{document, layout, render};
 pub fn check_outputs(workspace: &Workspace, report: &Report) -> Vec<Fault> {
     let of_section = |section| [layout::unused_keys(section), layout::check_images(section, &workspace.root)];
     let mut faults: Vec<Fault> = report.sections.iter().flat_map(|section| of_section(section)).flatten().collect();
+    faults.extend(check_links(workspace, report));
+    faults.extend(report.bundles.faults().filter(|_| report.language.is_some()));
     let mut report = report.clone();
     // Without its data, a report cannot fill the templates that use it.
     if report.burst.is_some() || report.repeat.is_some() || !report.values.is_empty() {
@@ -33,6 +38,44 @@ pub fn check_outputs(workspace: &Workspace, report: &Report) -> Vec<Fault> {
         Err(fault) => faults.push(fault),
     }
     faults
+}
+
+/// Faults of links to sections with plain titles, and to other reports.
+fn check_links(workspace: &Workspace, report: &Report) -> Vec<Fault> {
+    let titles: Vec<&str> =
+        report.sections.iter().filter_map(|section| Some(section.title.as_ref()?.source())).collect();
+    let check = |link: &At<LinkKey>| match &link.value {
+        LinkKey::Text(text) => match text.source().strip_prefix('#') {
+            Some(title) if !titles.iter().chain([&title]).any(|title| title.contains('{')) => {
+                layout::section_titled(title, titles.iter().map(|title| Some(*title)))
+                    .map(drop)
+                    .map_err(|it| it.at(&link.place))
+            }
+            _ => Ok(()),
+        },
+        LinkKey::Report(ReportLink { report: name, params }) => {
+            let reports = Listing::scan(&workspace.root).reports;
+            let paths = reports.get(name.trim()).ok_or_else(|| {
+                let fault = Fault::definition(format!("there is no report \"{name}\" to link to")).at(&name.place);
+                fault.help(suggest(name, "The reports are", reports.keys()))
+            })?;
+            // Its own faults are reported under its own name.
+            let Ok(target) = load_report(&workspace.root, name, paths, &workspace.config) else { return Ok(()) };
+            params.iter().find(|(param, _)| !target.params.contains_key(*param)).map_or(Ok(()), |(param, text)| {
+                let fault =
+                    Fault::definition(format!("report \"{name}\" has no parameter \"{param}\"")).at(&text.place);
+                Err(fault.help(suggest(param, "Its parameters are", target.params.keys())))
+            })
+        }
+    };
+    let links = report.sections.iter().flat_map(|section| {
+        section
+            .columns
+            .iter()
+            .flat_map(|column| &column.link)
+            .chain(section.timeline().and_then(|keys| keys.link.as_ref()))
+    });
+    links.filter_map(|link| check(link).err()).collect()
 }
 
 /// Has the database prepare every query, and matches the fields that come back to the columns.
@@ -71,7 +114,7 @@ fn dry_run(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let mut faults = check_names(workspace, report, Some(&names[..of_document]), Some(&names));
     for used in uses.iter().filter(|used| !matches!(used.purpose, Purpose::Burst | Purpose::Setup)) {
-        let in_part = matches!(used.purpose, Purpose::Section(_) | Purpose::Value);
+        let in_part = matches!(used.purpose, Purpose::Section(_) | Purpose::Marks | Purpose::Value);
         faults.extend(check_query(
             workspace,
             report,
@@ -94,7 +137,8 @@ fn dry_run(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
     let texts =
         report.sections.iter().filter_map(|it| if let LayoutKeys::Text(text) = &it.layout { Some(text) } else { None });
     faults.extend(texts.filter_map(|text| text.check_fields(&inputs.scope).err()));
-    for used in uses.iter().filter(|used| matches!(used.purpose, Purpose::Section(_) | Purpose::Other)) {
+    for used in uses.iter().filter(|used| matches!(used.purpose, Purpose::Section(_) | Purpose::Marks | Purpose::Other))
+    {
         let matched = describe(used, &inputs).and_then(|fields| match used.purpose {
             // A procedure tells its columns only when it runs.
             Purpose::Section(index) if !fields.list.is_empty() => {

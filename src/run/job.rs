@@ -11,7 +11,7 @@ use crate::document::{self, Block, Content, Paragraph, Part, Run, Sink, Text};
 use crate::fault::{At, Fault, Result};
 use crate::layout::{self, Context, Layout, TextImages, View};
 use crate::project::{Format, Inputs, Output, Report, Section, Template, Word};
-use crate::value::Fields;
+use crate::value::{Fields, RowBatch};
 
 /// A report with the inputs of one run.
 #[derive(Clone, Copy)]
@@ -158,6 +158,24 @@ impl<'a> Job<'a> {
                 layouts.iter_mut().try_for_each(|(layout, fanout)| layout.push(&batch, fanout))?;
                 rows += batch.len() as u64;
                 self.watch.note_rows(&fields, &batch)?;
+            }
+            drop(feed);
+            for (query, marks) in section.timeline().iter().flat_map(|keys| &keys.marks).enumerate() {
+                self.with_request(
+                    &marks.query()?,
+                    marks.datasource.as_ref().or(section.datasource.as_ref()),
+                    None,
+                    |request| {
+                        let mut feed = reader.open(request)?;
+                        // The first batch has no rows, so that the keys are matched to the fields in any case.
+                        let (fields, mut next) = (feed.fields().clone(), Some(RowBatch::new(0)));
+                        while let Some(batch) = next {
+                            layouts.iter_mut().try_for_each(|(layout, _)| layout.push_marks(query, &fields, &batch))?;
+                            next = feed.next_batch()?;
+                        }
+                        Ok(())
+                    },
+                )?;
             }
             layouts.into_iter().try_for_each(|(layout, mut fanout)| layout.finish(&mut fanout))?;
             Ok(rows)

@@ -140,7 +140,7 @@ impl Job<'_> {
         })
     }
 
-    fn with_request<T>(
+    pub(super) fn with_request<T>(
         &self,
         query: &At<Query>,
         datasource: Option<&At<String>>,

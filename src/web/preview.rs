@@ -74,7 +74,7 @@ impl Request {
         let mut report = report.clone();
         for (section, state) in report.sections.iter_mut().zip(&states) {
             if let LayoutKeys::Timeline { keys, .. } = &mut section.value.layout {
-                slide::shift(&mut keys.value, state.shift);
+                keys.value.shift = state.shift;
             }
         }
         Ok(Self { report, address, states })

@@ -1,18 +1,17 @@
 //! The chart layout: a table of categories and series, and the chart that is drawn with it.
 //!
-//! A `measure` is a field with numbers, which is totalled for each category and each value of `series`. `order` puts
+//! A `measure` is a field with numbers, which is totalled for each category and each value of `series`. `arrivals` puts
 //! the categories in order, and `position` places those of a scatter chart.
 
 mod measure;
-mod order;
 mod position;
 
 use std::collections::HashMap;
 use std::slice;
 
 use self::measure::{Distinct, Measure, plotted};
-use self::order::Arrivals;
 use self::position::Positions;
+use super::arrivals::Arrivals;
 use super::axis::Axis;
 use super::header::{header_rows, title};
 use super::presentation::Presentation;

@@ -5,6 +5,7 @@ mod formulas;
 
 use self::figures::Figures;
 use self::formulas::{Formulas, covered};
+use super::arrivals::Arrivals;
 use super::axis::{Axis, Line};
 use super::header::{Heading, header_rows, title};
 use super::heat::Scale;
@@ -12,7 +13,7 @@ use super::presentation::Presentation;
 use super::styles::Styles;
 use super::table_output::TableOutput;
 use super::{Context, Layout, Record};
-use crate::document::{Cell, Role, RowKind, Sink, Style, Table};
+use crate::document::{Cell, Role, RowKind, Sink, Style, Table, Track};
 use crate::fault::{At, Fault, Result};
 use crate::limits;
 use crate::project::{Align, CrosstabKeys, CrosstabTotals, Groups, HeaderOrder, Word};
@@ -24,13 +25,22 @@ struct Crosstab<'a> {
     down: Axis<'a>,
     across: Axis<'a>,
     figures: Figures<'a>,
+    arrivals: Arrivals,
     row: u64,
 }
 
 pub fn start<'a>(context: Context<'a>, groups: &'a Groups, keys: &'a At<CrosstabKeys>) -> Result<Box<dyn Layout + 'a>> {
     let figures = Figures::new(keys, &context)?;
     let [down, across] = [&groups.by, &keys.across.value].map(|names| Axis::new(names, &groups.subtotals, &context));
-    Ok(Box::new(Crosstab { down: down?, across: across?, context, keys, figures, row: 0 }))
+    Ok(Box::new(Crosstab {
+        down: down?,
+        across: across?,
+        context,
+        keys,
+        figures,
+        arrivals: Arrivals::default(),
+        row: 0,
+    }))
 }
 
 impl Layout for Crosstab<'_> {
@@ -44,7 +54,12 @@ impl Layout for Crosstab<'_> {
 
     fn finish(mut self: Box<Self>, sink: &mut dyn Sink) -> Result<()> {
         self.figures.finish()?;
-        if self.keys.order != HeaderOrder::Rows {
+        if self.keys.order == HeaderOrder::Rows {
+            let mut leaves = self.across.leaves();
+            leaves.sort_unstable();
+            let leaves = self.arrivals.in_order(leaves, |leaf| self.across.value(leaf));
+            self.across.arrange(&leaves);
+        } else {
             self.across.sort(self.keys.order == HeaderOrder::Descending);
         }
         [&self.down, &self.across].into_iter().for_each(|axis| axis.warn_of_alike(&self.context));
@@ -77,7 +92,11 @@ fn role(axis: &Axis<'_>, line: &Line) -> Role {
 
 impl Crosstab<'_> {
     fn add(&mut self, record: Record<'_>) -> Result<()> {
-        self.figures.add(record, self.down.add(record), self.across.add(record))?;
+        let (rows, columns) = (self.down.add(record), self.across.add(record));
+        if let (HeaderOrder::Rows, Some(row), Some(column)) = (self.keys.order, rows.last(), columns.last()) {
+            self.arrivals.note(*row, *column);
+        }
+        self.figures.add(record, rows, columns)?;
         let height = self.down.line_count();
         let width = self.label_columns() + self.across.line_count() * self.figures.measures.len();
         let excess = if width > limits::COLUMNS {
@@ -114,7 +133,7 @@ impl Crosstab<'_> {
                     self.heading(column, if has_title { Some(Align::Center) } else { measure.align }, styles);
                 heading.extend(has_title.then(|| own_title(measure, styles)));
                 headings.push(heading);
-                tracks.push(measure.track());
+                tracks.push(Track { has_totals: column.path.is_empty(), ..measure.track() });
             }
         }
         Table { columns: tracks, header: header_rows(&headings), label_columns: labels.len(), ..self.context.table() }

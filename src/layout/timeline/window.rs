@@ -1,14 +1,16 @@
 //! The days that a roadmap shows, and the columns that they fall into.
 
 use jiff::Span;
-use jiff::civil::{Date, date};
+use jiff::civil::Date;
 
-use crate::fault::{At, Fault, Result};
+use crate::fault::{Fault, Result};
 use crate::limits;
-use crate::project::{DateExpr, Inputs, Split, TimeUnit, TimelineKeys};
+use crate::project::{Calendar, Inputs, Split, TimeUnit, TimelineKeys, Word, Words};
 
-/// A Monday, so that weeks count from it too.
-const DAY_ZERO: Date = date(1, 1, 1);
+/// Counts days from a fixed one.
+pub fn day_number(day: Date) -> i32 {
+    (day.duration_since(Date::MIN).as_hours() / 24) as i32
+}
 
 /// From one day to another, both included. A missing end is open.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,8 +22,7 @@ pub struct Days {
 impl Days {
     /// The edges that `from` and `to` fix in this run.
     pub fn of_keys(keys: &TimelineKeys, inputs: &Inputs) -> Result<Self> {
-        let edge = |key: &Option<At<DateExpr>>| key.as_ref().map_or(Ok(None), |key| inputs.date(key));
-        Ok(Self { first: edge(&keys.from)?, last: edge(&keys.to)? })
+        keys.window(inputs).map(|[first, last]| Self { first, last })
     }
 
     pub fn is_backwards(self) -> bool {
@@ -48,16 +49,18 @@ pub struct Window {
     /// Not before `first`.
     pub last: Date,
     pub unit: TimeUnit,
+    pub calendar: Calendar,
 }
 
 impl Window {
     /// An edge that is not `fixed` goes where the bars reach. With no date at all, the window is `today`.
-    pub fn fit(fixed: Days, mut reach: Days, today: Date, unit: TimeUnit) -> Self {
+    pub fn fit(fixed: Days, mut reach: Days, today: Date, unit: TimeUnit, calendar: Calendar) -> Self {
         reach.take_in(fixed);
         Self {
             first: fixed.first.or(reach.first).unwrap_or(today),
             last: fixed.last.or(reach.last).unwrap_or(today),
             unit,
+            calendar,
         }
     }
 
@@ -75,43 +78,73 @@ impl Window {
     }
 
     fn ordinal(self, day: Date) -> i32 {
-        let days = || (day.duration_since(DAY_ZERO).as_hours() / 24) as i32;
-        let months = i32::from(day.year()) * 12 + i32::from(day.month() - 1);
+        let months = |day: Date| i32::from(day.year()) * 12 + i32::from(day.month() - 1);
         match self.unit {
-            TimeUnit::Day => days(),
-            TimeUnit::Week => days().div_euclid(7),
-            TimeUnit::Month => months,
-            TimeUnit::Quarter => months.div_euclid(3),
+            TimeUnit::Day => day_number(day),
+            TimeUnit::Week => day_number(self.calendar.week_start(day)).div_euclid(7),
+            TimeUnit::Month => months(day),
+            TimeUnit::Quarter => months(self.calendar.quarter_start(day)).div_euclid(3),
         }
     }
 
-    /// The day that gives a column its year and month. As in ISO 8601, that is a week's Thursday.
-    pub fn day_of(self, column: u32) -> Date {
+    /// The first day of a column's unit, which for the first column may lie before the window.
+    fn start_of(self, column: u32) -> Date {
         let column = i64::from(column);
-        let to_thursday = 3 - i64::from(self.first.weekday().to_monday_zero_offset());
-        self.first.saturating_add(match self.unit {
-            TimeUnit::Day => Span::new().days(column),
-            TimeUnit::Week => Span::new().days(column * 7 + to_thursday),
-            TimeUnit::Month => Span::new().months(column),
-            TimeUnit::Quarter => Span::new().months(column * 3),
-        })
+        match self.unit {
+            TimeUnit::Day => self.first.saturating_add(Span::new().days(column)),
+            TimeUnit::Week => self.calendar.week_start(self.first).saturating_add(Span::new().weeks(column)),
+            TimeUnit::Month => self.first.first_of_month().saturating_add(Span::new().months(column)),
+            TimeUnit::Quarter => self.calendar.quarter_start(self.first).saturating_add(Span::new().months(column * 3)),
+        }
+    }
+
+    /// The day that gives a column its year and month. As in ISO 8601, that is a week's fourth.
+    pub fn day_of(self, column: u32) -> Date {
+        self.start_of(column).saturating_add(Span::new().days(if self.unit == TimeUnit::Week { 3 } else { 0 }))
+    }
+
+    /// Where a day starts and ends, in columns from the window's first. The days of the window fill its columns.
+    pub fn position(self, day: Date) -> (f32, f32) {
+        let (day, column) = (day.clamp(self.first, self.last), self.column_of(day));
+        let start = day_number(self.start_of(column).max(self.first));
+        let end = if column + 1 == self.columns() {
+            day_number(self.last) + 1
+        } else {
+            day_number(self.start_of(column + 1))
+        };
+        let at = |number: i32| column as f32 + (number - start) as f32 / (end - start) as f32;
+        (at(day_number(day)), at(day_number(day) + 1))
+    }
+
+    /// `2027`, or `FY 2027/28` for a year that starts after January.
+    pub fn year_name(self, day: Date, words: &Words) -> String {
+        let year = self.calendar.year_start(day).year();
+        if !self.calendar.is_fiscal() {
+            return year.to_string();
+        }
+        words.fill(Word::FiscalYear, &[("year", &format!("{year}/{:02}", (year + 1) % 100))])
+    }
+
+    pub fn quarter_name(self, day: Date, words: &Words) -> String {
+        words.fill(Word::Quarter, &[("number", &self.calendar.quarter(day).to_string())])
     }
 
     /// The window of each table, with its caption.
-    pub fn parts(self, split: Option<Split>) -> Vec<(Option<String>, Self)> {
+    pub fn parts(self, split: Option<Split>, words: &Words) -> Vec<(Option<String>, Self)> {
         let Some(split) = split else { return vec![(None, self)] };
         let mut parts = Vec::new();
         let mut next = Some(self.first);
         while let Some(first) = next.filter(|first| *first <= self.last) {
-            let (caption, last) = match split {
-                Split::Year => (first.year().to_string(), first.last_of_year()),
+            let year = self.year_name(first, words);
+            let (caption, start, months) = match split {
+                Split::Year => (year, self.calendar.year_start(first), 12),
                 Split::Quarter => {
-                    let quarter = quarter_of(first);
-                    (format!("{} Q{quarter}", first.year()), date(first.year(), quarter * 3, 1).last_of_month())
+                    (format!("{year} {}", self.quarter_name(first, words)), self.calendar.quarter_start(first), 3)
                 }
             };
-            parts.push((Some(caption), Self { first, last: last.min(self.last), ..self }));
-            next = last.tomorrow().ok();
+            next = start.checked_add(Span::new().months(months)).ok();
+            let last = next.and_then(|next| next.yesterday().ok()).map_or(self.last, |last| last.min(self.last));
+            parts.push((Some(caption), Self { first, last, ..self }));
         }
         parts
     }
@@ -143,8 +176,4 @@ impl Window {
         Fault::definition(format!("the timeline from {} to {} needs {need}", self.first, self.last))
             .help(format!("narrow the window with `from` and `to`{larger}, or select fewer rows"))
     }
-}
-
-pub fn quarter_of(day: Date) -> i8 {
-    (day.month() + 2) / 3
 }

@@ -1,4 +1,4 @@
-//! The order of a chart's categories.
+//! The order of a chart's categories, and of a crosstab's headers, whose series are its rows.
 //!
 //! It is the order of the rows. But where rows come series by series, a category that the first series lacks would
 //! come last, so there the orders of all series are merged.
@@ -13,6 +13,7 @@ use crate::value::total::compare;
 #[derive(Default)]
 pub struct Arrivals {
     series: Vec<(usize, Vec<usize>)>,
+    splits: HashSet<usize>,
     /// Those of the last series.
     seen: HashSet<usize>,
     /// A series came again after another.
@@ -22,7 +23,7 @@ pub struct Arrivals {
 impl Arrivals {
     pub fn note(&mut self, split: usize, category: usize) {
         if !self.are_mixed && self.series.last().is_none_or(|(last, _)| *last != split) {
-            self.are_mixed = self.series.iter().any(|(known, _)| *known == split);
+            self.are_mixed = !self.splits.insert(split);
             self.series.push((split, Vec::new()));
             self.seen.clear();
         }
