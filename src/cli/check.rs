@@ -9,10 +9,11 @@ use serde_json::json;
 use super::app::{App, Outcome, Status};
 use crate::deliver::Sender;
 use crate::fault::{Fault, FaultKind, Result, counted};
-use crate::project::{Config, Listing, Report, load_report};
+use crate::ledger::Ledger;
+use crate::project::{Config, Listing, Purpose, Report, load_report};
 use crate::render;
 use crate::run::feed::ReadOptions;
-use crate::run::lifecycle::read_ledger;
+use crate::run::lifecycle;
 use crate::run::{self, Workspace};
 
 const EXAMPLES: &str = "\
@@ -38,7 +39,7 @@ struct Findings {
 }
 
 pub fn run(args: Args, app: &App) -> Outcome {
-    let mut findings = match Workspace::load(&app.root, args.name.as_deref()) {
+    let mut findings = match Workspace::load_for(Purpose::Everything, &app.root, args.name.as_deref()) {
         Ok(workspace) => examine(&workspace, args.connect, app)?,
         Err(faults) if args.name.is_some() => Findings { faults, ..Findings::default() },
         Err(faults) => Findings { faults: [faults, faults_of_keys(&app.root)].concat(), ..Findings::default() },
@@ -74,7 +75,7 @@ fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> 
     faults.extend(sound.iter().flat_map(|report| run::check_outputs(workspace, report)));
     let warnings = sound
         .iter()
-        .flat_map(|report| [report.schedule_warnings(), run::statement_warnings(workspace, report)].concat())
+        .flat_map(|report| [lifecycle::warnings(report), run::statement_warnings(workspace, report)].concat())
         .collect();
     if connect {
         let reader = workspace.reader_with(ReadOptions::in_zone(jiff::tz::TimeZone::UTC));
@@ -83,12 +84,30 @@ fn examine(workspace: &Workspace, connect: bool, app: &App) -> Result<Findings> 
         let of_reports: Vec<Fault> =
             sound.iter().flat_map(|report| run::check_connections(workspace, report)).filter(is_new).collect();
         faults.extend(unreachable.into_iter().chain(of_reports));
-        app.runtime()?.block_on(async {
-            faults.extend(read_ledger(&workspace.config, &workspace.root, async |_| Ok(())).await.err());
-            faults.extend(Sender::new(Arc::clone(&workspace.config), &workspace.root).check_connect(&sound).await);
-        });
+        faults.extend(app.runtime()?.block_on(check_servers(workspace, &sound)));
     }
     Ok(Findings { reports: workspace.reports.len(), faults, warnings })
+}
+
+/// Signs in to the ledger and to every destination.
+async fn check_servers(workspace: &Workspace, reports: &[&Report]) -> Vec<Fault> {
+    let Workspace { config, root, .. } = workspace;
+    // Signing in may use up a refresh token, and only a ledger keeps the next.
+    let oauth2 = config.mail.as_ref().and_then(|mail| mail.oauth2.as_ref());
+    let opened = match lifecycle::ledger_location(config, root) {
+        Ok(location) if oauth2.is_some_and(|keys| keys.refresh_token.is_some()) => {
+            Ledger::open(location).await.map(Some)
+        }
+        Ok(location) => Ledger::open_existing(location).await,
+        Err(fault) => Err(fault),
+    };
+    let (ledger, fault) = opened.map_or_else(|fault| (None, Some(fault)), |ledger| (ledger, None));
+    let store = ledger.clone().map(|ledger| Arc::new(ledger) as _);
+    let faults = Sender::new(Arc::clone(config), root, store).check_connect(reports).await;
+    if let Some(ledger) = ledger {
+        ledger.close().await;
+    }
+    fault.into_iter().chain(faults).collect()
 }
 
 /// Without a config, each report's own keys can still be read.

@@ -3,7 +3,7 @@
 use super::app::{App, Outcome, Status};
 use super::run_now::summary;
 use crate::ledger::{DeliveryStatus, RunFilter, RunRecord, RunStatus, no_such_run};
-use crate::project::{Listing, load_config, rfc3339};
+use crate::project::{Config, Listing, Purpose, rfc3339};
 use crate::run::Workspace;
 use crate::run::lifecycle::read_ledger;
 
@@ -28,7 +28,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Outcome {
-    let (config, runtime) = (load_config(&app.root)?, app.runtime()?);
+    let (config, runtime) = (Config::load(&app.root, Purpose::Definitions)?, app.runtime()?);
     if let Some(id) = args.run {
         let run = runtime
             .block_on(read_ledger(&config, &app.root, async |ledger| ledger.run(id).await))?
@@ -37,14 +37,17 @@ pub fn run(args: Args, app: &App) -> Outcome {
         return Ok(Status::Done);
     }
     let limit = args.limit.or((!app.json).then_some(TABLE_ROWS));
-    let filter = RunFilter { report: args.name, status: args.status, before: None, limit };
+    let listing = Listing::scan(&app.root);
+    let id = args
+        .name
+        .as_ref()
+        .map(|name| Workspace::ids_in(&app.root, &listing).remove(name).unwrap_or_else(|| name.clone()));
+    let filter = RunFilter { report: id, status: args.status, before: None, limit };
     let runs = runtime.block_on(read_ledger(&config, &app.root, async |ledger| ledger.runs(&filter).await))?;
     // A report that has been deleted still has its history.
-    let is_unknown = |name: &&String| {
-        runs.is_empty() && args.status.is_none() && !Listing::scan(&app.root).reports.contains_key(*name)
-    };
-    if let Some(name) = filter.report.as_ref().filter(is_unknown) {
-        Workspace::load(&app.root, Some(name))?;
+    let is_unknown = |name: &&String| runs.is_empty() && args.status.is_none() && !listing.reports.contains_key(*name);
+    if let Some(name) = args.name.as_ref().filter(is_unknown) {
+        Workspace::load_for(Purpose::Definitions, &app.root, Some(name))?;
     }
     if app.json {
         app.print_json(&runs)?;

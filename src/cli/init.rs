@@ -20,6 +20,7 @@ macro_rules! embedded {
 const DEMO: &[(&str, &str)] = embedded![
     "config/reportd.toml",
     "config/demo.sql",
+    "reports/feed.toml",
     "reports/orders.toml",
     "reports/prices.toml",
     "reports/regions.toml",

@@ -1,10 +1,8 @@
 //! `reportd list`.
 
-use std::collections::BTreeMap;
-
 use super::app::{App, Outcome, Status};
-use crate::fault::Result;
-use crate::ledger::RunRecord;
+use crate::ledger::LedgerState;
+use crate::project::Purpose;
 use crate::run::lifecycle::read_ledger;
 use crate::run::{Overview, Workspace};
 
@@ -13,12 +11,13 @@ use crate::run::{Overview, Workspace};
 pub struct Args {}
 
 pub fn run(_: Args, app: &App) -> Outcome {
-    let workspace = Workspace::load(&app.root, None)?;
-    let last_runs = app.runtime()?.block_on(last_runs(&workspace)).unwrap_or_else(|fault| {
+    let workspace = Workspace::load_for(Purpose::Definitions, &app.root, None)?;
+    let state = read_ledger(&workspace.config, &workspace.root, async |ledger| ledger.state().await);
+    let state = app.runtime()?.block_on(state).unwrap_or_else(|fault| {
         app.remark(fault.context("last results are missing").to_warning_report());
-        BTreeMap::new()
+        LedgerState::default()
     });
-    let entries = workspace.overview(last_runs);
+    let entries = workspace.overview(state);
     workspace
         .reports
         .values()
@@ -37,10 +36,6 @@ pub fn run(_: Args, app: &App) -> Outcome {
     Ok(Status::Done)
 }
 
-async fn last_runs(workspace: &Workspace) -> Result<BTreeMap<String, RunRecord>> {
-    read_ledger(&workspace.config, &workspace.root, async |ledger| ledger.last_runs().await).await
-}
-
 fn table_row(entry: &Overview) -> Vec<String> {
     let unscheduled = if entry.faults.is_empty() { "on demand" } else { "broken" };
     let last = entry
@@ -50,7 +45,7 @@ fn table_row(entry: &Overview) -> Vec<String> {
     vec![
         entry.name.clone(),
         entry.schedule_in_words.clone().unwrap_or_else(|| unscheduled.to_owned()),
-        entry.next_run.clone().unwrap_or_else(|| "-".to_owned()),
+        if entry.paused { "paused" } else { entry.next_run.as_deref().unwrap_or("-") }.to_owned(),
         last.unwrap_or_else(|| "-".to_owned()),
     ]
 }

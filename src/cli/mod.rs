@@ -1,7 +1,9 @@
 //! The command line. Each command is a file with its arguments and a `run`.
 
 mod app;
+mod backfill;
 mod check;
+mod control;
 mod generate;
 mod history;
 mod init;
@@ -23,6 +25,7 @@ use clap::{Parser, Subcommand};
 
 use self::app::{App, Faults, Status};
 use crate::fault::FaultKind;
+use crate::project::{Config, LogLevel, Purpose};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -74,6 +77,18 @@ enum Command {
     History(history::Args),
     /// Send again what a run has not delivered
     Retry(retry::Args),
+    /// End a run or a burst, on whichever machine it is
+    Cancel(control::CancelArgs),
+    /// Skip a report's due times until `resume`
+    Pause(control::PauseArgs),
+    /// Let a paused report run again
+    Resume(control::PauseArgs),
+    /// Run a report for each due time of a past span
+    Backfill(backfill::Args),
+    /// Show or set a report's `last_success`
+    Watermark(control::WatermarkArgs),
+    /// Copy a SQLite ledger and its files, beside a running daemon
+    Backup(control::BackupArgs),
     /// Print the JSON Schema of a TOML file, for editors
     Schema(generate::SchemaArgs),
     /// Print a completion script for a shell
@@ -88,7 +103,7 @@ pub fn main() -> ExitCode {
     let app = App { root: std::path::absolute(&cli.root).unwrap_or(cli.root), json: cli.json };
     // The daemon sets up its own logs, as its config says.
     if !matches!(cli.command, Command::Serve(_)) {
-        log_plainly();
+        log_plainly(&app);
     }
     let outcome = match cli.command {
         Command::Init(args) => init::run(args, &app),
@@ -103,6 +118,12 @@ pub fn main() -> ExitCode {
         Command::Preview(args) => preview::run(args, &app),
         Command::History(args) => history::run(args, &app),
         Command::Retry(args) => retry::run(args, &app),
+        Command::Cancel(args) => control::cancel(args, &app),
+        Command::Pause(args) => control::pause(args, true, &app),
+        Command::Resume(args) => control::pause(args, false, &app),
+        Command::Backfill(args) => backfill::run(args, &app),
+        Command::Watermark(args) => control::watermark(args, &app),
+        Command::Backup(args) => control::backup(args, &app),
         Command::Schema(args) => generate::schema(args, &app),
         Command::Completions(args) => generate::completions(args, &app),
         Command::Man(args) => generate::man(args, &app),
@@ -115,9 +136,12 @@ pub fn main() -> ExitCode {
 }
 
 /// Only our own events: a library's may hold SQL, binds or credentials.
-fn log_plainly() {
+fn log_plainly(app: &App) {
+    let config = Config::load(&app.root, Purpose::Definitions);
+    let is_debug = config.is_ok_and(|config| config.daemon.log_level == LogLevel::Debug);
+    let level = if is_debug { tracing::Level::DEBUG } else { tracing::Level::INFO };
     use tracing_subscriber::prelude::*;
-    let ours = tracing_subscriber::filter::Targets::new().with_target("reportd", tracing::Level::INFO);
+    let ours = tracing_subscriber::filter::Targets::new().with_target("reportd", level);
     let lines = tracing_subscriber::fmt::layer().without_time().with_target(false).with_level(false);
     tracing_subscriber::registry().with(lines.with_writer(std::io::stderr)).with(ours).init();
 }

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use super::app::{App, Outcome, Status};
 use crate::fault::Fault;
-use crate::project::{Clock, DateExpr, rfc3339};
+use crate::project::{Clock, DateExpr, Purpose, rfc3339};
 use crate::run::Workspace;
 
 #[derive(clap::Args)]
@@ -21,7 +21,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, app: &App) -> Outcome {
-    let report = Workspace::load(&app.root, Some(&args.name))?.report(&args.name)?;
+    let report = Workspace::load_for(Purpose::Definitions, &app.root, Some(&args.name))?.report(&args.name)?;
     if report.schedule.is_none() {
         let fault = Fault::definition(format!("report \"{}\" has no schedule", report.name));
         return Err(fault.help("give it one, such as schedule = \"0 7 * * MON\"").into());

@@ -33,6 +33,7 @@ pub struct Args {
 pub fn run(args: Args, app: &App) -> Outcome {
     let stamp = Engine::stamp(&app.root);
     let workspace = Workspace::load(&app.root, None)?;
+    workspace.config.require("http")?;
     let configured = workspace.config.http.as_ref().map(|http| http.value.clone()).unwrap_or_default();
     // The token stays, since other users of this machine reach loopback too.
     let settings =
@@ -46,11 +47,13 @@ pub fn run(args: Args, app: &App) -> Outcome {
 
 async fn serve(workspace: Workspace, stamp: u64, settings: &HttpSettings) -> Result<()> {
     let mut signals = Signals::listen()?;
+    let listener = web::listen(settings).await?;
     let engine = Engine::start(workspace, Role::Command).await?;
     engine.definitions().log_faults();
     tokio::spawn(Arc::clone(&engine).follow_edits(stamp));
     let outcome = tokio::select! {
-        outcome = web::serve(settings, Arc::clone(&engine), CancellationToken::new()) => outcome,
+        () = engine.send_alerts_for_ever() => Ok(()),
+        outcome = web::serve(listener, settings, Arc::clone(&engine), CancellationToken::new()) => outcome,
         fault = engine.failure() => Err(fault),
         () = signals.stop() => Ok(()),
     };

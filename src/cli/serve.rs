@@ -2,7 +2,7 @@
 
 use super::app::{App, Outcome, Status};
 use crate::daemon;
-use crate::project::LogFormat;
+use crate::project::{LogFormat, Purpose};
 use crate::run::Workspace;
 use crate::run::lifecycle::Engine;
 
@@ -22,7 +22,7 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Outcome {
     let stamp = Engine::stamp(&app.root);
-    let workspace = Workspace::load(&app.root, None)?;
+    let workspace = Workspace::load_for(Purpose::Everything, &app.root, None)?;
     let settings = workspace.config.daemon;
     let format = args.log_format.or(app.json.then_some(LogFormat::Json)).unwrap_or(settings.log_format);
     daemon::start_log(format, settings.log_level);

@@ -1,10 +1,13 @@
 //! The daemon: turns due times into runs, and keeps an engine working on them until it is told to stop.
+//!
+//! `scheduler` records the times that `due` works out, and sleeps on a `timer`. The rest serves the process itself.
 
 mod due;
 mod log;
 mod memory;
 mod scheduler;
 mod signals;
+mod systemd;
 mod timer;
 
 use std::sync::Arc;
@@ -52,9 +55,13 @@ pub async fn serve(workspace: Workspace, stamp: u64) -> Result<()> {
         fault = engine.failure() => Err(fault),
         () = prune_for_ever(&engine) => Ok(()),
         () = memory::release_for_ever() => Ok(()),
+        () = engine.watch_for_trouble() => Ok(()),
+        () = engine.send_alerts_for_ever() => Ok(()),
+        () = systemd::feed_watchdog_for_ever() => Ok(()),
         () = reload_on_hangup => Ok(()),
         () = signals.stop() => Ok(()),
     };
+    systemd::stopping();
     stop_console.cancel();
     tracing::info!("stopping, once running work has finished or after {}", config.daemon.grace);
     engine.stop(async { drop(tokio::time::timeout(config.daemon.grace.0, signals.stop()).await) }).await;
@@ -63,10 +70,13 @@ pub async fn serve(workspace: Workspace, stamp: u64) -> Result<()> {
 }
 
 async fn console(config: &Config, engine: &Arc<Engine>, stop: &CancellationToken) -> Result<()> {
-    match &config.http {
-        Some(settings) => web::serve(settings, Arc::clone(engine), stop.clone()).await,
-        None => std::future::pending().await,
-    }
+    let Some(settings) = &config.http else {
+        systemd::ready();
+        return std::future::pending().await;
+    };
+    let listener = web::listen(settings).await?;
+    systemd::ready();
+    web::serve(listener, settings, Arc::clone(engine), stop.clone()).await
 }
 
 /// At boot, the ledger's server may come up after the daemon.
@@ -77,6 +87,7 @@ async fn start_engine(workspace: Workspace) -> Result<Arc<Engine>> {
             Err(fault) if fault.kind() == FaultKind::Passing => {
                 if std::mem::replace(&mut told, fault.to_string()) != told {
                     tracing::warn!("{fault}; trying again");
+                    systemd::waiting(fault.message());
                 }
                 tokio::time::sleep(OPEN_PAUSE).await;
             }

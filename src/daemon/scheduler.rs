@@ -1,6 +1,6 @@
 //! Records each due time in the ledger. Every daemon does, and the ledger keeps one of each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -21,6 +21,7 @@ const BATCH: usize = 100;
 
 struct Scheduler<'a> {
     engine: &'a Engine,
+    /// By the reports' ids.
     entries: BTreeMap<String, Entry>,
     /// From when on some daemon has been running, as far as this one knows.
     watched_since: Timestamp,
@@ -72,20 +73,22 @@ impl Scheduler<'_> {
     async fn adopt(&mut self, workspace: &Workspace, now: Timestamp) -> Result<()> {
         let mut schedules = self.engine.ledger().schedules().await?;
         let mut entries = BTreeMap::new();
-        let names: std::collections::BTreeSet<&String> = workspace.reports.keys().chain(self.entries.keys()).collect();
-        for name in names {
-            match workspace.reports.get(name) {
+        let reports: BTreeMap<&str, _> =
+            workspace.reports.iter().map(|(name, report)| (workspace.id_of(name), report)).collect();
+        let ids: BTreeSet<&str> = reports.keys().copied().chain(self.entries.keys().map(String::as_str)).collect();
+        for id in ids {
+            match reports.get(id) {
                 Some(Ok(report)) if report.schedule.is_some() => {
-                    let known = self.entries.get(name).filter(|known| rule_of(&known.report) == rule_of(report));
-                    if known.is_none() {
-                        schedules.adopt(name, &rule_of(report), now).await?;
+                    let known = self.entries.get(id).filter(|known| rule_of(&known.report) == rule_of(report));
+                    if known.is_none_or(|known| operators(&known.report) != operators(report)) {
+                        schedules.adopt(id, &rule_of(report), &operators(report), now).await?;
                     }
                     let (wake_at, recorded_until) =
                         known.map_or((Some(now), now), |known| (known.wake_at, known.recorded_until));
-                    entries.insert(name.clone(), Entry { report: Arc::clone(report), wake_at, recorded_until });
+                    entries.insert(id.to_owned(), Entry { report: Arc::clone(report), wake_at, recorded_until });
                 }
                 Some(Err(_)) => {}
-                Some(Ok(_)) | None => schedules.forget(name).await?,
+                Some(Ok(_)) | None => schedules.forget(id).await?,
             }
         }
         schedules.commit().await?;
@@ -101,14 +104,14 @@ impl Scheduler<'_> {
         for batch in due.chunks_mut(BATCH) {
             let (mut schedules, mut recorded) = (self.engine.ledger().schedules().await?, Vec::new());
             for Entry { report, recorded_until, .. } in batch.iter().map(|entry| &**entry) {
-                let known = schedules.recorded_until(&report.name).await?;
+                let known = schedules.recorded_until(report.id(), &rule_of(report)).await?;
                 if known.is_none() {
-                    // A daemon that no longer has this report forgot it.
-                    schedules.adopt(&report.name, &rule_of(report), *recorded_until).await?;
+                    // A daemon with another definition has changed or forgotten it. Each one's due times get their runs.
+                    schedules.adopt(report.id(), &rule_of(report), &operators(report), *recorded_until).await?;
                 }
                 let from = known.unwrap_or(*recorded_until);
                 let times = due::due_times(report, from, moment);
-                schedules.record(&report.name, &times, due::backlog(report, moment.catch_up)).await?;
+                schedules.record(report.id(), &times, due::backlog(report, moment.catch_up)).await?;
                 if let skipped @ 1.. = times.iter().filter(|time| time.skipped.is_some()).count() {
                     tracing::info!(report = report.name, skipped, "due times skipped");
                 }
@@ -123,6 +126,10 @@ impl Scheduler<'_> {
         }
         Ok(())
     }
+}
+
+fn operators(report: &Report) -> Vec<&str> {
+    report.on_failure.iter().flatten().map(|address| address.as_str()).collect()
 }
 
 /// What decides the due times. When it changes, the old times are not made up for.

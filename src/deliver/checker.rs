@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{names, net};
 use crate::fault::{At, Fault, Place, Result};
 use crate::project::text_file::read_secret;
-use crate::project::{Compression, Config, Delivery, Format, Secret, Template};
+use crate::project::{Compression, Config, Delivery, Format, Purpose, Secret, Template};
 
 pub struct Checker<'a> {
     /// The table that is being checked, for faults with no place of their own.
@@ -14,11 +14,13 @@ pub struct Checker<'a> {
     pub root: &'a Path,
     names: Option<&'a [&'a str]>,
     pub faults: Vec<Fault>,
+    /// Whether the files that hold secrets must be there.
+    pub reads_secrets: bool,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(place: &'a Place, config: &'a Config, root: &'a Path, names: Option<&'a [&'a str]>) -> Self {
-        Self { place, config, root, names, faults: Vec::new() }
+        Self { place, config, root, names, faults: Vec::new(), reads_secrets: config.purpose >= Purpose::Delivery }
     }
 
     pub fn add(&mut self, fault: Fault) {
@@ -43,7 +45,9 @@ impl<'a> Checker<'a> {
             let fault = Fault::definition(format!("`{key}` and `{key}_file` cannot both be set"));
             self.add(fault.at(&file.place).help("remove one"));
         }
-        self.require(read_secret(self.root, file).map_err(|fault| fault.at(&file.place)));
+        if self.reads_secrets {
+            self.require(read_secret(self.root, file).map_err(|fault| fault.at(&file.place)));
+        }
     }
 
     pub fn ca_file(&mut self, file: Option<&At<PathBuf>>) {
@@ -103,7 +107,7 @@ fn check_name_fits(delivery: &Delivery) -> Result<()> {
     match delivery.named_extension() {
         Some(extension) if delivery.files().formats.is_none() && delivery.named_format().is_none() => {
             Err(Fault::definition(format!("the name ends in .{extension}, which is not a format of reportd"))
-                .help("end it in .xlsx, .pdf, .html or .csv, or say what it holds, as in `formats = [\"csv\"]`"))
+                .help("end it in a format such as .xlsx, .pdf, .csv or .json, or say what it holds, as in `formats = [\"csv\"]`"))
         }
         _ => Ok(()),
     }
@@ -115,7 +119,7 @@ fn check_extension(delivery: &Delivery, naming: &Template, formats: &[Format]) -
     let problem = match (formats, delivery.named_format()) {
         _ if naming.source().trim().is_empty() => "the file has no name".to_owned(),
         ([_, _, ..], _) if !varies && !is_archive => "every format would get the same file name".to_owned(),
-        ([only], Some(named)) if *only != named => {
+        ([only], Some(named)) if *only != named && Format::USUAL.contains(&named) => {
             format!("a {} file would be named .{}", only.extension(), named.extension())
         }
         _ => return Ok(()),

@@ -19,6 +19,8 @@ pub struct Disk {
     id: String,
     file: NamedFile,
     keep: Option<Series>,
+    #[serde(default)]
+    overwrite: bool,
 }
 
 impl Destination for Disk {
@@ -41,7 +43,12 @@ impl Destination for Disk {
 
     fn pack(keys: &DiskKeys, packing: &Packing<'_>) -> Result<Vec<Self>> {
         let parcel = |file: NamedFile| {
-            Ok(Self { id: unique_id()?, keep: keys.keep.map(|keep| Series::new(keep, &keys.path, &file)), file })
+            Ok(Self {
+                id: unique_id()?,
+                keep: keys.keep.map(|keep| Series::new(keep, &keys.path, &file)),
+                file,
+                overwrite: keys.overwrite,
+            })
         };
         packing.items()?.into_iter().map(parcel).collect()
     }
@@ -56,6 +63,15 @@ impl Destination for Disk {
 
     fn kept_files(&self) -> Vec<String> {
         vec![self.file.kept.clone()]
+    }
+
+    fn overwrites(&self) -> bool {
+        self.overwrite
+    }
+
+    async fn exists(&self, sender: &Sender, _: &SendContext<'_>) -> Result<Option<bool>> {
+        let found = tokio::fs::metadata(sender.root.join(&self.file.name)).await;
+        Ok(Some(found.is_ok_and(|found| found.is_file())))
     }
 
     async fn send(&self, _: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
@@ -105,6 +121,7 @@ pub fn write_whole(path: &Path, id: &str, write: impl FnOnce(&mut File) -> io::R
             ErrorKind::IsADirectory => Fault::failure(message).help("to write into a folder, end `path` in /"),
             _ => Fault::failure(message),
         }
+        .caused_by(error)
     })
 }
 

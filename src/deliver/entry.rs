@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::packing::digest;
 use super::{Packing, SendContext};
-use crate::fault::{Fault, Result};
+use crate::fault::{Deferral, Fault, Result};
 use crate::project::Delivery;
 
 /// What tells the entry that made a parcel from others for the same server, even after the report is edited.
@@ -32,7 +32,8 @@ impl Entry {
         let Some(report) = context.report else {
             return Err(Fault::passing(format!(
                 "the credentials for {destination} are in report \"{name}\", which is missing or broken"
-            )));
+            ))
+            .deferred(Deferral::MissingDefinition));
         };
         let candidates = report.deliveries.iter().enumerate().filter_map(|(position, delivery)| {
             let keys = find(delivery)?;
@@ -41,6 +42,7 @@ impl Entry {
         candidates.min_by_key(|(distance, _)| *distance).map(|(_, keys)| keys).ok_or_else(|| {
             Fault::failure(format!("report \"{name}\" no longer delivers to {destination}"))
                 .help("put that [[deliver]] back, or run the report again for its new one")
+                .deferred(Deferral::MissingDefinition)
         })
     }
 }

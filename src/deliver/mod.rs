@@ -14,9 +14,12 @@ mod disk;
 mod entry;
 mod file;
 mod keep;
+mod key_store;
+mod link;
 mod mail;
 mod names;
 mod net;
+mod notify;
 mod oauth2;
 mod packing;
 mod parcel;
@@ -26,11 +29,15 @@ mod s3;
 mod sender;
 #[cfg(feature = "sftp")]
 mod sftp;
+mod sign_ins;
 mod webhook;
 
 use checker::Checker;
+pub use destination::Limit;
 use destination::{Destination, Refusals};
+pub use key_store::KeyStore;
 pub use mail::{check_config, check_on_failure};
+pub use notify::check_url;
 pub use packing::{Packing, RenderedFile, media_type};
 pub use parcel::{Parcel, check, pack};
 pub use sender::{SendContext, Sender};

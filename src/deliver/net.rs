@@ -12,7 +12,7 @@ use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use url::{Host, Url};
 
-use crate::fault::{At, Fault, OrFail, Result};
+use crate::fault::{At, Deferral, Fault, OrFail, Result};
 use crate::project::Interval;
 use crate::project::text_file::read_text;
 
@@ -80,6 +80,14 @@ pub fn http_client(url: &Url, root: &Path, ca_file: Option<&At<PathBuf>>) -> Res
 }
 
 pub fn http_builder(root: &Path, ca_file: Option<&At<PathBuf>>) -> Result<reqwest::ClientBuilder> {
+    Ok(reqwest::Client::builder()
+        .tls_backend_preconfigured(tls_config(root, ca_file)?)
+        .redirect(reqwest::redirect::Policy::none())
+        .user_agent(concat!("reportd/", env!("CARGO_PKG_VERSION"))))
+}
+
+/// Trusts the system's CAs and those of `ca_file`.
+pub fn tls_config(root: &Path, ca_file: Option<&At<PathBuf>>) -> Result<rustls::ClientConfig> {
     static SYSTEM_ROOTS: LazyLock<rustls::RootCertStore> = LazyLock::new(|| {
         let mut roots = rustls::RootCertStore::empty();
         roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
@@ -96,10 +104,7 @@ pub fn http_builder(root: &Path, ca_file: Option<&At<PathBuf>>) -> Result<reqwes
         .or_fail(|| "cannot set up TLS")?
         .with_root_certificates(roots)
         .with_no_client_auth();
-    Ok(reqwest::Client::builder()
-        .tls_backend_preconfigured(tls)
-        .redirect(reqwest::redirect::Policy::none())
-        .user_agent(concat!("reportd/", env!("CARGO_PKG_VERSION"))))
+    Ok(tls)
 }
 
 /// The start of an answer's body. The rest is never read.
@@ -121,6 +126,25 @@ pub fn status_fault(status: reqwest::StatusCode, detail: &str) -> Fault {
         408 | 425 | 429 | 500 | 502.. => Fault::passing(message),
         _ => Fault::failure(message),
     }
+}
+
+/// Like [`status_fault`], and knows an answer that asks for fewer requests.
+pub fn answer_fault(status: reqwest::StatusCode, retry_after: Option<Duration>, detail: &str) -> Fault {
+    let fault = status_fault(status, detail);
+    match (status.as_u16(), retry_after) {
+        (429, _) | (503, Some(_)) => fault.deferred(Deferral::Throttled(retry_after)),
+        _ => fault,
+    }
+}
+
+/// `Retry-After` is a number of seconds, or a date.
+pub fn retry_after(headers: &reqwest::header::HeaderMap) -> Option<Duration> {
+    let text = headers.get(reqwest::header::RETRY_AFTER)?.to_str().ok()?.trim();
+    let until = || {
+        let time = jiff::fmt::rfc2822::parse(text).ok()?.timestamp();
+        Some(u64::try_from(time.as_second() - jiff::Timestamp::now().as_second()).unwrap_or(0))
+    };
+    text.parse().ok().or_else(until).map(Duration::from_secs)
 }
 
 pub fn request_fault(error: reqwest::Error) -> Fault {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::checker::Checker;
 #[cfg(not(all(feature = "s3", feature = "sftp")))]
 use super::destination::not_built;
-use super::destination::{Destination, Refusals};
+use super::destination::{Destination, Limit, Refusals};
 use super::packing::Packing;
 #[cfg(feature = "s3")]
 use super::s3;
@@ -91,6 +91,19 @@ impl Parcel {
         if matches!(self, Self::Mail(_) | Self::Webhook(_)) { None } else { self.targets().pop() }
     }
 
+    pub fn limit(&self, sender: &Sender, context: &SendContext<'_>) -> Option<Limit> {
+        with_contents!(self, |contents| contents.limit(sender, context))
+    }
+
+    pub fn overwrites(&self) -> bool {
+        with_contents!(self, |contents| contents.overwrites())
+    }
+
+    /// Whether a file is at [`Self::exclusive_path`]. `None` if the destination does not tell.
+    pub async fn exists(&self, sender: &Sender, context: &SendContext<'_>) -> Result<Option<bool>> {
+        with_contents!(self, |contents| contents.exists(sender, context).boxed()).await
+    }
+
     /// Boxed, so that a caller's future does not grow by those of all destinations.
     async fn send(&self, targets: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
         with_contents!(self, |contents| contents.send(targets, sender, context).boxed()).await
@@ -129,11 +142,6 @@ impl Sender {
             Err(fault) => Some(fault.clone()),
         };
         targets.iter().map(|target| fault_of(target).map_or(Ok(()), Err)).collect()
-    }
-
-    /// Mails plain text to an operator.
-    pub async fn notify(&self, to: &[String], subject: &str, text: &str) -> Result<()> {
-        mail::notify(self, to, subject, text).await
     }
 
     /// Signs in to the mail server and to every destination of `reports`, and delivers nothing.

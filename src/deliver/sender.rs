@@ -4,8 +4,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use super::key_store::KeyStore;
 use super::oauth2::Tokens;
 use super::pool::Pool;
+use super::sign_ins::SignIns;
 use crate::fault::{Fault, Result};
 use crate::project::{Config, Report};
 
@@ -14,6 +16,10 @@ pub struct Sender {
     pub(super) root: PathBuf,
     pub(super) pool: Pool,
     pub(super) tokens: Tokens,
+    pub(super) sign_ins: SignIns,
+    /// `None` for a command that makes no ledger.
+    pub(super) store: Option<Arc<dyn KeyStore>>,
+    pub(super) link_key: tokio::sync::OnceCell<String>,
     /// The run that last pruned each list of `keep`. The other rows of its burst then only add their line.
     pub(super) pruned: Mutex<HashMap<PathBuf, String>>,
 }
@@ -26,13 +32,18 @@ pub struct SendContext<'a> {
     pub report: Option<&'a Report>,
     pub report_name: &'a str,
     pub run_id: i64,
+    /// The run that was asked for: this one, or its burst.
+    pub root_run: i64,
     pub rows: u64,
     pub scheduled_for: &'a str,
 }
 
 impl Sender {
-    pub fn new(config: Arc<Config>, root: &Path) -> Self {
+    pub fn new(config: Arc<Config>, root: &Path, store: Option<Arc<dyn KeyStore>>) -> Self {
         Self {
+            store,
+            sign_ins: SignIns::default(),
+            link_key: tokio::sync::OnceCell::new(),
             config,
             root: root.to_owned(),
             pool: Pool::default(),
@@ -41,13 +52,18 @@ impl Sender {
         }
     }
 
+    /// Lets an operator's retry try a password that was refused.
+    pub fn forget_refused_sign_ins(&self) {
+        self.sign_ins.forget();
+    }
+
     /// Ends the connections that are still open.
     pub async fn close(&self) {
         self.pool.close().await;
     }
 
     /// The address of a run in the console, if the config says how it is reached.
-    pub(super) fn run_url(&self, run_id: i64) -> Option<String> {
+    pub fn run_url(&self, run_id: i64) -> Option<String> {
         Some(format!("{}/runs/{run_id}", public_url(&self.config)?.trim_end_matches('/')))
     }
 }

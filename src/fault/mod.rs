@@ -29,6 +29,15 @@ pub enum FaultKind {
     Passing,
 }
 
+/// Why a failed try need not count against `retry.attempts`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deferral {
+    /// The server asks for fewer requests, and perhaps says for how long.
+    Throttled(Option<std::time::Duration>),
+    /// This process lacks a definition that another daemon may have.
+    MissingDefinition,
+}
+
 /// An error with its cause, its place in a file and a hint. It never holds a secret.
 #[derive(Clone, Debug)]
 pub struct Fault(Box<Details>);
@@ -39,13 +48,21 @@ struct Details {
     message: String,
     place: Option<Place>,
     notes: Vec<String>,
+    deferral: Option<Deferral>,
     /// The library's error that this stands for. `message` already quotes it.
     source: Option<Arc<dyn Error + Send + Sync>>,
 }
 
 impl Fault {
     pub(crate) fn new(kind: FaultKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), place: None, notes: Vec::new(), source: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            place: None,
+            notes: Vec::new(),
+            deferral: None,
+            source: None,
+        }))
     }
 
     pub(crate) fn definition(message: impl Into<String>) -> Self {
@@ -80,6 +97,15 @@ impl Fault {
     pub(crate) fn context(mut self, doing: impl fmt::Display) -> Self {
         self.0.message = format!("{doing}: {}", self.0.message);
         self
+    }
+
+    pub(crate) fn deferred(mut self, deferral: Deferral) -> Self {
+        self.0.deferral = Some(deferral);
+        self
+    }
+
+    pub(crate) fn deferral(&self) -> Option<Deferral> {
+        self.0.deferral
     }
 
     pub(crate) fn caused_by(mut self, source: impl Error + Send + Sync + 'static) -> Self {

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::db::{Db, args};
+use super::db::{Arg, Db, args};
 use super::files::Staged;
-use super::{DeliveryRecord, Lease, Ledger, Stage};
+use super::{Claim, DeliveryRecord, Lease, Ledger, Stage};
 use crate::fault::{Fault, Result};
 
 pub struct NewParcel {
@@ -23,6 +23,7 @@ pub struct RunOutput {
     pub parcels: Vec<NewParcel>,
     pub files: Staged,
     pub needs_after: bool,
+    pub rows_digest: Option<String>,
 }
 
 /// A parcel with those of its deliveries whose next try is due.
@@ -38,13 +39,33 @@ pub struct DueDelivery {
     tries: i64,
     /// The earlier tries that count against `retry.attempts`.
     pub counted_tries: u64,
+    pub throttled_tries: u64,
 }
 
 /// How one try of a delivery ended.
+#[derive(Clone)]
 pub enum TryOutcome {
     Delivered,
-    Again { error: String, wait: Duration },
-    Failed { error: String },
+    /// It is not to be made.
+    Skipped {
+        reason: String,
+    },
+    /// No try was made, and one is due after `wait`.
+    Waiting {
+        wait: Duration,
+    },
+    /// The try does not count against `retry.attempts`.
+    Throttled {
+        error: String,
+        wait: Duration,
+    },
+    Again {
+        error: String,
+        wait: Duration,
+    },
+    Failed {
+        error: String,
+    },
 }
 
 impl Ledger {
@@ -56,9 +77,11 @@ impl Ledger {
         if db.row(recorded, args![lease.run, lease.fence, &output.files.name]).await?.is_some() {
             return db.commit().await.map(|()| true);
         }
-        // The long part comes before the lock, which a whole burst shares.
+        // The long part comes before the lock. Only rows that write files need the one that a whole burst shares.
         self.store_bytes(&mut db, lease.run, &output.files).await?;
-        if lease.lock(&mut db).await?.is_none() {
+        let writes_files = output.parcels.iter().any(|parcel| parcel.exclusive_path.is_some());
+        let to_lock = Lease { burst: lease.burst.filter(|_| writes_files), ..lease };
+        if to_lock.lock(&mut db).await?.is_none() {
             return Ok(false);
         }
         for file in &output.files.list {
@@ -66,11 +89,12 @@ impl Ledger {
                 .await?;
         }
         insert_parcels(&mut db, lease, &output.parcels).await?;
-        let sql = "UPDATE reportd_runs SET stage = $2, row_count = $3, warnings = $4, folder = $5, needs_after = $6,
+        let sql = "UPDATE reportd_runs SET stage = $2, row_count = $3, warnings = $4, folder = $5, needs_after = $6, rows_digest = $7,
                 burst_row = CASE WHEN $6 = 1 THEN burst_row END, produced_at = {now}, tries = 0, deaths = 0, error = NULL
             WHERE id = $1";
         let (stage, warnings) = (Stage::Deliver.as_str(), serde_json::json!(output.warnings).to_string());
-        db.execute(sql, args![lease.run, stage, output.rows, &warnings, &output.files.name, output.needs_after])
+        let RunOutput { rows, files, needs_after, rows_digest, .. } = output;
+        db.execute(sql, args![lease.run, stage, *rows, &warnings, &files.name, *needs_after, rows_digest.as_deref()])
             .await?;
         db.commit().await.map(|()| true)
     }
@@ -86,6 +110,7 @@ impl Ledger {
                 target: row.get("target")?,
                 tries: row.get("tries")?,
                 counted_tries,
+                throttled_tries: row.count("throttled_tries")?,
             };
             due.entry(row.get("parcel")?).or_default().push(delivery);
         }
@@ -100,25 +125,40 @@ impl Ledger {
     }
 
     /// A delivery that was made is recorded even when the lease has lapsed, so that nobody makes it again.
-    pub async fn record_tries(&self, lease: Lease, tries: &[(&DueDelivery, TryOutcome)]) -> Result<()> {
+    pub async fn record_tries(&self, claim: &Claim, tries: &[(&DueDelivery, TryOutcome)]) -> Result<()> {
+        let lease = claim.lease;
         let delivered = "UPDATE reportd_deliveries SET status = 'delivered', tries = tries + 1, error = NULL,
                 next_try_at = NULL, delivered_at = {now}
             WHERE run = $1 AND number = $2 AND status <> 'delivered'";
-        let failed = "UPDATE reportd_deliveries SET status = $4, tries = $5 + 1, error = $6, next_try_at = {now} + $7
-            WHERE run = $1 AND number = $2 AND status = 'pending'
+        // `tries` tells whether a commit whose answer was lost has been made.
+        let not_delivered =
+            "UPDATE reportd_deliveries SET status = $4, error = coalesce($6, error), next_try_at = {now} + $7,
+                tries = tries + $8, forgiven_tries = forgiven_tries + $9, throttled_tries = throttled_tries + $9
+            WHERE run = $1 AND number = $2 AND status = 'pending' AND tries = $5
               AND EXISTS (SELECT 1 FROM reportd_runs WHERE id = $1 AND fence = $3)";
         let mut db = self.pool.begin().await?;
+        if claim.is_export && tries.iter().any(|(_, outcome)| matches!(outcome, TryOutcome::Delivered)) {
+            db.execute("UPDATE reportd_runs SET covers = 1 WHERE id = $1", args![lease.run]).await?;
+        }
         for (delivery, outcome) in tries {
             let (status, error, wait) = match outcome {
                 TryOutcome::Delivered => {
                     db.execute(delivered, args![lease.run, delivery.number]).await?;
                     continue;
                 }
-                TryOutcome::Again { error, wait } => ("pending", error, (*wait).into()),
-                TryOutcome::Failed { error } => ("failed", error, super::db::Arg::Int(None)),
+                TryOutcome::Skipped { reason } => ("skipped", Some(reason), None),
+                TryOutcome::Waiting { wait } => ("pending", None, Some(*wait)),
+                TryOutcome::Throttled { error, wait } | TryOutcome::Again { error, wait } => {
+                    ("pending", Some(error), Some(*wait))
+                }
+                TryOutcome::Failed { error } => ("failed", Some(error), None),
             };
-            db.execute(failed, args![lease.run, delivery.number, lease.fence, status, delivery.tries, error, wait])
-                .await?;
+            let (error, wait) = (error.map(String::as_str), wait.map_or(Arg::Int(None), Arg::from));
+            let is_try = !matches!(outcome, TryOutcome::Skipped { .. } | TryOutcome::Waiting { .. });
+            let is_throttled = matches!(outcome, TryOutcome::Throttled { .. });
+            let DueDelivery { number, tries, .. } = **delivery;
+            let values = args![lease.run, number, lease.fence, status, tries, error, wait, is_try, is_throttled];
+            db.execute(not_delivered, values).await?;
         }
         db.commit().await
     }

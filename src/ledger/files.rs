@@ -28,6 +28,15 @@ pub enum Checkout {
     Copy(TempDir),
 }
 
+impl Staged {
+    /// Removes files that will not be recorded.
+    pub fn discard(self) {
+        if let Checkout::Kept(folder) = self.folder {
+            let _retention_removes_what_is_left = fs::remove_dir_all(folder);
+        }
+    }
+}
+
 impl Checkout {
     pub fn path(&self) -> &Path {
         match self {

@@ -8,6 +8,8 @@ use super::db::Pool;
 #[derive(Clone)]
 pub struct Ledger {
     pub(super) pool: Pool,
+    /// The file of a SQLite ledger.
+    pub(super) file: Option<PathBuf>,
     /// Holds each local worker's lock and its unfinished files.
     pub(super) workers_folder: PathBuf,
     /// Holds the kept files of a SQLite ledger. PostgreSQL keeps them itself, where every machine finds them.

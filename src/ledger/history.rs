@@ -1,10 +1,10 @@
 //! Reading what happened.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 
-use super::db::{Arg, Db, args, time_of};
+use super::db::{Arg, Db, args};
 use super::{DeliveryRecord, KeptFile, Ledger, RunRecord, RunStatus, Stage};
 use crate::fault::Result;
 
@@ -26,6 +26,14 @@ pub struct ReportFigures {
     /// The newest run that started and has finished, without its deliveries and files.
     pub last_finished: Option<RunRecord>,
     pub pending_deliveries: u64,
+}
+
+/// What a list of reports shows of the ledger, by the reports' ids.
+#[derive(Default)]
+pub struct LedgerState {
+    /// Each report's newest run. A burst counts as one, without deliveries.
+    pub last_runs: BTreeMap<String, RunRecord>,
+    pub paused: BTreeSet<String>,
 }
 
 impl Ledger {
@@ -53,18 +61,16 @@ impl Ledger {
         Ok(Some(run))
     }
 
-    /// A run's stage, and how many tries of that stage have failed.
-    pub async fn progress(&self, id: i64) -> Result<Option<(Stage, u64)>> {
-        let run =
-            self.pool.connect().await?.row("SELECT stage, tries FROM reportd_runs WHERE id = $1", args![id]).await?;
-        run.map(|run| Ok((run.word("stage")?, run.count("tries")?))).transpose()
+    pub async fn stage_of(&self, id: i64) -> Result<Option<Stage>> {
+        let run = self.pool.connect().await?.row("SELECT stage FROM reportd_runs WHERE id = $1", args![id]).await?;
+        run.map(|run| run.word("stage")).transpose()
     }
 
-    /// Each report's newest run. A burst counts as one, without deliveries.
-    pub async fn last_runs(&self) -> Result<BTreeMap<String, RunRecord>> {
+    pub async fn state(&self) -> Result<LedgerState> {
         let newest = "id IN (SELECT max(id) FROM reportd_runs WHERE burst IS NULL GROUP BY report)";
         let runs = read_whole(&mut self.pool.connect().await?, newest, args![]).await?;
-        Ok(runs.into_iter().map(|run| (run.report.clone(), run)).collect())
+        let last_runs = runs.into_iter().map(|run| (run.report.clone(), run)).collect();
+        Ok(LedgerState { last_runs, paused: self.paused_reports().await? })
     }
 
     pub async fn figures(&self) -> Result<BTreeMap<String, ReportFigures>> {
@@ -92,35 +98,29 @@ impl Ledger {
         Ok(figures)
     }
 
-    /// What `last_success` means for a run of `report` with these parameters at `as_of`.
-    pub async fn last_success(
-        &self,
-        report: &str,
-        given: &[(String, String)],
-        as_of: Timestamp,
-    ) -> Result<Option<Timestamp>> {
-        last_success(&mut self.pool.connect().await?, report, &super::series::series_of(given), as_of).await
+    /// The runs and bursts that failed in whole or in part, oldest first, each with its report. Tests are left out.
+    pub async fn failed_runs(&self, report: Option<&str>, since: Option<Timestamp>) -> Result<Vec<(i64, String)>> {
+        let sql = "SELECT id, report FROM reportd_runs WHERE status IN ('failed', 'partial') AND burst IS NULL
+            AND test_to IS NULL AND report = coalesce($1, report) AND scheduled_for >= $2 ORDER BY scheduled_for, id";
+        let since = since.map_or(i64::MIN, Timestamp::as_millisecond);
+        let runs = self.pool.connect().await?.rows(sql, args![report, since]).await?;
+        runs.iter().map(|run| Ok((run.get("id")?, run.get("report")?))).collect()
     }
-}
 
-/// The newest scheduled time up to `as_of` that succeeded in the series or, for a burst's row, in the whole burst.
-///
-/// A run that was made for a time still to come saw none of the rows until then, so it counts only for runs like it.
-pub(super) async fn last_success(
-    db: &mut Db,
-    report: &str,
-    series: &str,
-    as_of: Timestamp,
-) -> Result<Option<Timestamp>> {
-    let sql = "SELECT scheduled_for FROM reportd_runs
-        WHERE status = 'succeeded' AND report = $1 AND series = $2 AND scheduled_for <= $3
-          AND (scheduled_for <= created_at + 60000 OR $3 > {now} + 60000)
-        ORDER BY scheduled_for DESC LIMIT 1";
-    let mut newest: Option<i64> = db.value(sql, args![report, series, as_of]).await?;
-    if let Some((whole_burst, _)) = series.split_once('/') {
-        newest = newest.max(db.value(sql, args![report, whole_burst, as_of]).await?);
+    /// Each report with runs that are unfinished `late` after they were queued, and the first of those.
+    pub async fn late_runs(&self, late: std::time::Duration) -> Result<Vec<(String, i64)>> {
+        let sql = "SELECT report, min(id) AS id FROM reportd_runs WHERE status = 'running' AND burst IS NULL
+            AND cause <> 'backfill' AND test_to IS NULL AND coalesce(retried_at, created_at) < {now} - $1 GROUP BY report";
+        let runs = self.pool.connect().await?.rows(sql, args![late]).await?;
+        runs.iter().map(|run| Ok((run.get("report")?, run.get("id")?))).collect()
     }
-    newest.map(time_of).transpose()
+
+    /// A run's report and status, without reading the rows of its burst.
+    pub async fn status(&self, id: i64) -> Result<Option<(String, RunStatus)>> {
+        let run =
+            self.pool.connect().await?.row("SELECT report, status FROM reportd_runs WHERE id = $1", args![id]).await?;
+        run.map(|run| Ok((run.get("report")?, run.word("status")?))).transpose()
+    }
 }
 
 /// The runs that meet `condition`, with their deliveries and files.

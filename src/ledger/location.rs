@@ -15,6 +15,7 @@ use crate::project::Secret;
 
 const DEFAULT_FILE: &str = "state/reportd.db";
 const CONNECT_LIMIT: Duration = Duration::from_secs(10);
+const UNCHECKED_IDLE: Duration = Duration::from_millis(200);
 const BUSY_LIMIT: Duration = Duration::from_secs(30);
 
 pub enum Location {
@@ -111,6 +112,7 @@ fn open_sqlite(file: &Path) -> Result<Ledger> {
     };
     Ok(Ledger {
         pool: Pool::Sqlite(pool.connect_lazy_with(options)),
+        file: Some(file.to_owned()),
         workers_folder: beside("-workers"),
         files_folder: Some(beside("-files")),
     })
@@ -121,8 +123,12 @@ async fn open_postgres(options: PgConnectOptions, workers_folder: PathBuf) -> Re
     let probe = tokio::time::timeout(CONNECT_LIMIT, options.connect()).await;
     let probe = probe.map_err(|_| Fault::passing("the ledger does not answer"))?.map_err(sign_in_fault)?;
     probe.close().await.map_err(fault_of)?;
-    let pool = PgPoolOptions::new().max_connections(8).acquire_timeout(CONNECT_LIMIT).connect_lazy_with(options);
-    Ok(Ledger { pool: Pool::Postgres(pool), workers_folder, files_folder: None })
+    // A ping before every statement would double the round trips of a burst.
+    let pool = PgPoolOptions::new().test_before_acquire(false).before_acquire(|connection, state| {
+        Box::pin(async move { Ok(state.idle_for < UNCHECKED_IDLE || connection.ping().await.is_ok()) })
+    });
+    let pool = pool.max_connections(8).acquire_timeout(CONNECT_LIMIT).connect_lazy_with(options);
+    Ok(Ledger { pool: Pool::Postgres(pool), file: None, workers_folder, files_folder: None })
 }
 
 /// A daemon waits for a server that is down, but not for a wrong password or a missing database.

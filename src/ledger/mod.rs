@@ -5,6 +5,8 @@
 //!
 //! `db` runs SQL on both databases, and `handle` holds the [`Ledger`]. Each other file adds one group of its methods.
 
+mod alerts;
+mod backup;
 mod burst;
 mod control;
 mod db;
@@ -12,8 +14,12 @@ mod deliveries;
 mod files;
 mod handle;
 mod history;
+mod keys;
 mod lease;
 mod location;
+mod paths;
+mod pauses;
+mod periods;
 mod queue;
 mod record;
 mod retention;
@@ -23,18 +29,22 @@ mod series;
 mod settle;
 #[cfg(test)]
 mod tests;
+mod turns;
 mod worker;
 mod workers;
 
+pub use alerts::{Alert, DueAlert};
 pub use burst::NewRow;
-pub use control::no_such_run;
-pub use deliveries::{DueParcel, NewParcel, RunOutput, TryOutcome};
+pub use control::{Retry, no_such_run};
+pub use deliveries::{DueDelivery, DueParcel, NewParcel, RunOutput, TryOutcome};
 pub use files::Checkout;
 pub use handle::Ledger;
-pub use history::{ReportFigures, RunFilter};
+pub use history::{LedgerState, ReportFigures, RunFilter};
 pub use lease::Lease;
 pub use location::Location;
+pub use paths::PathOwner;
 pub use queue::{Claim, NewRun};
-pub use record::{Cause, DeliveryRecord, DeliveryStatus, KeptFile, RunRecord, RunStatus, Stage};
+pub use record::{AlertKind, Cause, Channel, DeliveryRecord, DeliveryStatus, KeptFile, RunRecord, RunStatus, Stage};
 pub use schedules::DueTime;
+pub use turns::Turn;
 pub use worker::{Role, Worker};

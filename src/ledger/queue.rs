@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use jiff::{Timestamp, ZonedDateTime};
 
-use super::db::{Arg, Db, Row, args};
+use super::db::{Arg, Row, args};
 use super::record::scheduled_time;
 use super::series::series_of;
-use super::{Cause, Lease, Ledger, Role, RunStatus, Stage, Worker, history};
+use super::{Cause, Lease, Ledger, Role, RunStatus, Stage, Worker};
 use crate::fault::{Fault, Result};
 
 /// A run that somebody asked for.
@@ -16,6 +16,9 @@ pub struct NewRun<'a> {
     pub cause: Cause,
     pub as_of: &'a ZonedDateTime,
     pub given: &'a [(String, String)],
+    pub test_to: Option<&'a str>,
+    /// Columns and values that pick rows of a burst.
+    pub only: &'a [(String, String)],
     /// No other worker may claim it.
     pub reserved: bool,
 }
@@ -24,7 +27,20 @@ pub struct NewRun<'a> {
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub lease: Lease,
+    /// The report's id.
     pub report: String,
+    pub(super) series: String,
+    pub cause: Cause,
+    pub test_to: Option<String>,
+    pub only: Vec<(String, String)>,
+    /// `when` has said yes.
+    pub is_wanted: bool,
+    /// It belongs to an incremental export.
+    pub is_export: bool,
+    pub is_retried: bool,
+    pub is_forced: bool,
+    /// Since it was queued, or last retried.
+    pub age: Duration,
     pub stage: Stage,
     pub scheduled_for: ZonedDateTime,
     pub given: Vec<(String, String)>,
@@ -53,25 +69,32 @@ const FOR_A_COMMAND: &str = "(reserved_for = $1 OR (reserved_for IS NULL AND hol
 impl Ledger {
     pub async fn submit(&self, run: &NewRun<'_>, worker: &Worker) -> Result<i64> {
         let sql = "INSERT INTO reportd_runs
-            (report, cause, scheduled_for, utc_offset, params, series, reserved_for, status, stage, created_at, ready_at)
-            VALUES ($1, $2, $3, $4, $5, $6, $7, 'running', 'queued', {now}, {now}) RETURNING id";
+            (report, cause, scheduled_for, utc_offset, params, series, reserved_for, test_to, only_rows,
+                status, stage, created_at, ready_at)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, 'running', 'queued', {now}, {now}) RETURNING id";
         let (params, series) = (serde_json::json!(run.given).to_string(), series_of(run.given));
         let (time, offset) = (run.as_of.timestamp(), i64::from(run.as_of.offset().seconds()));
         let worker = run.reserved.then_some(worker.id.as_str());
         let mut db = self.pool.begin().await?;
-        let id = db.value(sql, args![run.report, run.cause.as_str(), time, offset, &params, &series, worker]).await?;
+        let only = (!run.only.is_empty()).then(|| serde_json::json!(run.only).to_string());
+        let cause = run.cause.as_str();
+        let values = args![run.report, cause, time, offset, &params, &series, worker, run.test_to, only.as_deref()];
+        let id = db.value(sql, values).await?;
         db.commit().await?;
         id.ok_or_else(|| Fault::failure("the ledger did not record the run"))
     }
 
-    /// Takes the next run that is ready, if there is one.
-    pub async fn claim(&self, worker: &Worker) -> Result<Option<Claim>> {
+    /// Takes the next run that is ready and is of none of the reports in `except`, if there is one.
+    pub async fn claim(&self, worker: &Worker, except: &[String]) -> Result<Option<Claim>> {
         let whose = if worker.role == Role::Daemon { FOR_A_DAEMON } else { FOR_A_COMMAND };
+        let values: Vec<Arg> = std::iter::once(&worker.id).chain(except).map(Arg::from).collect();
+        let list = (2..=values.len()).map(|number| format!("${number}")).collect::<Vec<_>>().join(", ");
+        let others = if except.is_empty() { String::new() } else { format!("AND report NOT IN ({list})") };
         let next = format!(
-            "SELECT id FROM reportd_runs run WHERE {CLAIMABLE} AND {whose} ORDER BY priority, ready_at, id LIMIT 1"
+            "SELECT id FROM reportd_runs run WHERE {CLAIMABLE} AND {whose} {others} ORDER BY priority, ready_at, id LIMIT 1"
         );
         // An idle worker only reads.
-        if self.pool.connect().await?.row(&next, args![&worker.id]).await?.is_none() {
+        if self.pool.connect().await?.row(&next, &values).await?.is_none() {
             return Ok(None);
         }
         let take = format!(
@@ -79,27 +102,44 @@ impl Ledger {
                 started_at = coalesce(started_at, {{now}}),
                 holds_report = CASE stage WHEN 'queued' THEN 1 ELSE holds_report END,
                 stage = CASE stage WHEN 'queued' THEN 'prepare' ELSE stage END
-            WHERE id = ({next} {{lock_or_skip}}) RETURNING *"
+            WHERE id = ({next} {{lock_or_skip}}) RETURNING *, {{now}} - coalesce(retried_at, created_at) AS age"
         );
-        let mut db = self.pool.begin().await?;
-        let run = match db.row(&take, args![&worker.id]).await {
+        match self.pool.connect().await?.row(&take, &values).await {
             // Another machine has just started another run of the same report.
-            Err(fault) if fault.message().contains("reportd_runs_holder") => return Ok(None),
-            run => run?,
-        };
-        let claim = match run {
-            Some(run) => Some(read_claim(&mut db, &run).await?),
-            None => None,
-        };
-        db.commit().await?;
-        Ok(claim)
+            Err(fault) if fault.message().contains("reportd_runs_holder") => Ok(None),
+            run => run?.as_ref().map(read_claim).transpose(),
+        }
     }
 
-    /// How long until the next waiting run is ready.
+    /// Whether a run that only this worker may claim has work left.
+    pub async fn has_reserved_work(&self, worker: &Worker) -> Result<bool> {
+        let sql = "SELECT id FROM reportd_runs WHERE reserved_for = $1 AND stage <> 'done' LIMIT 1";
+        Ok(self.pool.connect().await?.row(sql, args![&worker.id]).await?.is_some())
+    }
+
+    /// Records that `when` has said yes, before `before` can change its answer.
+    pub async fn record_wanted(&self, lease: Lease) -> Result<()> {
+        let sql = "UPDATE reportd_runs SET is_wanted = 1 WHERE id = $1 AND fence = $2";
+        self.pool.connect().await?.execute(sql, args![lease.run, lease.fence]).await.map(drop)
+    }
+
+    /// Records that `after` is committed, in a run that may still be retried.
+    pub async fn record_after(&self, lease: Lease) -> Result<()> {
+        let sql = "UPDATE reportd_runs SET needs_after = 0 WHERE id = $1 AND fence = $2";
+        self.pool.connect().await?.execute(sql, args![lease.run, lease.fence]).await.map(drop)
+    }
+
+    /// Gives the run back for another worker to try. That counts as no try.
+    pub async fn pass_on(&self, lease: Lease, wait: Duration, error: &str) -> Result<()> {
+        self.release(lease, "ready_at = {now} + $3, error = $4", args![wait, error]).await
+    }
+
+    /// How long until the next waiting run is ready. One that became ready a moment ago counts, as a claim may have missed it.
     pub async fn next_ready_in(&self) -> Result<Option<Duration>> {
-        let sql = "SELECT min(ready_at) - {now} FROM reportd_runs WHERE ready_at IS NOT NULL AND ready_at > {now}";
-        let wait: Option<i64> = self.pool.connect().await?.value(sql, args![]).await?;
-        Ok(wait.map(|milliseconds| Duration::from_millis(milliseconds.unsigned_abs())))
+        const MOMENT: i64 = 50;
+        let sql = "SELECT min(ready_at) - {now} FROM reportd_runs WHERE ready_at IS NOT NULL AND ready_at > {now} - $1";
+        let wait: Option<i64> = self.pool.connect().await?.value(sql, args![MOMENT]).await?;
+        Ok(wait.map(|milliseconds| Duration::from_millis(milliseconds.max(10).unsigned_abs())))
     }
 
     /// Records that the stages before `stage` need not be repeated. False if the lease has lapsed.
@@ -137,8 +177,10 @@ impl Ledger {
         let is_bad = matches!(status, RunStatus::Failed | RunStatus::Partial);
         let next = if is_bad && lease.burst.is_none() { "stage = 'alert', ready_at = {now}" } else { "stage = 'done'" };
         let erase = if is_bad { "" } else { ", burst_row = NULL, reserved_for = NULL" };
+        let covers =
+            if status == RunStatus::Succeeded { ", covers = CASE WHEN test_to IS NULL THEN 1 ELSE 0 END" } else { "" };
         let changes = format!(
-            "{next}, status = $3, error = $4, warnings = $5, tries = 0, holds_report = 0, finished_at = {{now}}{erase}"
+            "{next}{covers}, status = $3, error = $4, warnings = $5, tries = 0, holds_report = 0, finished_at = {{now}}{erase}"
         );
         self.release(lease, &changes, args![status.as_str(), error, &serde_json::json!(warnings).to_string()]).await
     }
@@ -157,8 +199,18 @@ impl Ledger {
     }
 }
 
-async fn read_claim(db: &mut Db, run: &Row) -> Result<Claim> {
-    let mut claim = Claim {
+fn read_claim(run: &Row) -> Result<Claim> {
+    let only = run.get::<Option<String>>("only_rows")?.map(|_| run.json("only_rows")).transpose()?;
+    Ok(Claim {
+        series: run.get("series")?,
+        cause: run.word("cause")?,
+        test_to: run.get("test_to")?,
+        only: only.unwrap_or_default(),
+        is_wanted: run.flag("is_wanted")?,
+        is_export: run.get::<Option<String>>("export")?.is_some(),
+        is_retried: run.time("retried_at")?.is_some(),
+        is_forced: run.flag("is_forced")?,
+        age: Duration::from_millis(run.count("age")?),
         lease: Lease { run: run.get("id")?, fence: run.get("fence")?, burst: run.get("burst")? },
         report: run.get("report")?,
         stage: run.word("stage")?,
@@ -171,13 +223,5 @@ async fn read_claim(db: &mut Db, run: &Row) -> Result<Claim> {
         needs_after: run.flag("needs_after")?,
         tries: run.count("tries")?,
         deaths: run.count("deaths")?,
-    };
-    // Fixed here, so that `after` gets the same parameters as the sections did.
-    if claim.stage == Stage::Prepare {
-        let series: String = run.get("series")?;
-        claim.last_success = history::last_success(db, &claim.report, &series, claim.scheduled_for.timestamp()).await?;
-        let time = claim.last_success.map(Timestamp::as_millisecond);
-        db.execute("UPDATE reportd_runs SET last_success = $2 WHERE id = $1", args![claim.lease.run, time]).await?;
-    }
-    Ok(claim)
+    })
 }

@@ -62,6 +62,8 @@ words! {
     DeliveryStatus "a delivery's status" {
         Delivered = "delivered",
         Pending = "pending",
+        /// Its file would have replaced one that must stay. Its `error` says which.
+        Skipped = "skipped",
         Failed = "failed",
     }
 }
@@ -72,6 +74,30 @@ words! {
         Schedule = "schedule",
         Command = "command",
         Http = "http",
+        Backfill = "backfill",
+    }
+}
+
+words! {
+    AlertKind "a kind of alert" {
+        Failed = "failed",
+        Partial = "partial",
+        Late = "late",
+        Broken = "broken",
+        /// Every place of a daemon is held by a run that gets nowhere.
+        Stuck = "stuck",
+        /// A ping.
+        Succeeded = "succeeded",
+    }
+}
+
+words! {
+    /// How an alert is told.
+    Channel "a channel" {
+        Log = "log",
+        Mail = "mail",
+        Webhook = "webhook",
+        Ping = "ping",
     }
 }
 
@@ -87,7 +113,7 @@ words! {
         After = "after",
         /// Waits for the runs of its rows.
         Burst = "burst",
-        /// Has its last status, and mails `on_failure`.
+        /// Has its last status, and raises its alert.
         Alert = "alert",
         Done = "done",
     }
@@ -113,6 +139,9 @@ pub struct RunRecord {
     pub stage: Stage,
     /// The parameters that were given, as typed.
     pub params: IndexMap<String, Vec<String>>,
+    /// The one address of a test.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_to: Option<String>,
     pub started_at: Option<Timestamp>,
     pub finished_at: Option<Timestamp>,
     /// The run that read the burst of which this run is one row.
@@ -173,6 +202,7 @@ impl RunRecord {
             cause: run.word("cause")?,
             stage: run.word("stage")?,
             params,
+            test_to: run.get("test_to")?,
             started_at: run.time("started_at")?,
             finished_at: run.time("finished_at")?,
             burst: run.get("burst")?,

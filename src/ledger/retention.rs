@@ -26,18 +26,26 @@ impl Ledger {
         ];
         while self.prune_batch(delivered, retention.files.0, &forget_files).await? == BATCH {}
 
-        // `last_success` needs the newest success of each series. A burst goes after its rows.
+        // `last_success` and `when = "changed"` need the newest covering run of each series. A burst goes after its rows.
         let old = "SELECT id, folder FROM reportd_runs run WHERE finished_at < {now} - $1 AND stage = 'done'
             AND NOT EXISTS (SELECT 1 FROM reportd_runs part WHERE part.burst = run.id)
             AND NOT EXISTS (SELECT 1 FROM reportd_runs whole WHERE whole.id = run.burst
                 AND (whole.stage <> 'done' OR whole.finished_at >= {now} - $1))
-            AND (status <> 'succeeded' OR EXISTS (SELECT 1 FROM reportd_runs newer
-                WHERE newer.status = 'succeeded' AND newer.report = run.report AND newer.id <> run.id
-                  AND newer.series IN (run.series, (SELECT series FROM reportd_runs WHERE id = run.burst))
+            AND (covers = 0 OR EXISTS (SELECT 1 FROM reportd_runs newer
+                WHERE newer.covers = 1 AND newer.report = run.report AND newer.id <> run.id
+                  AND newer.series IN (run.series, (SELECT series FROM reportd_runs
+                      WHERE id = run.burst AND run.export IS NULL AND run.rows_digest IS NULL))
                   AND (newer.scheduled_for > run.scheduled_for OR newer.id = run.burst)
                   AND newer.scheduled_for <= newer.created_at + 60000))
             LIMIT $2 {lock_or_skip}";
         while self.prune_batch(old, retention.runs.0, &["DELETE FROM reportd_runs WHERE id = $1"]).await? > 0 {}
+        for expired in [
+            "DELETE FROM reportd_paths WHERE taken_at < {now} - $1",
+            "DELETE FROM reportd_turns WHERE next_at < {now} - $1",
+            "DELETE FROM reportd_alerts WHERE created_at < {now} - $1 AND next_try_at IS NULL",
+        ] {
+            self.pool.connect().await?.execute(expired, args![retention.runs.0]).await?;
+        }
         self.remove_unrecorded_folders().await
     }
 

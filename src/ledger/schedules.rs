@@ -4,6 +4,7 @@ use jiff::{Timestamp, ZonedDateTime};
 
 use super::Ledger;
 use super::db::{Db, args, time_of};
+use super::pauses::PAUSED;
 use crate::fault::Result;
 
 pub struct DueTime {
@@ -16,6 +17,12 @@ pub struct DueTime {
 pub struct Schedules(Db);
 
 impl Ledger {
+    /// The report's `on_failure` when a daemon last took up its schedule.
+    pub async fn last_on_failure(&self, report: &str) -> Result<Option<Vec<String>>> {
+        let sql = "SELECT on_failure FROM reportd_schedules WHERE report = $1";
+        self.pool.connect().await?.row(sql, args![report]).await?.map(|row| row.json("on_failure")).transpose()
+    }
+
     pub async fn schedules(&self) -> Result<Schedules> {
         self.pool.begin().await.map(Schedules)
     }
@@ -23,10 +30,10 @@ impl Ledger {
 
 impl Schedules {
     /// Starts a new or changed schedule at `now`, so that it makes up for nothing. A known one stays where it is.
-    pub async fn adopt(&mut self, report: &str, rule: &str, now: Timestamp) -> Result<()> {
-        let sql = "INSERT INTO reportd_schedules VALUES ($1, $2, $3)
-            ON CONFLICT (report) DO UPDATE SET rule = $2, recorded_until = $3 WHERE reportd_schedules.rule <> $2";
-        self.0.execute(sql, args![report, rule, now]).await.map(drop)
+    pub async fn adopt(&mut self, report: &str, rule: &str, on_failure: &[&str], now: Timestamp) -> Result<()> {
+        let sql = "INSERT INTO reportd_schedules VALUES ($1, $2, $3, $4) ON CONFLICT (report) DO UPDATE SET rule = $2, on_failure = $4,
+            recorded_until = CASE WHEN reportd_schedules.rule = $2 THEN reportd_schedules.recorded_until ELSE $3 END";
+        self.0.execute(sql, args![report, rule, now, &serde_json::json!(on_failure).to_string()]).await.map(drop)
     }
 
     /// Forgets a schedule, so that it starts anew if it comes back.
@@ -35,16 +42,26 @@ impl Schedules {
     }
 
     /// Locks a report's schedule, and gives the time up to which its due times are recorded.
-    pub async fn recorded_until(&mut self, report: &str) -> Result<Option<Timestamp>> {
-        let sql = "SELECT recorded_until FROM reportd_schedules WHERE report = $1 {lock}";
-        self.0.value(sql, args![report]).await?.map(time_of).transpose()
+    /// `None` if it is gone or has another `rule`, as while daemons have different definitions.
+    pub async fn recorded_until(&mut self, report: &str, rule: &str) -> Result<Option<Timestamp>> {
+        let sql = "SELECT CASE WHEN rule = $2 THEN recorded_until END FROM reportd_schedules WHERE report = $1 {lock}";
+        self.0.value(sql, args![report, rule]).await?.map(time_of).transpose()
     }
 
     /// Records due times, oldest first. Of the report's runs that have not started, the newest `backlog` stay queued.
     pub async fn record(&mut self, report: &str, times: &[DueTime], backlog: usize) -> Result<()> {
         let Some(newest) = times.last() else { return Ok(()) };
+        let pause = "SELECT paused_at, resumed_at FROM reportd_pauses WHERE report = $1";
+        let paused = match self.0.row(pause, args![report]).await? {
+            Some(pause) => match (pause.time("paused_at")?, pause.time("resumed_at")?) {
+                (Some(from), Some(until)) => from..until,
+                _ => Timestamp::MIN..Timestamp::MAX,
+            },
+            None => Timestamp::MIN..Timestamp::MIN,
+        };
         for time in times {
-            let (end, warnings) = match &time.skipped {
+            let skipped = paused.contains(&time.at.timestamp()).then_some(PAUSED).or(time.skipped.as_deref());
+            let (end, warnings) = match skipped {
                 Some(reason) => ("'skipped', 'done', NULL, {now}", serde_json::json!([reason])),
                 None => ("'running', 'queued', {now}, NULL", serde_json::json!([])),
             };

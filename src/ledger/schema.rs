@@ -4,7 +4,7 @@ use super::db::{Db, Pool, args};
 use crate::fault::{Fault, Result};
 
 /// Version N is what the first N of these make. Append only.
-const MIGRATIONS: [&str; 1] = [include_str!("migrations/1.sql")];
+const MIGRATIONS: [&str; 2] = [include_str!("migrations/1.sql"), include_str!("migrations/2.sql")];
 /// Any number that no other user of the database takes a lock on.
 const MIGRATION_LOCK: i64 = 0x7265_706f_7274_6400;
 

@@ -60,6 +60,7 @@ pub(super) async fn burst(db: &mut Db, burst: i64) -> Result<()> {
     };
     let error = (bad > 0).then(|| format!("{bad} of the burst's {all} runs did not succeed"));
     let conclude = "UPDATE reportd_runs SET status = $2, error = $3, row_count = $4, finished_at = {now},
+            covers = CASE WHEN $2 = 'succeeded' AND test_to IS NULL AND only_rows IS NULL THEN 1 ELSE 0 END,
             stage = CASE WHEN $5 = 1 AND cancel_reason IS NULL THEN 'alert' ELSE 'done' END,
             ready_at = CASE WHEN $5 = 1 AND cancel_reason IS NULL THEN {now} END
         WHERE id = $1 AND stage = 'burst'";

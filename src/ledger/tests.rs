@@ -63,12 +63,12 @@ impl Fixture {
     }
 
     async fn submit(&self, as_of: &ZonedDateTime, given: &[(String, String)]) -> i64 {
-        let run = NewRun { report: "r", cause: Cause::Http, as_of, given, reserved: false };
+        let run = NewRun { report: "r", cause: Cause::Http, as_of, given, test_to: None, only: &[], reserved: false };
         self.ledger.submit(&run, &self.worker).await.unwrap()
     }
 
     async fn claim(&self) -> Option<Claim> {
-        self.ledger.claim(&self.worker).await.unwrap()
+        self.ledger.claim(&self.worker, &[]).await.unwrap()
     }
 
     async fn start(&self, as_of: &ZonedDateTime, given: &[(String, String)]) -> Claim {
@@ -83,7 +83,7 @@ impl Fixture {
         let files = self.ledger.stage(lease.run, folder, ["r.csv".to_owned()].into()).unwrap();
         let targets = vec!["a".into(), "b".into()];
         let parcels = vec![NewParcel { content: "{}".into(), via: "mail", targets, exclusive_path: None }];
-        let output = RunOutput { rows: 2, warnings: Vec::new(), parcels, files, needs_after: false };
+        let output = RunOutput { rows: 2, warnings: Vec::new(), parcels, files, needs_after: false, rows_digest: None };
         self.ledger.record_output(lease, &output).await.unwrap()
     }
 
@@ -114,10 +114,10 @@ async fn let_the_clock_move() {
 async fn a_due_time_has_one_run_and_a_backlog_is_bounded(fixture: Fixture) {
     for days in [1..=3, 2..=4] {
         let mut schedules = fixture.ledger.schedules().await.unwrap();
-        schedules.adopt("r", "daily", day(1).timestamp()).await.unwrap();
+        schedules.adopt("r", "daily", &[], day(1).timestamp()).await.unwrap();
         let times: Vec<_> = days.map(|number| DueTime { at: day(number), skipped: None }).collect();
         schedules.record("r", &times, 2).await.unwrap();
-        assert_eq!(schedules.recorded_until("r").await.unwrap(), times.last().map(|time| time.at.timestamp()));
+        assert_eq!(schedules.recorded_until("r", "daily").await.unwrap(), times.last().map(|time| time.at.timestamp()));
         schedules.commit().await.unwrap();
     }
     let runs = fixture.ledger.runs(&RunFilter::default()).await.unwrap();
@@ -133,7 +133,8 @@ async fn racing_workers_start_one_run_of_a_report(fixture: Fixture) {
         workers.push(join(&fixture.ledger).await);
     }
     for _ in 0..6 {
-        let claims = futures_util::future::join_all(workers.iter().map(|worker| fixture.ledger.claim(worker))).await;
+        let claims =
+            futures_util::future::join_all(workers.iter().map(|worker| fixture.ledger.claim(worker, &[]))).await;
         let claims: Vec<Claim> = claims.into_iter().filter_map(Result::unwrap).collect();
         assert_eq!(claims.len(), 1);
         fixture.finish(claims[0].lease, RunStatus::Succeeded).await;
@@ -142,20 +143,21 @@ async fn racing_workers_start_one_run_of_a_report(fixture: Fixture) {
 }
 
 async fn a_lapsed_lease_writes_nothing_but_a_made_delivery(fixture: Fixture) {
-    let old = fixture.start(&day(1), &[]).await.lease;
+    let claim = fixture.start(&day(1), &[]).await;
+    let old = claim.lease;
     assert!(fixture.produce(old, b"first").await);
     let due = fixture.ledger.due_parcels(old.run).await.unwrap().remove(0).deliveries;
     assert_eq!(fixture.ledger.free_silent_workers().await.unwrap(), 0);
     fixture.ledger.heartbeat(&fixture.worker, Duration::ZERO).await.unwrap();
     let_the_clock_move().await;
     assert_eq!(fixture.ledger.free_silent_workers().await.unwrap(), 1);
-    let new = fixture.ledger.claim(&join(&fixture.ledger).await).await.unwrap().unwrap();
+    let new = fixture.ledger.claim(&join(&fixture.ledger).await, &[]).await.unwrap().unwrap();
     assert_eq!((new.stage, new.deaths), (Stage::Deliver, 1));
 
     assert!(!fixture.produce(old, b"a second try").await && !fixture.ledger.advance(old, Stage::After).await.unwrap());
     fixture.finish(old, RunStatus::Failed).await;
     let tries = [(&due[0], TryOutcome::Delivered), (&due[1], TryOutcome::Failed { error: "no".into() })];
-    fixture.ledger.record_tries(old, &tries).await.unwrap();
+    fixture.ledger.record_tries(&claim, &tries).await.unwrap();
     let run = fixture.run(old.run).await;
     assert_eq!((run.status, run.stage, run.files[0].size), (RunStatus::Running, Stage::Deliver, 5));
     let statuses: Vec<_> = run.deliveries.iter().map(|delivery| delivery.status).collect();
@@ -189,14 +191,16 @@ async fn last_success_is_of_the_same_parameters_and_not_of_the_future(fixture: F
         fixture.finish(fixture.start(&as_of, given).await.lease, RunStatus::Succeeded).await;
     }
     fixture.finish(fixture.start(&day(3), &[]).await.lease, RunStatus::Skipped).await;
-    assert_eq!(fixture.start(&day(5), &[]).await.last_success, Some(day(1).timestamp()));
+    let period = fixture.ledger.begin_period(&fixture.start(&day(5), &[]).await, "", false).await.unwrap();
+    assert_eq!(period.since, Some(day(1).timestamp()));
     let last = async |given| fixture.ledger.last_success("r", given, jiff::Timestamp::now()).await.unwrap();
     assert_eq!([last(&[]).await, last(&other).await], [day(9), day(2)].map(|time| Some(time.timestamp())));
 }
 
 async fn a_burst_holds_its_report_and_sums_up_its_rows(fixture: Fixture) {
     let burst = fixture.start(&day(1), &[]).await.lease;
-    let row = |key: &str| NewRow { label: key.into(), content: key.into(), identity: key.into() };
+    let row =
+        |key: &str| NewRow { label: key.into(), content: key.into(), identity: key.into(), keyless_identity: None };
     for _repeated_after_a_lost_answer in 0..2 {
         fixture.ledger.expand_burst(burst, &[row("a"), row("b")]).await.unwrap();
     }
@@ -216,13 +220,16 @@ async fn a_burst_holds_its_report_and_sums_up_its_rows(fixture: Fixture) {
 async fn a_cancelled_run_can_be_retried(fixture: Fixture) {
     let lease = fixture.start(&day(1), &[]).await.lease;
     fixture.produce(lease, b"kept").await;
-    assert!(fixture.ledger.retry(lease.run, &fixture.worker).await.is_err());
+    assert!(fixture.ledger.retry(lease.run, Retry::default(), &fixture.worker).await.is_err());
     assert!(fixture.ledger.cancel(lease.run, "stop\0it").await.unwrap());
     assert_eq!(fixture.ledger.leases(&fixture.worker).await.unwrap(), [(lease, true)]);
     fixture.ledger.put_back(lease).await.unwrap();
     let run = fixture.run(lease.run).await;
     assert_eq!((run.status, run.error.as_deref()), (RunStatus::Failed, Some("stop\u{fffd}it")));
-    assert!(fixture.claim().await.is_none() && fixture.ledger.retry(lease.run, &fixture.worker).await.unwrap());
+    assert!(
+        fixture.claim().await.is_none()
+            && fixture.ledger.retry(lease.run, Retry::default(), &fixture.worker).await.unwrap()
+    );
     assert_eq!(fixture.claim().await.unwrap().stage, Stage::Deliver);
     assert_eq!(fixture.ledger.due_parcels(lease.run).await.unwrap()[0].deliveries.len(), 2);
 }

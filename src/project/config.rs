@@ -1,5 +1,7 @@
 //! `config/reportd.toml`.
 
+mod purpose;
+
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,11 +10,12 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub use self::purpose::Purpose;
 use super::keys::Entry;
 use super::{
-    Bundles, Column, CsvOptions, DaemonSettings, Datasource, HttpSettings, Interval, Literal, LocaleKey, MailSettings,
-    Paper, PdfOptions, Retention, Secret, Template, Theme, TxtOptions, TypeHandler, WeekStart, XlsxOptions, YearStart,
-    Zone,
+    Alerts, Bundles, Column, CsvOptions, DaemonSettings, Datasource, HttpSettings, Interval, Literal, LocaleKey,
+    MailSettings, Paper, PdfOptions, Retention, Secret, Template, Theme, TxtOptions, TypeHandler, WeekStart,
+    XlsxOptions, YearStart, Zone,
 };
 use crate::fault::{At, Fault, Result, suggest};
 
@@ -21,6 +24,11 @@ use crate::fault::{At, Fault, Result, suggest};
 #[serde(deny_unknown_fields)]
 #[expect(dead_code, reason = "the private keys are checked here, and reports read them from `defaults`")]
 pub struct Config {
+    #[serde(skip)]
+    pub purpose: Purpose,
+    /// Each variable that is not set, with its table. Its `${VAR}` stands unexpanded.
+    #[serde(skip)]
+    pub(super) unset: Vec<(String, Fault)>,
     /// An IANA name. The default is UTC.
     pub timezone: Option<Zone>,
     /// Separators and month names. The default is `en-US`.
@@ -42,6 +50,8 @@ pub struct Config {
     pub datasources: IndexMap<String, At<Datasource>>,
     pub mail: Option<At<MailSettings>>,
     pub retry: Option<Retry>,
+    #[serde(default)]
+    pub alerts: Alerts,
     pub http: Option<At<HttpSettings>>,
     #[serde(default)]
     pub daemon: DaemonSettings,
@@ -80,6 +90,9 @@ pub struct Config {
 
 impl Config {
     pub fn mail_settings(&self) -> Result<&MailSettings> {
+        if self.mail.is_none() {
+            self.require("mail")?;
+        }
         self.mail.as_deref().ok_or_else(|| {
             Fault::definition("the config has no [mail], so no mail can be sent")
                 .help("add [mail] to config/reportd.toml, with `from` and `host`")
@@ -88,6 +101,14 @@ impl Config {
 
     /// The name of the data source that is meant, given the one that a definition or a flag names.
     pub fn datasource_name(&self, named: Option<&str>) -> Result<&str> {
+        let name = self.find_datasource(named)?;
+        if self.purpose > Purpose::Definitions {
+            self.require(&format!("datasources.{name}"))?;
+        }
+        Ok(name)
+    }
+
+    fn find_datasource(&self, named: Option<&str>) -> Result<&str> {
         let names = || self.datasources.keys().map(String::as_str);
         let find = |wanted: &str| {
             names().find(|name| *name == wanted).or_else(|| names().find(|name| name.eq_ignore_ascii_case(wanted)))
@@ -137,7 +158,12 @@ impl Default for Retry {
 impl Retry {
     /// The wait after `tries` failed tries, or `None` when that was the last.
     pub fn wait_after(&self, tries: u32) -> Option<Duration> {
+        (tries < self.attempts.get()).then(|| self.backoff(tries))
+    }
+
+    /// The wait after `tries` failed tries, for what has no last try.
+    pub fn backoff(&self, tries: u32) -> Duration {
         let doubled = self.delay.0.saturating_mul(2_u32.saturating_pow(tries.saturating_sub(1)));
-        (tries < self.attempts.get()).then(|| doubled.min(self.max_delay.0.max(self.delay.0)))
+        doubled.min(self.max_delay.0.max(self.delay.0))
     }
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::Interval;
+use super::{Interval, Secret};
+use crate::fault::At;
 
 const DAY: u64 = 86_400;
 
@@ -72,5 +73,21 @@ pub struct Retention {
 impl Default for Retention {
     fn default() -> Self {
         Self { runs: Interval(Duration::from_secs(90 * DAY)), files: Interval(Duration::from_secs(7 * DAY)) }
+    }
+}
+
+/// Who hears of trouble besides `on_failure`, and when a run counts as late.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Alerts {
+    /// A URL that gets a JSON POST for each failed, partial, late or broken report.
+    pub webhook: Option<At<Secret>>,
+    /// How long after its due time a run may still be unfinished. The default is 1h.
+    pub late: Interval,
+}
+
+impl Default for Alerts {
+    fn default() -> Self {
+        Self { webhook: None, late: Interval(Duration::from_secs(3600)) }
     }
 }

@@ -1,6 +1,7 @@
 //! A report's `[[deliver]]` entries.
 
 mod bucket;
+mod rate;
 
 use std::fmt;
 use std::num::NonZeroU32;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Deserializer, de};
 
 pub use self::bucket::Bucket;
 pub(super) use self::bucket::with_bucket_keys;
+pub use self::rate::Rate;
 use super::text_file::read_secret;
 use super::{Format, Interval, Report, Scope, Secret, Template};
 use crate::fault::{At, Fault, Result};
@@ -69,6 +71,9 @@ destination_keys!(DiskKeys {
     pub path: At<Template>,
     /// Removes what earlier runs wrote: a number of runs to keep, or an age such as `90 days`.
     pub keep: Option<Keep>,
+    /// Lets an incremental export replace a file that holds other rows.
+    #[serde(default)]
+    pub overwrite: bool,
 });
 
 destination_keys!(MailKeys {
@@ -116,6 +121,13 @@ destination_keys!(SftpKeys {
     pub fingerprint: Vec<At<String>>,
     /// Where the host key is looked up when there is no `fingerprint`. The default is `~/.ssh/known_hosts`.
     pub known_hosts: Option<At<PathBuf>>,
+    /// With `false` the file is written under its own name, for a drop box that takes whatever appears.
+    pub rename: Option<bool>,
+    /// Lets an incremental export replace a file that holds other rows.
+    #[serde(default)]
+    pub overwrite: bool,
+    /// The most uploads to this account, across all daemons, such as `30/minute`.
+    pub rate: Option<Rate>,
     /// How long the server may take over any one step. The default is 60s.
     pub timeout: Option<Interval>,
 });
@@ -131,6 +143,11 @@ with_bucket_keys!(destination_keys, S3Keys {
     /// A template of the object's key.
     #[serde(alias = "key")]
     pub path: At<Template>,
+    /// Lets an incremental export replace an object that holds other rows.
+    #[serde(default)]
+    pub overwrite: bool,
+    /// The most uploads to this bucket, across all daemons, such as `30/minute`.
+    pub rate: Option<Rate>,
 });
 
 destination_keys!(WebhookKeys {
@@ -141,6 +158,8 @@ destination_keys!(WebhookKeys {
     /// Further request headers, such as `Authorization`.
     #[serde(default)]
     pub headers: IndexMap<String, At<Secret>>,
+    /// The most requests to this URL, across all daemons, such as `30/minute`.
+    pub rate: Option<Rate>,
     /// A template of JSON that is sent in place of the summary.
     pub body: Option<At<Template>>,
     /// A template of the files' names. The default is `{{ report }}.{{ ext }}`.
@@ -187,7 +206,7 @@ impl Delivery {
         let (name, _) = Compression::split(self.naming()?.source());
         let (_, extension) = name.rsplit_once('.')?;
         let is_word = (2..=4).contains(&extension.len()) && extension.bytes().all(|byte| byte.is_ascii_alphabetic());
-        is_word.then_some(extension)
+        (is_word || Format::of_extension(extension).is_some()).then_some(extension)
     }
 
     pub fn named_format(&self) -> Option<Format> {

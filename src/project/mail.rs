@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::delivery::with_bucket_keys;
 use super::keys::key_from_text;
-use super::{ByteCount, Interval, Oversize, Secret};
+use super::{ByteCount, Interval, Oversize, Rate, Secret};
 use crate::fault::{At, Fault, Result};
 
 /// How mail leaves this machine.
@@ -41,6 +41,12 @@ pub struct MailSettings {
     pub hello: Option<String>,
     /// How long the server may take over any one step. The default is 60s.
     pub timeout: Option<Interval>,
+    /// How long the server may take to accept a whole mail. The default is 10m, or `timeout` if that is longer.
+    pub accept_timeout: Option<Interval>,
+    /// The most mails, across all daemons, such as `30/minute`.
+    pub rate: Option<Rate>,
+    /// How long a link to the console works in place of a large file. The default is 7 days.
+    pub link_expires: Option<Interval>,
     /// The largest encoded message. The server's own limit holds too.
     pub max_size: Option<ByteCount>,
     /// What happens to a larger one, unless its delivery says otherwise. The default is `fail`.

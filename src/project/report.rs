@@ -11,8 +11,8 @@ use serde::Deserialize;
 use super::keys::key_from_text;
 use super::{
     Bundles, Calendar, Column, CsvOptions, Delivery, Holiday, Interval, LocaleKey, Missed, NamedValue, Paper, Param,
-    PdfOptions, Repeat, Schedule, Section, SectionKeys, Template, Theme, TxtOptions, WeekStart, XlsxOptions, YearStart,
-    Zone,
+    PdfOptions, Repeat, Schedule, Secret, Section, SectionKeys, Template, Theme, TxtOptions, WeekStart, XlsxOptions,
+    YearStart, Zone,
 };
 use crate::fault::{At, Fault, Result};
 use crate::value::Locale;
@@ -35,6 +35,8 @@ pub struct Report {
     /// A file in the project whose keys are this report's defaults. Tables merge key by key, and lists are replaced.
     #[expect(dead_code, reason = "it is merged before the keys are read")]
     extends: Option<String>,
+    /// Its name in the ledger, so that the file can be renamed. The default is the file's name.
+    pub id: Option<At<String>>,
     /// The default is the report's name.
     pub title: Option<At<Template>>,
     /// A line beneath the title, before the parameters.
@@ -64,8 +66,12 @@ pub struct Report {
     pub datasource: Option<At<String>>,
     /// How long the queries and the rendering may take.
     pub timeout: Option<Interval>,
-    /// `always`, `rows`, or a query whose first value must be true.
+    /// `always`, `rows`, `changed`, or a query whose first value must be true.
     pub when: Option<At<When>>,
+    /// With `when = "changed"`, how long after their delivery the same rows are sent again.
+    pub remind: Option<At<Interval>>,
+    /// A URL that is fetched after each success.
+    pub ping: Option<At<Secret>>,
     /// Statements that run on each reading connection before its snapshot, such as settings and temporary tables.
     #[serde(default)]
     pub setup: Vec<At<Query>>,
@@ -124,6 +130,11 @@ impl Report {
         }
     }
 
+    /// Its name in the ledger.
+    pub fn id(&self) -> &str {
+        self.id.as_ref().map_or(&self.name, |id| id.trim())
+    }
+
     pub fn zone(&self) -> TimeZone {
         self.timezone.as_ref().map_or(TimeZone::UTC, |zone| zone.0.clone())
     }
@@ -179,6 +190,9 @@ key_from_text!(Query, When);
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Burst {
+    /// The columns that identify a row, for retries and `last_success`. The default is all of them.
+    #[serde(default)]
+    pub key: Vec<At<String>>,
     pub sql: Option<At<String>>,
     pub statement: Option<At<String>>,
     pub datasource: Option<At<String>>,

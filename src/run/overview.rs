@@ -1,18 +1,19 @@
 //! A report at a glance, as `list`, the console and the API show it.
 
-use std::collections::BTreeMap;
-
 use jiff::Timestamp;
 use serde::Serialize;
 
 use super::Workspace;
 use crate::fault::Fault;
-use crate::ledger::RunRecord;
+use crate::ledger::{LedgerState, RunRecord};
 use crate::project::{Report, rfc3339};
 
 #[derive(Default, Serialize)]
 pub struct Overview {
     pub name: String,
+    /// Its name in the ledger.
+    pub id: String,
+    pub paused: bool,
     /// As written, with any `{{ … }}`.
     pub title: Option<String>,
     pub schedule: Option<String>,
@@ -25,7 +26,7 @@ pub struct Overview {
 }
 
 impl Workspace {
-    pub fn overview(&self, mut last_runs: BTreeMap<String, RunRecord>) -> Vec<Overview> {
+    pub fn overview(&self, LedgerState { mut last_runs, paused }: LedgerState) -> Vec<Overview> {
         let entries = self.reports.iter().map(|(name, report)| {
             let entry = match report {
                 Ok(report) => describe(report),
@@ -33,7 +34,8 @@ impl Workspace {
                     Overview { faults: faults.iter().map(Fault::to_string).collect(), ..Overview::default() }
                 }
             };
-            Overview { name: name.clone(), last_run: last_runs.remove(name), ..entry }
+            let id = self.id_of(name).to_owned();
+            Overview { name: name.clone(), last_run: last_runs.remove(&id), paused: paused.contains(&id), id, ..entry }
         });
         entries.collect()
     }

@@ -1,7 +1,7 @@
 //! The view of a run from outside while it works, and its time limit.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 
@@ -9,6 +9,12 @@ use tokio_util::sync::CancellationToken;
 
 use crate::fault::{Fault, Result, Warnings};
 use crate::project::Interval;
+use crate::value::{Fields, RowBatch};
+
+/// Sees every row that a run's sections read.
+pub trait RowObserver: Send + Sync {
+    fn observe(&self, fields: &Fields, batch: &RowBatch) -> Result<()>;
+}
 
 #[derive(Clone, Default)]
 pub struct Watch {
@@ -16,6 +22,7 @@ pub struct Watch {
     /// Rows read so far.
     pub rows: Arc<AtomicU64>,
     pub warnings: Warnings,
+    pub observers: Vec<Arc<dyn RowObserver>>,
 }
 
 impl Watch {
@@ -49,9 +56,9 @@ impl Watch {
     }
 
     /// Takes note of rows that the run has read.
-    pub fn note_rows(&self, _fields: &crate::value::Fields, batch: &crate::value::RowBatch) -> Result<()> {
-        self.rows.fetch_add(batch.len() as u64, std::sync::atomic::Ordering::Relaxed);
-        Ok(())
+    pub fn note_rows(&self, fields: &Fields, batch: &RowBatch) -> Result<()> {
+        self.rows.fetch_add(batch.len() as u64, Ordering::Relaxed);
+        self.observers.iter().try_for_each(|observer| observer.observe(fields, batch))
     }
 
     pub(super) fn ensure_running(&self) -> Result<()> {

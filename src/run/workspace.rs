@@ -1,5 +1,7 @@
 //! A project that is ready to run.
 
+mod ids;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,7 +14,7 @@ use super::feed::{ReadOptions, Reader, ReportSetup};
 use crate::deliver;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::project::text_file::read_text;
-use crate::project::{Config, Listing, Report, Resource, load_config, load_report};
+use crate::project::{Config, Listing, Purpose, Report, Resource, load_report};
 use crate::source::Source;
 use crate::statement::Catalog;
 
@@ -24,20 +26,30 @@ pub struct Workspace {
     pub sources: Arc<IndexMap<String, Source>>,
     /// By name. A broken report stops no other.
     pub reports: BTreeMap<String, Result<Arc<Report>, Vec<Fault>>>,
+    /// Each report's name in the ledger, also of those that were not loaded.
+    pub ids: Arc<BTreeMap<String, String>>,
     /// Faults of map files, and of folders that could not be read.
     pub map_faults: Vec<Fault>,
 }
 
 impl Workspace {
+    /// Loads for a command that reads data and delivers nothing.
+    pub fn load(root: &Path, only: Option<&str>) -> Result<Self, Vec<Fault>> {
+        Self::load_for(Purpose::Data, root, only)
+    }
+
     /// Reads and checks the config, the maps, and every report or `only` one. It connects to nothing,
     /// and fails only when the config is unusable or `only` does not exist.
-    pub fn load(root: &Path, only: Option<&str>) -> Result<Self, Vec<Fault>> {
-        let config = load_config(root)?;
+    pub fn load_for(purpose: Purpose, root: &Path, only: Option<&str>) -> Result<Self, Vec<Fault>> {
+        let config = Config::load(root, purpose)?;
+        let is_set = |table: &str| config.require(table).is_ok();
         let mut faults = deliver::check_config(&config, root);
-        faults.extend(config.http.as_ref().and_then(|http| http.check().err()));
-        faults.extend(super::lifecycle::ledger_location(&config, root).err());
+        faults.extend(config.http.as_ref().filter(|_| is_set("http")).and_then(|http| http.check().err()));
+        faults.extend(super::lifecycle::ledger_location(&config, root).err().filter(|_| is_set("state")));
+        let webhook = config.alerts.webhook.as_ref().filter(|_| is_set("alerts"));
+        faults.extend(webhook.and_then(|url| deliver::check_url("webhook", url).err()));
         let mut sources = IndexMap::new();
-        for (name, keys) in &config.datasources {
+        for (name, keys) in config.datasources.iter().filter(|(name, _)| is_set(&format!("datasources.{name}"))) {
             match Source::new(name, keys, root) {
                 Ok(source) => drop(sources.insert(name.clone(), source)),
                 Err(fault) => faults.push(fault),
@@ -52,6 +64,7 @@ impl Workspace {
         let (catalog, catalog_faults) =
             Catalog::load(&read.collect::<Vec<_>>(), &Resource::read_all(root, &resources), &config);
         map_faults.extend(catalog_faults);
+        let ids = Arc::new(ids::read_ids(root, &reports));
         if let Some(only) = only.filter(|only| !only.is_empty()) {
             let found = reports.remove_entry(only).ok_or_else(|| vec![unknown_report(only, reports.keys())])?;
             reports = BTreeMap::from([found]);
@@ -65,6 +78,7 @@ impl Workspace {
             catalog: Arc::new(catalog),
             sources: Arc::new(sources),
             reports: BTreeMap::new(),
+            ids,
             map_faults,
         };
         workspace.reports =
@@ -74,15 +88,41 @@ impl Workspace {
 
     fn read_report(&self, name: &str, paths: &[PathBuf]) -> Result<Arc<Report>, Vec<Fault>> {
         let report = load_report(&self.root, name, paths, &self.config)?;
-        if !report.unset.is_empty() {
-            return Err(report.unset);
-        }
-        let faults = check_report(self, &report);
+        let mut faults = match self.config.purpose {
+            _ if report.unset.is_empty() => check_report(self, &report),
+            Purpose::Delivery | Purpose::Everything => return Err(report.unset),
+            Purpose::Definitions | Purpose::Data => {
+                let mut undelivered = report.clone();
+                undelivered.deliveries.clear();
+                check_report(self, &undelivered)
+            }
+        };
+        faults.extend(super::lifecycle::check_keys(self, &report));
         if faults.is_empty() { Ok(Arc::new(report)) } else { Err(faults) }
     }
 
     pub fn report(&self, name: &str) -> Result<Arc<Report>, Vec<Fault>> {
         self.reports.get(name).cloned().unwrap_or_else(|| Err(vec![unknown_report(name, self.reports.keys())]))
+    }
+
+    /// Each report's id by its name, without loading anything else.
+    pub fn ids_in(root: &Path, listing: &Listing) -> BTreeMap<String, String> {
+        ids::read_ids(root, &listing.reports)
+    }
+
+    /// The ledger's name for the report `name`, which may be one that no longer has a file.
+    pub fn id_of<'a>(&'a self, name: &'a str) -> &'a str {
+        self.ids.get(name).map_or(name, String::as_str)
+    }
+
+    /// The name of the report that the ledger knows as `id`.
+    pub fn name_of(&self, id: &str) -> Option<&str> {
+        let namesake = self.ids.get_key_value(id).filter(|(_, own)| *own == id);
+        namesake.or_else(|| self.ids.iter().find(|(_, own)| *own == id)).map(|(name, _)| name.as_str())
+    }
+
+    pub fn report_with_id(&self, id: &str) -> Result<Arc<Report>, Vec<Fault>> {
+        self.report(self.name_of(id).ok_or_else(|| vec![unknown_report(id, self.ids.values())])?)
     }
 
     /// The data source that is `named`, or else the report's, or else the project's default.

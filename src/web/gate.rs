@@ -14,15 +14,17 @@ use super::problem::{Answer, Problem};
 use super::templates::{INERT_POLICY, Page};
 
 pub async fn pass(State(console): Shared, request: Request, next: Next) -> Response {
-    let (headers, path) = (request.headers().clone(), request.uri().path());
+    let (headers, method, uri) = (request.headers().clone(), request.method().clone(), request.uri().clone());
+    let path = uri.path();
     let wants_page = !path.starts_with("/api/")
         && path != "/metrics"
         && !headers.contains_key("x-part")
         && !path.contains("/count/");
     let come_back_to =
         request.uri().path_and_query().filter(|_| request.method() == Method::GET).map(ToString::to_string);
-    let admitted = match path {
-        "/healthz" => Ok(()),
+    let admitted = match super::link::is_signed(&console, &method, &uri).await {
+        Err(problem) => Err(problem),
+        Ok(is_signed) if is_signed || path == "/healthz" => Ok(()),
         _ => console.guard.check_site(request.method(), &headers).and_then(|()| {
             let may_enter = path == "/sign-in" || console.guard.admits(&headers, Timestamp::now());
             let refusal =

@@ -11,6 +11,7 @@ mod filter;
 mod form;
 mod gate;
 mod guard;
+mod link;
 mod metrics;
 mod pager;
 mod preview;
@@ -55,13 +56,22 @@ struct Console {
 
 type Shared = State<Arc<Console>>;
 
-/// Serves until `stop`.
-pub async fn serve(settings: &HttpSettings, engine: Arc<Engine>, stop: CancellationToken) -> Result<()> {
+pub async fn listen(settings: &HttpSettings) -> Result<TcpListener> {
     let wanted = settings.listen.0;
     let listening = || format!("the console cannot listen on {wanted}");
     let listener = TcpListener::bind(wanted).await.or_fail(listening)?;
     let address: SocketAddr = listener.local_addr().or_fail(listening)?;
     tracing::info!("the console is at http://{address}/");
+    Ok(listener)
+}
+
+/// Serves until `stop`.
+pub async fn serve(
+    listener: TcpListener,
+    settings: &HttpSettings,
+    engine: Arc<Engine>,
+    stop: CancellationToken,
+) -> Result<()> {
     let previews = settings.max_previews.map_or(DEFAULT_PREVIEWS, NonZeroUsize::get).min(Semaphore::MAX_PERMITS);
     let console = Console { engine, guard: Guard::new(settings), previews: Arc::new(Semaphore::new(previews)) };
     // A page's head and body are two writes, and the second would wait for the reader's acknowledgement.

@@ -30,7 +30,7 @@ impl Console {
             true => {
                 self.engine
                     .ledger()
-                    .last_success(&report.name, &asked.recordable(report), asked.as_of.timestamp())
+                    .last_success(report.id(), &asked.recordable(report), asked.as_of.timestamp())
                     .await?
             }
             false => None,

@@ -23,7 +23,7 @@ pub async fn page(State(console): Shared, headers: HeaderMap) -> Answer {
 }
 
 pub async fn overview(console: &Console) -> Answer<Vec<Overview>> {
-    let last_runs = console.engine.ledger().last_runs().await?;
-    let reports = console.engine.definitions().workspace.overview(last_runs).into_iter();
+    let state = console.engine.ledger().state().await?;
+    let reports = console.engine.definitions().workspace.overview(state).into_iter();
     Ok(reports.map(|report| Overview { faults: console.faults_of(&report.name), ..report }).collect())
 }

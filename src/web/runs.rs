@@ -106,7 +106,12 @@ pub async fn start(console: &Console, report: &Report, given: Given) -> Answer<R
 /// Gives the run's number.
 pub async fn try_again(console: &Console, id: &str) -> Answer<i64> {
     let id = find(console, id).await?.id;
-    match console.engine.retry(id).await.map_err(|fault| Problem { status: StatusCode::CONFLICT, ..fault.into() })? {
+    match console
+        .engine
+        .retry(id, false)
+        .await
+        .map_err(|fault| Problem { status: StatusCode::CONFLICT, ..fault.into() })?
+    {
         true => Ok(id),
         false => Err(Problem::new(StatusCode::CONFLICT, format!("run {id} has left nothing undone"))),
     }

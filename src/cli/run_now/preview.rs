@@ -55,7 +55,7 @@ async fn last_success(workspace: &Workspace, report: &Report, request: &Request)
     }
     let (given, as_of) = (request.recordable(report), request.as_of.timestamp());
     read_ledger(&workspace.config, &workspace.root, async |ledger| {
-        ledger.last_success(&report.name, &given, as_of).await
+        ledger.last_success(report.id(), &given, as_of).await
     })
     .await
 }

@@ -20,6 +20,7 @@ pub fn print(app: &App, run: &RunRecord) -> Result<()> {
     run.params
         .iter()
         .try_for_each(|(name, values)| app.print(format_args!("Parameter {name} = {}", values.join(", "))))?;
+    run.test_to.iter().try_for_each(|address| app.print(format_args!("A test, for {address} alone")))?;
     run.burst.iter().try_for_each(|burst| app.print(format_args!("A row of the burst {burst}")))?;
     run.files
         .iter()
@@ -67,7 +68,8 @@ pub fn warnings_of(run: &RunRecord) -> impl Iterator<Item = &String> {
 
 /// Why each failed delivery, or each failed run of a burst, failed.
 pub fn errors_of(run: &RunRecord) -> Vec<String> {
-    let deliveries = run.deliveries.iter().filter(|_| run.runs.is_empty());
+    let deliveries =
+        run.deliveries.iter().filter(|delivery| run.runs.is_empty() && delivery.status != DeliveryStatus::Skipped);
     let deliveries = deliveries
         .filter_map(|delivery| Some(format!("{} to {}: {}", delivery.via, delivery.target, delivery.error.as_ref()?)));
     let rows =

@@ -20,9 +20,12 @@ pub use settings::{check_config, check_on_failure};
 use transport::OpenTransport;
 
 use super::file::NamedFile;
-use super::{Checker, Destination, Packing, Refusals, SendContext, Sender};
+use super::{Checker, Destination, Limit, Packing, Refusals, SendContext, Sender};
 use crate::fault::{Fault, Result};
-use crate::project::MailKeys;
+use crate::project::{MailKeys, Purpose};
+
+/// The target of a mail whose every address came out empty. That delivery fails, and the run's others are made.
+const NO_ADDRESS: &str = "(no address)";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Mail {
@@ -45,7 +48,12 @@ impl Destination for Mail {
     type Keys = MailKeys;
 
     fn check(keys: &MailKeys, checker: &mut Checker<'_>) {
-        checker.require(checker.config.mail_settings());
+        let config = checker.config;
+        if config.purpose >= Purpose::Delivery {
+            checker.require(config.require("mail").and(config.mail_settings()));
+        } else if config.require("mail").is_ok() {
+            checker.require(config.mail_settings());
+        }
         if keys.to.is_empty() && keys.cc.is_empty() && keys.bcc.is_empty() {
             checker.add(Fault::definition("this mail has no recipient").help("add `to = [\"kim@example.com\"]`"));
         }
@@ -72,11 +80,6 @@ impl Destination for Mail {
             reply_to: recipients::fill(&keys.reply_to, packing.scope)?,
             ..Headers::new(settings, subject.as_deref().unwrap_or(packing.title))?
         };
-        if headers.recipients().next().is_none() {
-            return Err(
-                Fault::failure("this mail has no recipient: every address is empty").at(&packing.delivery.place)
-            );
-        }
         let attachments: Vec<NamedFile> = packing.items()?.into_iter().map(NamedFile::without_folder).collect();
         let names: Vec<String> = attachments.iter().map(|item| item.name.clone()).collect();
         let message = keys.body.as_ref().map(|body| body.fill(packing.scope)).transpose()?;
@@ -93,6 +96,9 @@ impl Destination for Mail {
     }
 
     fn targets(&self) -> Vec<String> {
+        if self.headers.recipients().next().is_none() {
+            return vec![NO_ADDRESS.to_owned()];
+        }
         let mut seen = std::collections::HashSet::new();
         let addresses = self.headers.recipients().map(|recipient| recipient.address.clone());
         addresses.filter(|address| seen.insert(address.to_lowercase())).collect()
@@ -104,13 +110,20 @@ impl Destination for Mail {
         attachments.chain(bodies.flat_map(|body| [&body.text, &body.html])).cloned().collect()
     }
 
+    fn limit(&self, sender: &Sender, _: &SendContext<'_>) -> Option<Limit> {
+        Some(Limit { server: "mail".to_owned(), rate: sender.config.mail.as_ref()?.rate })
+    }
+
     async fn send(&self, targets: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
+        if self.headers.recipients().next().is_none() {
+            return Err(Fault::failure("this mail has no recipient: every address is empty"));
+        }
         let (addresses, mut refusals) = recipients::parse_targets(targets);
         if addresses.is_empty() {
             return Ok(refusals);
         }
         let sent = async {
-            let transport = OpenTransport::open(sender).await?;
+            let transport = OpenTransport::open(sender, Some(context.root_run)).await?;
             let fitted = oversize::fit(self.draft(), &transport, sender, context).await?;
             let name = format!("{}-{}", context.report_name, context.run_id);
             transport.send(&self.headers, &fitted.message, &addresses, &name).await
@@ -120,23 +133,23 @@ impl Destination for Mail {
     }
 }
 
-pub async fn notify(sender: &Sender, to: &[String], subject: &str, text: &str) -> Result<()> {
+pub async fn notify(sender: &Sender, to: &[String], subject: &str, text: &str) -> Result<Refusals> {
     let to: Vec<Recipient> = to.iter().flat_map(|list| recipients::split(list)).collect();
     let (addresses, mut refusals) = recipients::parse_targets(to.iter().map(|recipient| &recipient.address));
     let headers = Headers { to, ..Headers::new(sender.config.mail_settings()?, subject)? };
     if !addresses.is_empty() {
-        let transport = OpenTransport::open(sender).await?;
+        let transport = OpenTransport::open(sender, None).await?;
         let message = transport.message(&headers, &Body { text: text.to_owned(), html: None }, &[], &sender.root)?;
         refusals.extend(transport.send(&headers, &message, &addresses, "failure").await?);
     }
-    refusals.pop().map_or(Ok(()), |(address, fault)| Err(fault.context(address)))
+    Ok(refusals)
 }
 
 /// Signs in to what the config's `[mail]` names, if it has one.
 pub async fn probe(sender: &Sender) -> Result<()> {
     let Some(settings) = &sender.config.mail else { return Ok(()) };
     let probed = async {
-        OpenTransport::open(sender).await?.probe().await?;
+        OpenTransport::open(sender, None).await?.probe().await?;
         match &settings.s3 {
             Some(store) => store.probe(sender).await,
             None => Ok(()),

@@ -14,6 +14,7 @@ use crate::deliver::{Checker, Packing, SendContext, Sender, compress, net};
 use crate::fault::{At, Fault, OrFail, Result};
 use crate::project::{ByteCount, MailSettings, Oversize};
 
+const LINK_LIFE: std::time::Duration = std::time::Duration::from_secs(7 * 86_400);
 /// Holds the links' place in a body, which is made before they are known.
 const LINKS_GO_HERE: &str = "REPORTDxLINKSxGOxHERE";
 
@@ -143,7 +144,9 @@ async fn links(
             Some(store) => store.share(mail.headers.id(), item, sender, context).await?,
             None => {
                 let run = sender.run_url(context.run_id).ok_or_else(nowhere_to_link)?;
-                format!("{run}/files/{}", net::url_part(&item.kept))
+                let life = settings.link_expires.map_or(LINK_LIFE, |life| life.0);
+                let query = sender.sign_link(context.run_id, &item.kept, life).await?;
+                format!("{run}/files/{}?{query}", net::url_part(&item.kept))
             }
         };
         let size = ByteCount(file_size(&context.folder.join(&item.kept))?);

@@ -5,13 +5,14 @@ use std::path::Path;
 use super::{oversize, recipients};
 use crate::deliver::{Checker, net};
 use crate::fault::{At, Fault};
-use crate::project::{Config, MailSettings, OAuth2, Transport};
+use crate::project::{Config, MailSettings, OAuth2, Purpose, Transport};
 
 /// Every fault in the config's mail settings that needs no connection.
 pub fn check_config(config: &Config, root: &Path) -> Vec<Fault> {
     let mut faults = check_on_failure(config.on_failure.as_deref().unwrap_or_default(), config);
-    if let Some(settings) = &config.mail {
+    if let Some(settings) = config.mail.as_ref().filter(|_| config.require("mail").is_ok()) {
         let mut checker = Checker::new(&settings.place, config, root, None);
+        checker.reads_secrets = config.purpose == Purpose::Everything;
         if settings.transport == Transport::Smtp {
             check_smtp(settings, &mut checker);
         }
@@ -22,6 +23,9 @@ pub fn check_config(config: &Config, root: &Path) -> Vec<Fault> {
 }
 
 pub fn check_on_failure(lists: &[At<String>], config: &Config) -> Vec<Fault> {
+    if config.require("mail").is_err() {
+        return Vec::new();
+    }
     let fault = |list: &At<String>| {
         config.mail_settings().and(recipients::check_list(list)).err().map(|fault| fault.at(&list.place))
     };

@@ -28,10 +28,12 @@ enum Channel {
 }
 
 impl<'a> OpenTransport<'a> {
-    pub async fn open(sender: &'a Sender) -> Result<Self> {
+    /// A sign-in that is refused is not tried again for `run`.
+    pub async fn open(sender: &'a Sender, run: Option<i64>) -> Result<Self> {
+        sender.config.require("mail")?;
         let settings = sender.config.mail_settings()?;
         let channel = match settings.transport {
-            Transport::Smtp => Channel::Smtp(Box::new(smtp::connect(settings, sender).await?)),
+            Transport::Smtp => Channel::Smtp(Box::new(smtp::connect(settings, sender, run).await?)),
             Transport::Sendmail => Channel::Sendmail,
             Transport::File => {
                 Channel::Folder(sender.root.join(settings.dir.as_deref().unwrap_or(Path::new("outbox"))))

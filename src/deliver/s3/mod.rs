@@ -12,7 +12,7 @@ use store::Store;
 
 use super::entry::Entry;
 use super::file::NamedFile;
-use super::{Checker, Destination, Packing, Refusals, SendContext, Sender, names, net};
+use super::{Checker, Destination, Limit, Packing, Refusals, SendContext, Sender, names, net};
 use crate::fault::{Fault, Result};
 use crate::project::{Bucket, Delivery, LinkStore, S3Keys, Secret};
 
@@ -27,6 +27,8 @@ pub struct S3 {
     #[serde(flatten)]
     entry: Entry,
     file: NamedFile,
+    #[serde(default)]
+    overwrite: bool,
 }
 
 impl Bucket<'_> {
@@ -39,7 +41,8 @@ impl Bucket<'_> {
         let secrets = [self.access_key_id.map(|key| &key.value), self.secret_access_key.map(|key| &key.value)];
         let secrets = [secrets[0], secrets[1], self.session_token].map(|secret| secret.map(Secret::expose));
         let place = (self.name.as_str(), self.region, self.endpoint.map(|url| url.as_str()));
-        let settings = format!("{:?}", (place, secrets, self.ca_file.map(|file| &file.value), self.timeout));
+        let settings =
+            format!("{:?}", (place, secrets, self.ca_file.map(|file| &file.value), self.timeout, self.checksum));
         let done = async {
             let store = match sender.pool.take(&settings) {
                 Some(store) => store,
@@ -76,6 +79,7 @@ impl Destination for S3 {
             bucket: keys.bucket.value.clone(),
             endpoint: endpoint(keys),
             entry: Entry::of(packing),
+            overwrite: keys.overwrite,
             file,
         };
         Ok(packing.items()?.into_iter().map(parcel).collect())
@@ -94,13 +98,32 @@ impl Destination for S3 {
         vec![self.file.kept.clone()]
     }
 
+    fn limit(&self, _: &Sender, context: &SendContext<'_>) -> Option<Limit> {
+        let server = format!("{}/{}", self.endpoint.as_deref().unwrap_or("s3:/"), self.bucket);
+        Some(Limit { server, rate: self.keys(context).ok()?.rate })
+    }
+
+    fn overwrites(&self) -> bool {
+        self.overwrite
+    }
+
+    async fn exists(&self, sender: &Sender, context: &SendContext<'_>) -> Result<Option<bool>> {
+        Bucket::from(self.keys(context)?).with_store(sender, |store| store.exists(&self.file.name)).await
+    }
+
     async fn send(&self, _: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
-        let keys = self.entry.keys(context, &format!("the bucket {}", self.bucket), |delivery| match delivery {
-            Delivery::S3(keys) if keys.bucket.value == self.bucket && endpoint(keys) == self.endpoint => Some(&**keys),
-            _ => None,
-        })?;
+        let keys = self.keys(context)?;
         let upload = |store: Store| async move { store.upload(context.folder, &self.file, &self.file.name).await };
         Bucket::from(keys).with_store(sender, upload).await.map(|()| Refusals::new())
+    }
+}
+
+impl S3 {
+    fn keys<'a>(&self, context: &SendContext<'a>) -> Result<&'a S3Keys> {
+        self.entry.keys(context, &format!("the bucket {}", self.bucket), |delivery| match delivery {
+            Delivery::S3(keys) if keys.bucket.value == self.bucket && endpoint(keys) == self.endpoint => Some(&**keys),
+            _ => None,
+        })
     }
 }
 

@@ -1,4 +1,4 @@
-//! One bucket through object_store. It tries nothing twice, since the ledger does that.
+//! One bucket through object_store. A request is repeated a few times, so that one lost part does not cost the rest.
 
 use std::error::Error;
 use std::path::Path;
@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
-use object_store::aws::{AmazonS3, AmazonS3Builder, AmazonS3ConfigKey};
+use object_store::aws::{AmazonS3, AmazonS3Builder, AmazonS3ConfigKey, Checksum};
 use object_store::client::{HttpClient, HttpConnector, HttpError};
 use object_store::path::Path as Key;
 use object_store::signer::Signer;
-use object_store::{Attribute, Attributes, ClientOptions, MultipartUpload, ObjectStore, PutPayload};
+use object_store::{Attribute, Attributes, ClientOptions, MultipartUpload, ObjectStore, ObjectStoreExt, PutPayload};
 use object_store::{RetryConfig, StaticCredentialProvider};
 use tokio::fs::File;
 use tokio::io::AsyncReadExt;
@@ -21,13 +21,14 @@ use super::credentials;
 use crate::deliver::file::NamedFile;
 use crate::deliver::net::{self, Timeout};
 use crate::deliver::pool::Connection;
-use crate::fault::{Fault, OrFail, Result};
+use crate::fault::{Deferral, Fault, FaultKind, OrFail, Result};
 use crate::project::Bucket;
 
 /// S3's smallest part, and its most parts.
 const PART_BYTES: u64 = 5 << 20;
 const MOST_PARTS: u64 = 10_000;
 const PARTS_IN_FLIGHT: usize = 3;
+const REPEATS: usize = 3;
 /// Away from AWS nothing answers at the instance's address.
 const CREDENTIALS_WAIT: Duration = Duration::from_secs(10);
 
@@ -51,8 +52,12 @@ impl HttpConnector for Connector {
 
 impl Store {
     pub(super) async fn open(bucket: &Bucket<'_>, root: &Path) -> Result<Self> {
-        let once = RetryConfig { max_retries: 0, ..RetryConfig::default() };
-        let mut builder = AmazonS3Builder::from_env().with_bucket_name(bucket.name.as_str()).with_retry(once);
+        let retry = RetryConfig { max_retries: REPEATS, ..RetryConfig::default() };
+        let mut builder = AmazonS3Builder::from_env().with_bucket_name(bucket.name.as_str()).with_retry(retry);
+        if bucket.checksum {
+            // A bucket with Object Lock takes nothing without one.
+            builder = builder.with_checksum_algorithm(Checksum::SHA256);
+        }
         if let Some(region) = bucket.region {
             builder = builder.with_region(region);
         }
@@ -85,6 +90,18 @@ impl Store {
         let mut upload = self.step(self.client.put_multipart_opts(&key, Default::default())).await?;
         let _the_right_to_abort_is_optional = self.step(upload.abort()).await;
         Ok(())
+    }
+
+    /// `None` if the credentials may only write.
+    pub async fn exists(self, path: &str) -> Result<Option<bool>> {
+        match self.timeout.wait(self.client.head(&key(path)?)).await? {
+            Ok(_) => Ok(Some(true)),
+            Err(object_store::Error::NotFound { .. }) => Ok(Some(false)),
+            Err(error) => match store_fault(error) {
+                fault if fault.kind() == FaultKind::Passing => Err(fault),
+                _ => Ok(None),
+            },
+        }
     }
 
     pub async fn upload(&self, folder: &Path, item: &NamedFile, path: &str) -> Result<()> {
@@ -162,8 +179,9 @@ fn store_fault(error: object_store::Error) -> Fault {
     let detail = net::quote(&["Code", "Message"].into_iter().filter_map(element).collect::<Vec<_>>().join(": "), []);
     let status = text.split_once("non-2xx status code: ").and_then(|(_, rest)| rest.get(..3)?.parse().ok());
     match status {
-        _ if matches!(element("Code"), Some("RequestTimeout" | "InternalError" | "SlowDown")) => Fault::passing(detail),
-        Some(status) => net::status_fault(status, &detail),
+        _ if element("Code") == Some("SlowDown") => Fault::passing(detail).deferred(Deferral::Throttled(None)),
+        _ if matches!(element("Code"), Some("RequestTimeout" | "InternalError")) => Fault::passing(detail),
+        Some(status) => net::answer_fault(status, None, &detail),
         None if text.contains("redirect") => Fault::failure("it is in another region").help("set `region`"),
         None => Fault::failure(net::quote(text.split('<').next().unwrap_or_default(), []) + &detail),
     }

@@ -12,7 +12,7 @@ use super::entry::Entry;
 use super::file::NamedFile;
 use super::net::Timeout;
 use super::packing::unique_id;
-use super::{Checker, Destination, Packing, Refusals, SendContext, Sender, names};
+use super::{Checker, Destination, Limit, Packing, Refusals, SendContext, Sender, names};
 use crate::fault::{Fault, Result};
 use crate::project::{Delivery, Secret, SftpKeys};
 
@@ -24,6 +24,8 @@ pub struct Sftp {
     #[serde(flatten)]
     entry: Entry,
     file: NamedFile,
+    #[serde(default)]
+    overwrite: bool,
 }
 
 fn account(keys: &SftpKeys) -> String {
@@ -48,7 +50,9 @@ impl Destination for Sftp {
             let hint = "add `key_file` or `ssh_password`; `password` encrypts the files, and does not sign in";
             checker.add(Fault::definition("there is nothing to sign in with").help(hint));
         }
-        checker.require(sign_in::check_key_file(keys, checker.root));
+        if checker.reads_secrets {
+            checker.require(sign_in::check_key_file(keys, checker.root));
+        }
         for fingerprint in &keys.fingerprint {
             checker.require(host_key::parse_fingerprint(fingerprint));
         }
@@ -56,7 +60,7 @@ impl Destination for Sftp {
 
     async fn probe(keys: &SftpKeys, sender: &Sender) -> Result<()> {
         let probed = async {
-            let session = connect(keys, sender).await?;
+            let session = sign_in(keys, sender).await?;
             session.find_folder(names::fixed_folder(&keys.path)).await?;
             sender.pool.put(&connection_settings(keys), session);
             Ok(())
@@ -65,7 +69,15 @@ impl Destination for Sftp {
     }
 
     fn pack(keys: &SftpKeys, packing: &Packing<'_>) -> Result<Vec<Self>> {
-        let parcel = |file| Ok(Self { id: unique_id()?, account: account(keys), entry: Entry::of(packing), file });
+        let parcel = |file| {
+            Ok(Self {
+                id: unique_id()?,
+                account: account(keys),
+                entry: Entry::of(packing),
+                file,
+                overwrite: keys.overwrite,
+            })
+        };
         packing.items()?.into_iter().map(parcel).collect()
     }
 
@@ -82,23 +94,52 @@ impl Destination for Sftp {
         vec![self.file.kept.clone()]
     }
 
+    fn limit(&self, _: &Sender, context: &SendContext<'_>) -> Option<Limit> {
+        Some(Limit { server: self.account.clone(), rate: self.keys(context).ok()?.rate })
+    }
+
+    fn overwrites(&self) -> bool {
+        self.overwrite
+    }
+
+    async fn exists(&self, sender: &Sender, context: &SendContext<'_>) -> Result<Option<bool>> {
+        let keys = self.keys(context)?;
+        let session = connect(keys, sender, context).await?;
+        let exists = session.exists(&self.file.name).await?;
+        sender.pool.put(&connection_settings(keys), session);
+        Ok(exists)
+    }
+
     async fn send(&self, _: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
-        let keys = self.entry.keys(context, &self.account, |delivery| match delivery {
-            Delivery::Sftp(keys) if account(keys) == self.account => Some(keys),
-            _ => None,
-        })?;
-        let session = connect(keys, sender).await?;
-        session.upload(&context.folder.join(&self.file.kept), &self.file.name, &self.id).await?;
+        let keys = self.keys(context)?;
+        let (session, source) = (connect(keys, sender, context).await?, context.folder.join(&self.file.kept));
+        match keys.rename {
+            Some(false) => session.upload_in_place(&source, &self.file.name).await?,
+            _ => session.upload(&source, &self.file.name, &self.id).await?,
+        }
         sender.pool.put(&connection_settings(keys), session);
         Ok(Refusals::new())
     }
 }
 
-async fn connect(keys: &SftpKeys, sender: &Sender) -> Result<Session> {
+impl Sftp {
+    fn keys<'a>(&self, context: &SendContext<'a>) -> Result<&'a SftpKeys> {
+        self.entry.keys(context, &self.account, |delivery| match delivery {
+            Delivery::Sftp(keys) if account(keys) == self.account => Some(&**keys),
+            _ => None,
+        })
+    }
+}
+
+async fn connect(keys: &SftpKeys, sender: &Sender, context: &SendContext<'_>) -> Result<Session> {
     if let Some(session) = sender.pool.take::<Session>(&connection_settings(keys))
         && session.find_folder("").await.is_ok()
     {
         return Ok(session);
     }
+    sender.sign_ins.guard(context.root_run, &connection_settings(keys), sign_in(keys, sender)).await
+}
+
+async fn sign_in(keys: &SftpKeys, sender: &Sender) -> Result<Session> {
     Session::start(sign_in::connect(keys, &sender.root).await?, Timeout::of(keys.timeout)).await
 }

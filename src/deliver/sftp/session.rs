@@ -69,16 +69,50 @@ impl Session {
         let path = from_home(path);
         let (folder, _) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
         let temporary = format!("{folder}.reportd-{id}.part");
-        let outcome = async {
-            self.make_folder(folder.trim_end_matches('/')).await?;
+        let renamed = async {
+            if self.attributes(&temporary).await?.is_some() {
+                unless_refused(self.step(self.sftp.remove(&temporary)).await)?;
+            }
             self.write(source, &temporary).await?;
             self.rename(&temporary, path).await
         };
-        let Err(fault) = outcome.await else { return Ok(()) };
+        let Err(fault) = renamed.await else { return Ok(()) };
         if fault.kind() != FaultKind::Passing {
             let _the_first_fault_matters = self.step(self.sftp.remove(&temporary)).await;
         }
+        // A drop box may forbid renames, or names that begin with a dot.
+        if is_forbidden(&fault) {
+            return self.upload_in_place(source, path).await;
+        }
         Err(fault.context(format!("cannot upload {path}")))
+    }
+
+    pub async fn upload_in_place(&self, source: &Path, path: &str) -> Result<()> {
+        let path = from_home(path);
+        self.write(source, path).await.map_err(|fault| fault.context(format!("cannot upload {path}")))
+    }
+
+    /// `None` if the account may not look.
+    pub async fn exists(&self, path: &str) -> Result<Option<bool>> {
+        match self.step(self.sftp.stat(from_home(path))).await {
+            Ok(_) => Ok(Some(true)),
+            Err(fault) if status_of(&fault) == Some(StatusCode::NoSuchFile) => Ok(Some(false)),
+            Err(fault) if fault.kind() == FaultKind::Passing => Err(fault),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// Folders are looked at only when that fails, since a drop box lets nothing be looked at.
+    async fn create(&self, path: &str) -> Result<String> {
+        let flags = OpenFlags::WRITE | OpenFlags::CREATE | OpenFlags::TRUNCATE;
+        let open = || self.step(self.sftp.open(path, flags, FileAttributes::empty()));
+        match open().await {
+            Err(fault) if fault.kind() != FaultKind::Passing && !is_forbidden(&fault) => {
+                self.make_folder(path.rsplit_once('/').map_or("", |(folder, _)| folder)).await?;
+                Ok(open().await?.handle)
+            }
+            opened => Ok(opened?.handle),
+        }
     }
 
     async fn make_folder(&self, folder: &str) -> Result<()> {
@@ -89,7 +123,7 @@ impl Session {
         for step in folders_down_to(folder) {
             // It may be there already, perhaps made by another run this moment.
             if let Err(fault) = self.step(self.sftp.mkdir(step, FileAttributes::empty())).await
-                && self.attributes(step).await?.is_none()
+                && self.exists(step).await? == Some(false)
             {
                 return Err(fault.context(format!("cannot make the folder {step}")));
             }
@@ -101,11 +135,7 @@ impl Session {
         let unreadable = || format!("cannot read the kept file {}", source.display());
         let file = tokio::fs::File::open(source).await.or_fail(unreadable)?;
         let size = file.metadata().await.or_fail(unreadable)?.len();
-        if self.attributes(path).await?.is_some() {
-            self.step(self.sftp.remove(path)).await?;
-        }
-        let flags = OpenFlags::WRITE | OpenFlags::CREATE | OpenFlags::TRUNCATE;
-        let handle = &self.step(self.sftp.open(path, flags, FileAttributes::empty())).await?.handle;
+        let handle = &self.create(path).await?;
 
         let file = tokio::io::BufReader::with_capacity(1 << 20, file);
         let chunks = stream::try_unfold((file, 0), |(mut file, offset)| async move {
@@ -116,7 +146,7 @@ impl Session {
         let write = |(offset, chunk)| async move { self.step(self.sftp.write(handle, offset, chunk)).await.map(drop) };
         chunks.try_for_each_concurrent(WRITES_IN_FLIGHT, write).await?;
         if self.has(FSYNC) {
-            self.step(self.sftp.fsync(handle)).await?;
+            unless_refused(self.step(self.sftp.fsync(handle)).await)?;
         }
         self.step(self.sftp.close(handle)).await?;
         match self.attributes(path).await?.and_then(|found| found.size) {
@@ -129,14 +159,20 @@ impl Session {
     async fn rename(&self, from: &str, to: &str) -> Result<()> {
         if self.has(POSIX_RENAME) {
             let names = russh_sftp::ser::to_bytes(&(from, to)).or_fail(|| "cannot ask for the rename")?;
-            return match self.step(self.sftp.extended(POSIX_RENAME, names.to_vec())).await? {
+            let renamed = match self.step(self.sftp.extended(POSIX_RENAME, names.to_vec())).await? {
                 Packet::Status(status) if status.status_code == StatusCode::Ok => Ok(()),
                 Packet::Status(status) => Err(sftp_fault(status.into())),
                 _ => Err(sftp_fault(Error::UnexpectedPacket)),
             };
+            if !renamed.as_ref().is_err_and(is_forbidden) {
+                return renamed;
+            }
         }
         let Err(fault) = self.step(self.sftp.rename(from, to)).await else { return Ok(()) };
-        if fault.kind() == FaultKind::Passing || self.attributes(to).await?.is_none_or(|found| found.is_dir()) {
+        if fault.kind() == FaultKind::Passing
+            || is_forbidden(&fault)
+            || self.attributes(to).await?.is_none_or(|found| found.is_dir())
+        {
             return Err(fault);
         }
         let backup = format!("{from}.old");
@@ -167,13 +203,30 @@ impl Session {
 }
 
 fn sftp_fault(error: Error) -> Fault {
-    let Error::Status(status) = error else { return lost().note(format!("SFTP: {error}")) };
+    let Error::Status(status) = &error else { return lost().note(format!("SFTP: {error}")) };
     match status.status_code {
         StatusCode::NoConnection | StatusCode::ConnectionLost => lost(),
         StatusCode::Failure => Fault::failure(format!("it answered \"{}\"", net::quote(&status.error_message, [])))
             .help("the usual causes are a full disk, a quota, and a folder of that name"),
         code => Fault::failure(code.to_string().to_lowercase()),
     }
+    .caused_by(error)
+}
+
+fn status_of(fault: &Fault) -> Option<StatusCode> {
+    match std::error::Error::source(fault)?.downcast_ref()? {
+        Error::Status(status) => Some(status.status_code),
+        _ => None,
+    }
+}
+
+fn is_forbidden(fault: &Fault) -> bool {
+    matches!(status_of(fault), Some(StatusCode::PermissionDenied | StatusCode::OpUnsupported))
+}
+
+/// For a step that a drop box may forbid, and that the upload can do without.
+fn unless_refused<T>(outcome: Result<T>) -> Result<()> {
+    outcome.map(drop).or_else(|fault| if is_forbidden(&fault) { Ok(()) } else { Err(fault) })
 }
 
 /// SFTP knows no `~`, but a relative path starts there.

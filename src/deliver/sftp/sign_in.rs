@@ -78,12 +78,26 @@ pub async fn connect(keys: &SftpKeys, root: &Path) -> Result<Handle<HostKeyCheck
     Ok(ssh)
 }
 
+/// Adds what servers under FIPS rules or of an older make offer. It comes last, so it serves only those without better.
+fn client_config() -> client::Config {
+    use russh::{kex, mac};
+    let mut config = client::Config { nodelay: true, ..client::Config::default() };
+    let exchanges = config.preferred.kex.to_mut();
+    // The curves are much quicker than the large groups.
+    let groups = exchanges.iter().position(|name| *name == kex::DH_GEX_SHA256).unwrap_or(exchanges.len());
+    exchanges.splice(groups..groups, [kex::ECDH_SHA2_NISTP256, kex::ECDH_SHA2_NISTP384, kex::ECDH_SHA2_NISTP521]);
+    exchanges.push(kex::DH_G14_SHA1);
+    config.preferred.mac.to_mut().extend([mac::HMAC_SHA1_ETM, mac::HMAC_SHA1]);
+    config.gex = client::GexParams::new(2048, 3072, 8192).unwrap_or_default();
+    config
+}
+
 /// A server has several host keys and shows one, so each kind is asked for until one is known.
 async fn open(keys: &SftpKeys, trust: &Trust, timeout: Timeout) -> Result<Handle<HostKeyCheck>> {
     let mut kinds = russh::Preferred::default().key.into_owned();
     let mut refusal = None;
     loop {
-        let mut config = client::Config { nodelay: true, ..client::Config::default() };
+        let mut config = client_config();
         config.preferred.key = kinds.clone().into();
         // Ends the connection's task once a try has been given up.
         config.inactivity_timeout = Some(timeout.0.saturating_mul(2));

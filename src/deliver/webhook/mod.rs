@@ -16,7 +16,7 @@ use super::file::NamedFile;
 use super::net::{self, Timeout};
 use super::packing::{digest, unique_id};
 use super::sender::blocking;
-use super::{Checker, Destination, Packing, Refusals, SendContext, Sender};
+use super::{Checker, Destination, Limit, Packing, Refusals, SendContext, Sender};
 use crate::fault::{Fault, Result};
 use crate::project::{Delivery, Scope, WebhookKeys};
 
@@ -90,6 +90,11 @@ impl Destination for Webhook {
         self.files.iter().map(|file| file.kept.clone()).collect()
     }
 
+    fn limit(&self, _: &Sender, context: &SendContext<'_>) -> Option<Limit> {
+        let keys = self.entry.keys(context, &self.origin, |delivery| self.own_keys(delivery)).ok()?;
+        Some(Limit { server: format!("{} {}", self.origin, self.url_digest), rate: keys.rate })
+    }
+
     async fn send(&self, _: &[String], sender: &Sender, context: &SendContext<'_>) -> Result<Refusals> {
         let destination = format!("that URL at {}", self.origin);
         let keys = self.entry.keys(context, &destination, |delivery| self.own_keys(delivery))?;
@@ -150,7 +155,7 @@ impl Webhook {
 
         let timeout = Timeout::of(keys.timeout);
         let response = timeout.wait_while(&progress, request.send()).await?.map_err(net::request_fault)?;
-        let status = response.status();
+        let (status, retry_after) = (response.status(), net::retry_after(response.headers()));
         let answer = timeout.wait(net::read_answer(response)).await.flatten().unwrap_or_default();
         sender.pool.put(&settings, client);
         if status.is_redirection() {
@@ -161,6 +166,6 @@ impl Webhook {
         if status.is_success() {
             return Ok(());
         }
-        Err(net::status_fault(status, &net::quote(&answer, request::secrets(keys, &url))))
+        Err(net::answer_fault(status, retry_after, &net::quote(&answer, request::secrets(keys, &url))))
     }
 }

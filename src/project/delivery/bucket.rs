@@ -16,6 +16,7 @@ pub struct Bucket<'a> {
     pub session_token: Option<&'a Secret>,
     pub ca_file: Option<&'a At<PathBuf>>,
     pub timeout: Option<Interval>,
+    pub checksum: bool,
 }
 
 /// Has the macro `$declare` declare a table with its own keys and a bucket's. Serde's `flatten` would lose their places.
@@ -37,6 +38,8 @@ macro_rules! with_bucket_keys {
             pub session_token: Option<Secret>,
             /// A PEM file with the certificate of a private CA.
             pub ca_file: Option<At<PathBuf>>,
+            /// With `false` an upload carries no SHA-256 checksum, for a store that refuses one.
+            pub checksum: Option<bool>,
             /// How long the store may take over any one request. The default is 60s.
             pub timeout: Option<Interval>,
         });
@@ -52,6 +55,7 @@ macro_rules! with_bucket_keys {
                     session_token: keys.session_token.as_ref(),
                     ca_file: keys.ca_file.as_ref(),
                     timeout: keys.timeout,
+                    checksum: keys.checksum.unwrap_or(true),
                 }
             }
         }

@@ -1,33 +1,55 @@
-//! `on_failure`: tells an operator why a run did not succeed.
+//! The alert of a run that did not succeed, and the ping of one that did.
 
-use super::attempt::{Attempt, interrupted};
+use super::attempt::Attempt;
 use crate::fault::Result;
-use crate::ledger::{DeliveryStatus, RunRecord};
+use crate::ledger::{Alert, AlertKind, Channel, DeliveryStatus, RunRecord, RunStatus, Stage};
 use crate::project::rfc3339;
 
-/// Failed deliveries, or failed runs of a burst, that one mail lists.
+/// Failed deliveries, or failed runs of a burst, that one alert lists.
 const LISTED: usize = 50;
 
 impl Attempt {
     pub(super) async fn alert(&self) -> Result<()> {
-        let report = self.report().ok();
-        let operators =
-            report.as_ref().map_or(&self.definitions.workspace.config.on_failure, |report| &report.on_failure);
-        let to: Vec<String> = operators.iter().flatten().map(|address| address.value.clone()).collect();
-        if !to.is_empty() {
-            let run = self.engine.retry_ledger(|| self.engine.run(self.claim.lease.run)).await?;
-            let (subject, text) =
-                (format!("reportd: {} {} (run {})", run.report, verdict(&run), run.id), text_of(&run));
-            let sent =
-                self.engine.while_held(&self.watch.cancel, self.definitions.sender.notify(&to, &subject, &text)).await;
-            sent.ok_or_else(interrupted)?.map_err(|fault| fault.context("cannot mail `on_failure`"))?;
+        let engine = &self.engine;
+        if self.claim.test_to.is_none() {
+            let run = engine.retry_ledger(|| engine.run(self.claim.lease.run)).await?;
+            let kind = if run.status == RunStatus::Partial { AlertKind::Partial } else { AlertKind::Failed };
+            let subject = format!("reportd: {} {} (run {})", run.report, verdict(&run), run.id);
+            let text = text_of(&run);
+            let alert =
+                Alert { kind, report: Some(run.report), run: Some(run.id), recipients: Vec::new(), subject, text };
+            // A run that fails again after a retry is news again.
+            let trouble = format!("run {} at {}", run.id, run.finished_at.unwrap_or_default());
+            engine.retry_ledger(|| engine.raise(&trouble, &alert)).await?;
         }
         self.close().await
+    }
+
+    /// A burst succeeds with whichever of its rows ends last, so the ledger is asked.
+    pub(super) async fn ping_if_succeeded(&self) -> Result<()> {
+        let (engine, run) = (&self.engine, self.root_run());
+        if self.claim.stage == Stage::Alert || !self.report().is_ok_and(|report| report.ping.is_some()) {
+            return Ok(());
+        }
+        if let Some((report, RunStatus::Succeeded)) = engine.retry_ledger(|| engine.ledger.status(run)).await? {
+            let ping = Alert {
+                kind: AlertKind::Succeeded,
+                subject: format!("reportd: {report} succeeded (run {run})"),
+                report: Some(report),
+                run: Some(run),
+                recipients: Vec::new(),
+                text: String::new(),
+            };
+            let key = format!("ping {run}");
+            engine.retry_ledger(|| engine.ledger.raise(&key, &ping, &[Channel::Ping])).await?;
+            engine.alert_raised.notify_one();
+        }
+        Ok(())
     }
 }
 
 fn verdict(run: &RunRecord) -> &'static str {
-    if run.status == crate::ledger::RunStatus::Partial { "was delivered only in part" } else { "failed" }
+    if run.status == RunStatus::Partial { "was delivered only in part" } else { "failed" }
 }
 
 fn text_of(run: &RunRecord) -> String {

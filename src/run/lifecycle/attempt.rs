@@ -6,15 +6,19 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use tokio_util::sync::CancellationToken;
 
 use super::engine::locked;
 use super::liveness::ActiveRun;
+use super::request::as_test;
 use super::{Definitions, Engine};
-use crate::fault::{Fault, FaultKind, Result};
+use crate::fault::{Deferral, Fault, FaultKind, Result};
 use crate::ledger::{Claim, Role, RunStatus, Stage};
 use crate::project::{Interval, Report};
 use crate::run::{Watch, Workspace};
+
+/// How long a run waits for a daemon that has its definition. A rolling deploy is over by then.
+const DEFINITION_WAIT: Duration = Duration::from_secs(3600);
+pub const PASS_ON_WAIT: Duration = Duration::from_secs(1);
 
 pub struct Attempt {
     pub(super) engine: Arc<Engine>,
@@ -23,15 +27,16 @@ pub struct Attempt {
     /// An edit does not change an attempt that has begun.
     pub(super) definitions: Arc<Definitions>,
     pub(super) watch: Watch,
-    pub(super) lost: CancellationToken,
+    pub(super) active: ActiveRun,
 }
 
 impl Attempt {
-    pub(super) fn new(engine: Arc<Engine>, claim: Claim, ActiveRun { watch, lost }: ActiveRun) -> Self {
+    pub(super) fn new(engine: Arc<Engine>, claim: Claim, active: ActiveRun) -> Self {
+        let watch = active.watch.clone();
         if claim.stage > Stage::Produce {
             claim.warnings.iter().for_each(|warning| watch.warnings.add(warning));
         }
-        Self { definitions: engine.definitions(), engine, claim, watch, lost }
+        Self { definitions: engine.definitions(), engine, claim, watch, active }
     }
 
     pub(super) async fn fail(&self, fault: Fault) -> Result<()> {
@@ -39,6 +44,9 @@ impl Attempt {
         let fault =
             if gives_up { fault.help("add [retry] to the config, and a command waits and tries again") } else { fault };
         let (engine, Claim { lease, report, tries, .. }, error) = (&self.engine, &self.claim, fault.to_string());
+        if self.awaits_definition(&fault).await {
+            return engine.retry_ledger(|| engine.ledger.pass_on(*lease, PASS_ON_WAIT, &error)).await;
+        }
         if let Some(wait) = self.wait_after(&fault, *tries).filter(|_| !gives_up) {
             tracing::warn!(run = lease.run, report, "{}; trying again in {}", fault.message(), Interval(wait));
             let error = (self.claim.stage != Stage::Alert).then_some(error.as_str());
@@ -51,6 +59,21 @@ impl Attempt {
         }
         locked(&engine.first_fault).get_or_insert((*lease, fault));
         self.finish(RunStatus::Failed, Some(&error)).await
+    }
+
+    /// Whether the fault lies in this daemon's definitions, while another daemon or the next edit may have better ones.
+    pub(super) async fn awaits_definition(&self, fault: &Fault) -> bool {
+        let engine = &self.engine;
+        fault.deferral() == Some(Deferral::MissingDefinition)
+            && engine.worker.role == Role::Daemon
+            && self.claim.age < DEFINITION_WAIT
+            && (fault.kind() == FaultKind::Passing
+                || engine.ledger.has_other_daemons(&engine.worker).await.unwrap_or(true))
+    }
+
+    /// The run that was asked for: this one, or its burst.
+    pub(super) fn root_run(&self) -> i64 {
+        self.claim.lease.burst.unwrap_or(self.claim.lease.run)
     }
 
     /// Before the files are made nothing can be lost, so a command waits only if the config asks for it.
@@ -100,9 +123,10 @@ impl Attempt {
     /// Takes note of a stage that the ledger has recorded, or has refused.
     pub(super) fn reached(&mut self, stage: Stage, is_held: bool) -> Result<()> {
         if !is_held {
-            self.lost.cancel();
+            self.active.lost.cancel();
         }
         (self.claim.stage, self.claim.tries) = (stage, 0);
+        self.active.note_progress();
         self.ensure_running()
     }
 
@@ -112,20 +136,23 @@ impl Attempt {
 
     /// Today's definition. One that is missing may be on its way to this machine.
     pub(super) fn report(&self) -> Result<Arc<Report>> {
-        self.definitions.workspace.report(&self.claim.report).map_err(|faults| {
+        let report = self.definitions.workspace.report_with_id(&self.claim.report).map_err(|faults| {
             let cause = faults.first().map(Fault::to_string).unwrap_or_default();
             let kind = if self.engine.worker.role == Role::Daemon { FaultKind::Passing } else { FaultKind::Definition };
-            Fault::new(kind, format!("the report cannot be loaded: {cause}"))
-        })
+            Fault::new(kind, format!("the report cannot be loaded: {cause}")).deferred(Deferral::MissingDefinition)
+        })?;
+        match &self.claim.test_to {
+            Some(address) => as_test(&report, address).map(Arc::new),
+            None => Ok(report),
+        }
     }
-
     /// Runs database and CPU work off the async threads, once the run is surely this worker's.
     pub(super) async fn blocking<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Workspace, &Report, &Watch) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (workspace, report, watch) =
-            (self.definitions.workspace_for(&self.claim.report), self.report()?, self.watch.clone());
+        let (report, watch) = (self.report()?, self.watch.clone());
+        let workspace = self.definitions.workspace_for(&report.name);
         self.engine.while_held(&self.watch.cancel, async {}).await.ok_or_else(interrupted)?;
         let done = tokio::task::spawn_blocking(move || work(&workspace, &report, &watch)).await;
         done.map_err(|error| error.try_into_panic().map_or_else(|_| interrupted(), |panic| panic_fault(&*panic)))?

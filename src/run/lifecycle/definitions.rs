@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::deliver::Sender;
 use crate::fault::Fault;
+use crate::ledger::Ledger;
 
 use crate::run::Workspace;
 use crate::statement::Catalog;
@@ -17,7 +18,7 @@ pub struct Definitions {
     pub broken_edits: BTreeMap<String, BrokenEdit>,
     /// While the config has faults, no edit is taken.
     pub config_faults: Vec<Fault>,
-    pub(super) sender: Arc<Sender>,
+    pub sender: Arc<Sender>,
 }
 
 #[derive(Clone)]
@@ -28,8 +29,9 @@ pub struct BrokenEdit {
 }
 
 impl Definitions {
-    pub(super) fn new(workspace: Workspace) -> Self {
-        let sender = Arc::new(Sender::new(Arc::clone(&workspace.config), &workspace.root));
+    pub(super) fn new(workspace: Workspace, ledger: &Ledger) -> Self {
+        let sender =
+            Arc::new(Sender::new(Arc::clone(&workspace.config), &workspace.root, Some(Arc::new(ledger.clone()))));
         Self { workspace: Arc::new(workspace), broken_edits: BTreeMap::new(), config_faults: Vec::new(), sender }
     }
 
@@ -44,8 +46,8 @@ impl Definitions {
     }
 
     /// Blocks.
-    pub(super) fn reloaded(&self) -> Self {
-        let mut workspace = match Workspace::load(&self.workspace.root, None) {
+    pub(super) fn reloaded(&self, ledger: &Ledger) -> Self {
+        let mut workspace = match Workspace::load_for(self.workspace.config.purpose, &self.workspace.root, None) {
             Ok(workspace) => workspace,
             Err(config_faults) => return Self { config_faults, ..self.clone() },
         };
@@ -58,7 +60,7 @@ impl Definitions {
                 *report = Ok(Arc::clone(good));
             }
         }
-        Self { broken_edits, ..Self::new(workspace) }
+        Self { broken_edits, ..Self::new(workspace, ledger) }
     }
 
     pub fn log_faults(&self) {
@@ -75,7 +77,7 @@ impl Definitions {
         }
         for (report, loaded) in &self.workspace.reports {
             match loaded {
-                Ok(loaded) => loaded.schedule_warnings().iter().for_each(|fault| tracing::warn!(report, "{fault}")),
+                Ok(loaded) => super::check::warnings(loaded).iter().for_each(|fault| tracing::warn!(report, "{fault}")),
                 Err(faults) => faults
                     .iter()
                     .for_each(|fault| tracing::error!(report, "the report is broken, and does not run: {fault}")),

@@ -10,11 +10,11 @@ use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
+use super::definitions::Definitions;
 use super::liveness::{ActiveRun, Liveness};
-use super::{Definitions, Request};
 use crate::fault::{Fault, FaultKind, Result};
-use crate::ledger::{Cause, Checkout, Lease, Ledger, NewRun, Role, RunRecord, Worker, no_such_run};
-use crate::project::{BurstRow, DaemonSettings, Report};
+use crate::ledger::{Checkout, Lease, Ledger, Role, RunRecord, Worker, no_such_run};
+use crate::project::{BurstRow, DaemonSettings};
 use crate::run::{Watch, Workspace};
 
 /// How long a command waits for a ledger that it cannot use. A daemon waits for ever.
@@ -36,6 +36,8 @@ pub struct Engine {
     pub(super) first_fault: Mutex<Option<(Lease, Fault)>>,
     /// There may be work to claim.
     pub(super) work: Notify,
+    /// There may be an alert to send.
+    pub(super) alert_raised: Notify,
     /// A run has been given back.
     pub(super) progress: Notify,
     /// Why the engine cannot go on.
@@ -61,9 +63,10 @@ impl Engine {
     pub(super) fn new(ledger: Ledger, workspace: Workspace, role: Role) -> Result<Self> {
         Ok(Self {
             worker: ledger.new_worker(role)?,
-            ledger,
             settings: workspace.config.daemon,
-            definitions: watch::Sender::new(Arc::new(Definitions::new(workspace))),
+            definitions: watch::Sender::new(Arc::new(Definitions::new(workspace, &ledger))),
+            ledger,
+            alert_raised: Notify::new(),
             liveness: watch::Sender::new(Liveness::default()),
             active: Mutex::default(),
             claiming: tokio::sync::Mutex::default(),
@@ -105,46 +108,14 @@ impl Engine {
         self.work.notify_one();
     }
 
-    /// Records a run, which then goes on in the background. Wrong parameters record nothing.
-    pub async fn submit(&self, report: &Report, request: &Request, cause: Cause) -> Result<RunRecord> {
-        const MOST_WITHHELD: usize = 10_000;
-        request.check(report)?;
-        let given = request.recordable(report);
-        let has_secrets = given != request.given;
-        let reserved = has_secrets || self.worker.role == Role::Command;
-        let claiming = self.claiming.lock().await;
-        let run = NewRun { report: &report.name, cause, as_of: &request.as_of, given: &given, reserved };
-        let id = self.ledger.submit(&run, &self.worker).await?;
-        if has_secrets {
-            let mut withheld = locked(&self.withheld);
-            withheld.insert(id, request.given.clone());
-            if withheld.len() > MOST_WITHHELD {
-                withheld.pop_first();
-            }
-        }
-        let record = self.run(id).await;
-        drop(claiming);
-        self.wake();
-        record
+    /// The runs here that have got nowhere for `time`, if they are enough to hold every place.
+    pub(super) fn stalled_runs(&self, time: Duration) -> Option<Vec<ActiveRun>> {
+        let stalled: Vec<_> = locked(&self.active).values().filter(|run| run.stalled_for() >= time).cloned().collect();
+        (stalled.len() >= self.settings.concurrency.get().into()).then_some(stalled)
     }
 
     pub async fn run(&self, id: i64) -> Result<RunRecord> {
         self.ledger.run(id).await?.ok_or_else(|| no_such_run(id))
-    }
-
-    /// Cancels a run or a whole burst, on whichever machine it is. False if it had already ended.
-    pub async fn cancel(&self, id: i64) -> Result<bool> {
-        let was_running = self.ledger.cancel(id, "the run was cancelled").await?;
-        self.watches_of(id).iter().for_each(|watch| watch.cancel.cancel());
-        self.wake();
-        Ok(was_running)
-    }
-
-    /// Does again in the background what a run has left undone. False if that is nothing.
-    pub async fn retry(&self, id: i64) -> Result<bool> {
-        let is_queued = self.ledger.retry(id, &self.worker).await?;
-        self.wake();
-        Ok(is_queued)
     }
 
     /// Removes the runs and files that are past their retention.
@@ -159,7 +130,7 @@ impl Engine {
         self.watches_of(id).iter().map(|watch| watch.rows.load(Ordering::Relaxed)).reduce(u64::saturating_add)
     }
 
-    fn watches_of(&self, id: i64) -> Vec<Watch> {
+    pub(super) fn watches_of(&self, id: i64) -> Vec<Watch> {
         let active = locked(&self.active);
         active
             .iter()
@@ -172,6 +143,11 @@ impl Engine {
     pub async fn kept_file(&self, id: i64, name: &str) -> Result<Option<LocalFile>> {
         let folder = self.ledger.check_out(id, Some(name), &self.worker).await?;
         Ok(folder.map(|folder| LocalFile { path: folder.path().join(name), _folder: folder }))
+    }
+
+    /// Whether a run is being worked on here, or waits for this worker alone.
+    pub async fn has_work(&self) -> bool {
+        !locked(&self.active).is_empty() || self.ledger.has_reserved_work(&self.worker).await.unwrap_or(false)
     }
 
     /// Waits until this process next gives a run back.

@@ -1,6 +1,8 @@
 //! What a worker knows of its own hold on its runs.
 
-use std::time::{Instant, SystemTime};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant, SystemTime};
 
 use tokio_util::sync::CancellationToken;
 
@@ -22,12 +24,38 @@ pub struct ActiveRun {
     pub watch: Watch,
     /// The run is no longer this worker's, and must do nothing more. This also cancels `watch`.
     pub lost: CancellationToken,
+    /// The report's id.
+    pub report: String,
+    /// It waits for a destination, not for its data source.
+    pub is_sending: Arc<AtomicBool>,
+    /// When it was last seen to get on, and the rows that it had read by then.
+    progress: Arc<Mutex<(Instant, u64)>>,
 }
 
-impl Default for ActiveRun {
-    fn default() -> Self {
+impl ActiveRun {
+    pub fn new(report: &str) -> Self {
         let lost = CancellationToken::new();
-        Self { watch: Watch { cancel: lost.child_token(), ..Watch::default() }, lost }
+        Self {
+            watch: Watch { cancel: lost.child_token(), ..Watch::default() },
+            lost,
+            report: report.to_owned(),
+            is_sending: Arc::default(),
+            progress: Arc::new(Mutex::new((Instant::now(), 0))),
+        }
+    }
+
+    pub fn note_progress(&self) {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner).0 = Instant::now();
+    }
+
+    /// How long it has read no row and finished no step.
+    pub fn stalled_for(&self) -> Duration {
+        let mut progress = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        let rows = self.watch.rows.load(Ordering::Relaxed);
+        if rows != progress.1 {
+            *progress = (Instant::now(), rows);
+        }
+        progress.0.elapsed()
     }
 }
 

@@ -1,22 +1,22 @@
-//! The stages that use the data source: `when`, `before`, a burst's rows, the files, and `after`.
+//! The stages that use the data source: `when`, `before`, a burst's rows and the files.
 
 use std::sync::Arc;
 
+use super::after::write;
 use super::attempt::Attempt;
-use super::engine::locked;
-use super::request::WITHHELD;
+use super::changed::RowsDigest;
+use super::exported::{KEYS_FILE, KeyWriter};
+use super::request::is_incremental;
 use super::rows::{self, KeptRow};
 use crate::fault::{At, Fault, OrFail, Result};
 use crate::ledger::{Checkout, NewParcel, RunOutput, RunStatus, Stage};
-use crate::project::{BurstRow, Clock, Inputs, Query, Report, When};
+use crate::project::{Inputs, Query, Report, When};
 use crate::run::feed::{FeedRequest, Refine};
 use crate::run::{Produced, Watch, Workspace, produce};
 use crate::value::Value;
 
 /// A report that uses up the machine's memory would otherwise kill every worker in turn, for ever.
 const MOST_DEATHS: u64 = 20;
-/// Bursts whose passwords are held in memory.
-const REMEMBERED_BURSTS: usize = 8;
 
 impl Attempt {
     /// Makes and records the run's files. `None` when the run has been given back with nothing to deliver.
@@ -25,6 +25,15 @@ impl Attempt {
             return Err(Fault::failure(format!("{MOST_DEATHS} processes died while they worked on this run")));
         }
         let report = self.report()?;
+        if let Some(unset) = report.unset.first() {
+            return Err(unset.clone());
+        }
+        if self.claim.stage == Stage::Prepare
+            && is_incremental(&report, &self.claim.given)
+            && let Some(reason) = self.begin_period(&report).await?
+        {
+            return self.skip(&reason).await.map(|()| None);
+        }
         if report.burst.is_some() && self.claim.lease.burst.is_none() {
             return self.expand_burst(&report).await.map(|()| None);
         }
@@ -35,6 +44,12 @@ impl Attempt {
         let Some(output) = self.produce(inputs).await? else {
             return self.skip("it has no rows").await.map(|()| None);
         };
+        if let Some(digest) = &output.rows_digest
+            && self.is_unchanged(&report, digest).await?
+        {
+            output.files.discard();
+            return self.skip("its rows are those that were last delivered").await.map(|()| None);
+        }
         let (engine, lease) = (&self.engine, self.claim.lease);
         let is_held = engine.retry_ledger(|| engine.ledger.record_output(lease, &output)).await?;
         (self.claim.rows, self.claim.needs_after) = (output.rows, output.needs_after);
@@ -43,7 +58,9 @@ impl Attempt {
 
     /// False if `when` says that the run is not wanted.
     async fn prepare(&mut self, report: &Report, inputs: &Arc<Inputs>) -> Result<bool> {
-        if let Some(At { value: When::Query(query), place }) = &report.when {
+        if let Some(At { value: When::Query(query), place }) = &report.when
+            && !self.claim.is_wanted
+        {
             let (query, inputs) = (At { value: query.clone(), place: place.clone() }, Arc::clone(inputs));
             if !self
                 .blocking(move |workspace, report, watch| is_true(workspace, report, &query, &inputs, watch))
@@ -53,9 +70,13 @@ impl Attempt {
             }
         }
         if !report.before.is_empty() {
+            if report.when.is_some() {
+                self.engine.retry_ledger(|| self.engine.ledger.record_wanted(self.claim.lease)).await?;
+            }
             let inputs = Arc::clone(inputs);
-            let written =
-                self.blocking(move |workspace, report, watch| write(workspace, report, &report.before, &inputs, watch));
+            let written = self.blocking(move |workspace, report, watch| {
+                write(workspace, report, &report.before, &inputs.params, watch)
+            });
             written.await.map_err(|fault| fault.context("`before` failed"))?;
             self.advance(Stage::Produce).await?;
         }
@@ -67,12 +88,23 @@ impl Attempt {
         let (engine, run) = (Arc::clone(&self.engine), self.claim.lease.run);
         self.blocking(move |workspace, report, watch| {
             let folder = engine.worker.scratch_folder()?;
-            let Produced { rows, parcels, files } = produce(workspace, report, &inputs, folder.path(), watch)?;
+            let digest = (report.when.as_deref() == Some(&When::Changed)).then(Arc::<RowsDigest>::default);
+            let keys = report
+                .exported
+                .as_ref()
+                .map(|field| KeyWriter::create(field, folder.path()).map(Arc::new))
+                .transpose()?;
+            let mut watch = watch.clone();
+            watch.observers.extend(digest.clone().map(|digest| digest as _));
+            watch.observers.extend(keys.clone().map(|keys| keys as _));
+            let Produced { rows, parcels, files } = produce(workspace, report, &inputs, folder.path(), &watch)?;
+            let keys_file = keys.map(|keys| keys.finish(rows).map(|()| KEYS_FILE.to_owned())).transpose()?;
             if rows == 0 && report.when.as_deref() == Some(&When::Rows) {
                 return Ok(None);
             }
             let finished = files.iter().filter_map(|file| Some(file.path.file_name()?.to_str()?.to_owned()));
-            let names = parcels.iter().flat_map(|parcel| parcel.kept_files()).chain(finished).collect();
+            let names =
+                parcels.iter().flat_map(|parcel| parcel.kept_files()).chain(finished).chain(keys_file).collect();
             let parcels = parcels.iter().map(|parcel| {
                 let content = serde_json::to_string(parcel).or_fail(|| "cannot record a delivery")?;
                 Ok(NewParcel {
@@ -88,18 +120,10 @@ impl Attempt {
                 parcels: parcels.collect::<Result<_>>()?,
                 files: engine.ledger.stage(run, folder, names)?,
                 needs_after: !report.after.is_empty(),
+                rows_digest: digest.map(|digest| digest.finish()),
             }))
         })
         .await
-    }
-
-    pub(super) async fn run_after(&self) -> Result<()> {
-        let written = async {
-            let inputs = self.inputs(&*self.report()?).await?;
-            self.blocking(move |workspace, report, watch| write(workspace, report, &report.after, &inputs, watch)).await
-        };
-        written.await.map_err(|fault| fault.context("every delivery is made, but `after` failed"))?;
-        self.finish(RunStatus::Succeeded, None).await
     }
 
     async fn skip(&self, reason: &str) -> Result<()> {
@@ -112,65 +136,12 @@ impl Attempt {
         if rows.is_empty() {
             return self.skip("its burst has no rows").await;
         }
-        let kept = rows.iter().enumerate().map(|(position, row)| KeptRow::new(position, row, &secrets).to_new_row());
+        let key = rows::key_columns(&rows, report.burst.as_ref().map_or(&[], |burst| &burst.key), &secrets)?;
+        let picked = rows::pick(&rows, &self.claim.only)?.into_iter();
+        let kept = picked.map(|(position, row)| KeptRow::new(position, row, &secrets).with_key(&key).to_new_row());
         let kept = kept.collect::<Result<Vec<_>>>()?;
         self.engine.retry_ledger(|| self.engine.ledger.expand_burst(self.claim.lease, &kept)).await
     }
-
-    /// Rows with passwords are remembered, since each of their runs needs them and the ledger lacks them.
-    async fn burst_rows(&self, report: &Report) -> Result<Arc<Vec<BurstRow>>> {
-        let inputs = self.resolve(report, None)?;
-        let read = self.blocking(move |workspace, report, watch| rows::read(workspace, report, &inputs, None, watch));
-        if report.secret_names().is_empty() {
-            return read.await.map(Arc::new);
-        }
-        let mut remembered = self.engine.burst_rows.lock().await;
-        if let Some(rows) = self.claim.lease.burst.and_then(|burst| remembered.get(&burst)) {
-            return Ok(Arc::clone(rows));
-        }
-        let rows = Arc::new(read.await?);
-        if remembered.len() >= REMEMBERED_BURSTS {
-            remembered.pop_first();
-        }
-        remembered.insert(self.root_run(), Arc::clone(&rows));
-        Ok(rows)
-    }
-
-    async fn inputs(&self, report: &Report) -> Result<Inputs> {
-        if self.claim.lease.burst.is_none() {
-            return self.resolve(report, None);
-        }
-        let kept = KeptRow::parse(self.claim.burst_row.as_deref().unwrap_or_default())?;
-        let row = match kept.to_row() {
-            Some(row) => row,
-            None => kept.find_in(&self.burst_rows(report).await?)?,
-        };
-        self.resolve(report, Some(&row))
-    }
-
-    fn resolve(&self, report: &Report, row: Option<&BurstRow>) -> Result<Inputs> {
-        let clock = Clock { as_of: self.claim.scheduled_for.clone(), last_success: self.claim.last_success };
-        let secrets = report.secret_names();
-        let Some((name, _)) = self.claim.given.iter().find(|(name, text)| text == WITHHELD && secrets.contains(name))
-        else {
-            return Inputs::resolve(report, &self.claim.given, row, clock);
-        };
-        let given = locked(&self.engine.withheld).get(&self.root_run()).cloned().ok_or_else(|| {
-            Fault::failure(format!("the parameter \"{name}\" fills a password, so the ledger did not keep it"))
-                .help("start the report again")
-        })?;
-        Inputs::resolve(report, &given, row, clock)
-    }
-
-    /// The run that was asked for: this one, or its burst.
-    fn root_run(&self) -> i64 {
-        self.claim.lease.burst.unwrap_or(self.claim.lease.run)
-    }
-}
-
-fn write(workspace: &Workspace, report: &Report, queries: &[At<Query>], inputs: &Inputs, watch: &Watch) -> Result<()> {
-    let datasource = workspace.datasource(report, None)?;
-    watch.within(report.timeout, |watch| workspace.reader(report, watch).write(datasource, queries, &inputs.params))
 }
 
 /// Whether the query's first value is true. No row is false.
@@ -192,15 +163,10 @@ fn is_true(workspace: &Workspace, report: &Report, query: &At<Query>, inputs: &I
 }
 
 fn truth_of(value: Value<'_>) -> Result<bool> {
-    let text = value.to_string().trim().to_lowercase();
-    match (value, text.as_str(), text.parse::<f64>()) {
-        (Value::Bytes([bit]), ..) => Ok(*bit != 0),
-        (_, "true" | "t" | "yes" | "y" | "on", _) => Ok(true),
-        (_, "" | "false" | "f" | "no" | "n" | "off", _) => Ok(false),
-        (_, _, Ok(number)) if !number.is_nan() => Ok(number != 0.0),
-        _ => Err(Fault::definition(format!("the `when` query gave \"{value:.40}\", which is neither true nor false"))
-            .help("select a condition or a count, such as count(*) > 0")),
-    }
+    crate::value::read::truth(value).ok_or_else(|| {
+        Fault::definition(format!("the `when` query gave \"{value:.40}\", which is neither true nor false"))
+            .help("select a condition or a count, such as count(*) > 0")
+    })
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use jiff::{Timestamp, ZonedDateTime};
 
 use super::rows;
-use crate::fault::Result;
-use crate::project::{Clock, Inputs, Report};
+use crate::fault::{At, Fault, Result};
+use crate::project::{Clock, DateExpr, Delivery, Inputs, Mailbox, Report, When};
 use crate::run::{Watch, Workspace};
 
 /// Stands in the ledger for the value of a parameter that fills a password.
@@ -16,6 +16,10 @@ pub struct Request {
     pub given: Vec<(String, String)>,
     /// What relative dates count from, in the report's zone.
     pub as_of: ZonedDateTime,
+    /// Makes the run a test, whose mails go to this address alone.
+    pub test_to: Option<String>,
+    /// Columns and values that pick rows of a burst.
+    pub only: Vec<(String, String)>,
 }
 
 impl Request {
@@ -23,7 +27,23 @@ impl Request {
     pub fn now(report: &Report, given: Vec<(String, String)>) -> Self {
         let now = Timestamp::now();
         let now = Timestamp::from_millisecond(now.as_millisecond()).unwrap_or(now);
-        Self { given, as_of: now.to_zoned_datetime(report.zone()) }
+        Self { given, as_of: now.to_zoned_datetime(report.zone()), test_to: None, only: Vec::new() }
+    }
+
+    /// A time as an operator types it, counted from this request's.
+    pub fn time(&self, typed: &DateExpr) -> Result<ZonedDateTime> {
+        typed.evaluate(&Clock { as_of: self.as_of.clone(), last_success: None }, |_| None)
+    }
+
+    /// A time for `last_success`. One that is still to come would drop the rows until then.
+    pub fn past_time(&self, typed: &DateExpr) -> Result<Timestamp> {
+        let time = self.time(typed)?.timestamp();
+        if time > self.as_of.timestamp() {
+            return Err(Fault::definition(format!(
+                "\"{typed}\" is still to come, so the rows until then would be lost"
+            )));
+        }
+        Ok(time)
     }
 
     pub fn needs_last_success(&self, report: &Report) -> bool {
@@ -32,6 +52,18 @@ impl Request {
 
     /// Refuses wrong parameters, and connects to nothing.
     pub fn check(&self, report: &Report) -> Result<()> {
+        if let Some(address) = &self.test_to {
+            as_test(report, address)?;
+        }
+        if !self.only.is_empty() && report.burst.is_none() {
+            return Err(Fault::definition(format!("report \"{}\" has no [burst] to pick rows of", report.name)));
+        }
+        let secrets = report.secret_names();
+        if let Some((column, _)) =
+            self.only.iter().find(|(column, _)| secrets.iter().any(|name| name.eq_ignore_ascii_case(column)))
+        {
+            return Err(Fault::definition(format!("\"{column}\" fills a password, so it cannot pick a row")));
+        }
         Inputs::resolve(report, &self.given, None, Clock { as_of: self.as_of.clone(), last_success: None }).map(drop)
     }
 
@@ -48,7 +80,8 @@ impl Request {
         if report.burst.is_none() {
             return Ok(Some(inputs));
         }
-        let first = rows::read(workspace, report, &inputs, Some(1), watch)?.pop();
+        let rows = rows::read(workspace, report, &inputs, self.only.is_empty().then_some(1), watch)?;
+        let first = rows::pick(&rows, &self.only)?.first().map(|(_, row)| (*row).clone());
         first.map(|row| Inputs::resolve(report, &self.given, Some(&row), clock)).transpose()
     }
 
@@ -59,6 +92,32 @@ impl Request {
             |name: &String, text: &String| if secrets.contains(name) { WITHHELD.to_owned() } else { text.clone() };
         self.given.iter().map(|(name, text)| (name.clone(), shown(name, text))).collect()
     }
+}
+
+/// The report as a test runs it: its mails alone, to one address, with nothing that writes or that could skip it unseen.
+pub(super) fn as_test(report: &Report, address: &str) -> Result<Report> {
+    let address = address.parse::<Mailbox>()?.address;
+    let to = format!("{{% raw %}}{address}{{% endraw %}}").parse()?;
+    let mut test = report.clone();
+    (test.before, test.after, test.exported, test.ping) = (Vec::new(), Vec::new(), None, None);
+    test.when.take_if(|when| when.value == When::Changed);
+    test.deliveries.retain(|delivery| delivery.is_mail());
+    for delivery in &mut test.deliveries {
+        if let Delivery::Mail(keys) = &mut delivery.value {
+            keys.to = vec![At { value: Clone::clone(&to), place: delivery.place.clone() }];
+            (keys.cc, keys.bcc) = (Vec::new(), Vec::new());
+        }
+    }
+    if test.deliveries.is_empty() {
+        return Err(Fault::definition(format!("report \"{}\" sends no mail to test", report.name))
+            .help("`--out DIR` shows its files"));
+    }
+    Ok(test)
+}
+
+/// Whether each run takes the rows that no earlier one has taken.
+pub(super) fn is_incremental(report: &Report, given: &[(String, String)]) -> bool {
+    report.exported.is_some() || needs_last_success(report, given)
 }
 
 pub(super) fn needs_last_success(report: &Report, given: &[(String, String)]) -> bool {

@@ -1,12 +1,14 @@
 //! The rows of a burst: read from the database, written to the ledger, and read back with their types.
 
+use std::collections::HashSet;
+
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::Offset;
 use serde::{Deserialize, Serialize};
 
-use crate::fault::{Fault, OrFail, Result};
+use crate::fault::{At, Fault, OrFail, Result, suggest};
 use crate::ledger::NewRow;
 use crate::limits;
 use crate::project::{BurstRow, Inputs, Report};
@@ -49,16 +51,71 @@ pub fn read(
     rows.map_err(|fault| fault.at(&query.place))
 }
 
+/// The rows that `only` picks, with their positions. A row must have one of the values for each column that is named.
+pub fn pick<'a>(rows: &'a [BurstRow], only: &[(String, String)]) -> Result<Vec<(usize, &'a BurstRow)>> {
+    let Some(first) = rows.first() else { return Ok(Vec::new()) };
+    let columns = only.iter().map(|(name, text)| Ok((column(first, name)?, text))).collect::<Result<Vec<_>>>()?;
+    let has = |row: &BurstRow, name: &str| {
+        columns
+            .iter()
+            .any(|(column, text)| *column == name && row.get(name).is_some_and(|value| value.to_string() == **text))
+    };
+    let picked: Vec<_> =
+        rows.iter().enumerate().filter(|(_, row)| columns.iter().all(|(name, _)| has(row, name))).collect();
+    if picked.is_empty() {
+        let wanted: Vec<String> = only.iter().map(|(name, text)| format!("{name}={text}")).collect();
+        return Err(Fault::definition(format!("the burst has no row with {}", wanted.join(", "))));
+    }
+    Ok(picked)
+}
+
+/// The columns of `key` as the rows spell them. No two rows may agree in all of them.
+pub fn key_columns(rows: &[BurstRow], key: &[At<String>], secrets: &[String]) -> Result<Vec<String>> {
+    let (Some(first), Some(place)) = (rows.first(), key.first().map(|name| &name.place)) else { return Ok(Vec::new()) };
+    let find = |name: &At<String>| {
+        if secrets.iter().any(|secret| secret.eq_ignore_ascii_case(name)) {
+            return Err(
+                Fault::definition(format!("\"{name}\" fills a password, so it cannot be in `key`")).at(&name.place)
+            );
+        }
+        column(first, name).map(str::to_owned).map_err(|fault| fault.at(&name.place))
+    };
+    let columns = key.iter().map(find).collect::<Result<Vec<_>>>()?;
+    let mut seen = HashSet::new();
+    for row in rows {
+        let values: Vec<String> =
+            columns.iter().filter_map(|name| Some(format!("{name}={}", row.get(name)?))).collect();
+        if let Some(twice) = seen.replace(values) {
+            let fault = Fault::failure(format!("two rows of the burst have the key {}", twice.join(", ")));
+            return Err(fault.at(place).help("add a column to `key`, or remove the double row"));
+        }
+    }
+    Ok(columns)
+}
+
+fn column<'a>(row: &'a BurstRow, name: &str) -> Result<&'a str> {
+    let found = row
+        .get_key_value(name)
+        .map(|(column, _)| column)
+        .or_else(|| row.keys().find(|column| column.eq_ignore_ascii_case(name)));
+    found.map(String::as_str).ok_or_else(|| {
+        Fault::definition(format!("the burst has no column \"{name}\"")).help(suggest(name, "It has", row.keys()))
+    })
+}
+
 /// A row as the ledger keeps it. Later versions must still read this form.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct KeptRow {
     position: usize,
     columns: Vec<(String, KeptValue)>,
+    /// The columns that identify it. Without any, all do.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    key: Vec<String>,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum KeptValue {
+pub enum KeptValue {
     /// It fills a password, and is read from the data source again when it is needed.
     Withheld,
     Null,
@@ -83,15 +140,32 @@ impl KeptRow {
         let keep = |(name, value): (&String, &Scalar)| {
             (name.clone(), if is_secret(name) { KeptValue::Withheld } else { value.into() })
         };
-        Self { position, columns: row.iter().map(keep).collect() }
+        Self { position, columns: row.iter().map(keep).collect(), key: Vec::new() }
+    }
+
+    pub fn with_key(self, key: &[String]) -> Self {
+        Self { key: key.to_vec(), ..self }
+    }
+
+    fn identifying(&self) -> impl Iterator<Item = &(String, KeptValue)> {
+        self.columns.iter().filter(|(name, _)| self.key.is_empty() || self.key.contains(name))
     }
 
     pub fn to_new_row(&self) -> Result<NewRow> {
-        let first = self.columns.iter().find_map(|(name, value)| Some(format!("{name}={}", value.to_scalar()?)));
+        let first = self.identifying().find_map(|(name, value)| Some(format!("{name}={}", value.to_scalar()?)));
         let label = first.unwrap_or_else(|| format!("row {}", self.position + 1)).chars().take(200).collect();
-        let [content, identity] = [serde_json::to_string(self), serde_json::to_string(&self.columns)]
-            .map(|json| json.or_fail(|| "cannot record a row of the burst"));
-        Ok(NewRow { label, content: content?, identity: identity? })
+        let unrecordable = || "cannot record a row of the burst";
+        let content = serde_json::to_string(self).or_fail(unrecordable)?;
+        let whole = serde_json::to_string(&self.columns).or_fail(unrecordable)?;
+        if self.key.is_empty() {
+            return Ok(NewRow { label, content, identity: whole, keyless_identity: None });
+        }
+        // As text and by name, so that neither a wider type nor the order of the columns makes another row of it.
+        let key =
+            self.identifying().filter_map(|(name, value)| Some((name.to_lowercase(), value.to_scalar()?.to_string())));
+        let identity =
+            serde_json::to_string(&key.collect::<std::collections::BTreeMap<_, _>>()).or_fail(unrecordable)?;
+        Ok(NewRow { label, content, identity, keyless_identity: Some(whole) })
     }
 
     pub fn parse(content: &str) -> Result<Self> {
@@ -106,7 +180,7 @@ impl KeptRow {
     /// The same row among `rows`: the one in its old position, or else the only one that is like it.
     pub fn find_in(&self, rows: &[BurstRow]) -> Result<BurstRow> {
         let is_alike = |row: &&BurstRow| {
-            self.columns.iter().all(|(name, kept)| {
+            self.identifying().all(|(name, kept)| {
                 row.get(name).is_some_and(|value| *kept == KeptValue::Withheld || *kept == value.into())
             })
         };
@@ -141,7 +215,7 @@ impl From<&Scalar> for KeptValue {
 }
 
 impl KeptValue {
-    fn to_scalar(&self) -> Option<Scalar> {
+    pub fn to_scalar(&self) -> Option<Scalar> {
         Some(match self {
             Self::Withheld => return None,
             Self::Null => Scalar::Null,

@@ -13,7 +13,7 @@ impl Attempt {
             }
             Err(fault) => self.fail(fault).await,
         };
-        if let Err(fault) = outcome {
+        if let Err(fault) = outcome.and(self.ping_if_succeeded().await) {
             tracing::error!(run = self.claim.lease.run, "the run stays at its last recorded stage: {fault}");
         }
     }
@@ -26,7 +26,7 @@ impl Attempt {
                 None => Ok(()),
             },
             Stage::Deliver => self.deliver(None).await,
-            Stage::After => self.run_after().await,
+            Stage::After => self.conclude().await,
             Stage::Alert => self.alert().await,
             stage @ (Stage::Queued | Stage::Burst | Stage::Done) => {
                 Err(Fault::failure(format!("the ledger queued the run at the stage \"{stage}\", which has no work")))

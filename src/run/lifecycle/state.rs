@@ -2,6 +2,9 @@
 
 use std::path::Path;
 
+use futures_util::future::BoxFuture;
+
+use crate::deliver::KeyStore;
 use crate::fault::Result;
 use crate::ledger::{Ledger, Location};
 use crate::project::Config;
@@ -9,6 +12,7 @@ use crate::source::normalize_url;
 
 /// Connects to nothing. `state` takes the same forms of URL as a data source does.
 pub fn ledger_location(config: &Config, root: &Path) -> Result<Location> {
+    config.require("state")?;
     match &config.state {
         Some(state) => {
             normalize_url(state).and_then(|url| Location::new(Some(&url), root)).map_err(|fault| fault.at(&state.place))
@@ -27,4 +31,18 @@ pub async fn read_ledger<T: Default>(
     let answer = ask(&ledger).await;
     ledger.close().await;
     answer
+}
+
+impl KeyStore for Ledger {
+    fn get<'a>(&'a self, name: &'a str) -> BoxFuture<'a, Result<Option<String>>> {
+        Box::pin(self.key(name))
+    }
+
+    fn put<'a>(&'a self, name: &'a str, value: &'a str) -> BoxFuture<'a, Result<()>> {
+        Box::pin(self.set_key(name, value))
+    }
+
+    fn get_or_put<'a>(&'a self, name: &'a str, value: &'a str) -> BoxFuture<'a, Result<String>> {
+        Box::pin(self.key_or(name, value))
+    }
 }

@@ -1,8 +1,13 @@
-//! Kills daemons at random moments, cuts their lines in between, and then counts due times against runs and mails.
+//! Kills daemons at random moments, cuts their lines in between, and then counts due times against runs and mails,
+//! and the rows of a growing table against those that its exports delivered.
 //!
 //! `FAULT_KILLS` sets the number of kills and `FAULT_SEED` their order and moments. `--nocapture` shows the figures.
 
+mod exports;
+
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -40,6 +45,8 @@ struct Site {
     lines: Vec<Relay>,
     mailbox: Mailbox,
     data: Database,
+    /// The exports' folder.
+    out: Project,
 }
 
 #[derive(Debug, Default)]
@@ -51,6 +58,8 @@ struct Figures {
     deliveries: usize,
     repeated_mails: usize,
     repeated_afters: usize,
+    refusals: usize,
+    exported_rows: usize,
 }
 
 impl Site {
@@ -65,7 +74,11 @@ impl Site {
             config = format!("state = '{url}'\n{config}");
             lines.push(line);
         }
-        Self { machines: (0..daemons).map(|_| machine(&data_url, &config)).collect(), lines, mailbox, data }
+        let machines: Vec<Project> = (0..daemons).map(|_| machine(&data_url, &config)).collect();
+        let out = Project::empty();
+        exports::create_table(&data);
+        machines.iter().for_each(|machine| exports::write_reports(machine, &out));
+        Self { machines, lines, mailbox, data, out }
     }
 
     /// Gives the daemons as they run after the last kill.
@@ -80,6 +93,14 @@ impl Site {
                 line.set(Line::Open);
                 figures.outages += 1;
             }
+            match dice.below(12) {
+                0 => {
+                    self.mailbox.refuse(exports::FLAKY_READER, NEVER);
+                    figures.refusals += 1;
+                }
+                1..=3 => self.mailbox.accept_all(),
+                _ => {}
+            }
             dice.pause(1200);
             let victim = dice.below(daemons.len());
             assert!(
@@ -93,6 +114,7 @@ impl Site {
             dice.pause(absence);
             daemons[victim] = serve(&self.machines[victim]);
         }
+        self.mailbox.accept_all();
         daemons
     }
 
@@ -112,7 +134,9 @@ impl Site {
             seen = mails.len();
         }
         wait_for("the last runs to end", || {
-            let runs: Vec<_> = history(&self.machines[0]).into_iter().filter(|run| due_second(run) <= end).collect();
+            let is_counted =
+                |run: &Value| due_second(run) <= end && REPORTS.iter().any(|(name, _)| run["report"] == *name);
+            let runs: Vec<_> = history(&self.machines[0]).into_iter().filter(is_counted).collect();
             runs.iter().all(|run| run["status"] != "running").then_some(runs)
         })
     }
@@ -186,16 +210,30 @@ fn count_runs(runs: &[Value], end: i64, figures: &mut Figures) {
     figures.runs = runs.len();
 }
 
+struct StopOnDrop(Arc<AtomicBool>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
 fn survive_faults(daemons: usize) {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (seed, kills) = (setting("FAULT_SEED", 1), setting("FAULT_KILLS", 10));
     let (site, mut figures) = (Site::new(daemons), Figures { kills, ..Figures::default() });
+    let stop = StopOnDrop(Arc::default());
+    let (data, is_stopped) = (Database { url: site.data.url.clone() }, Arc::clone(&stop.0));
+    let inserting = std::thread::spawn(move || exports::insert_rows(&data, &is_stopped));
     let _daemons = site.shake(&mut Dice(seed as u64), &mut figures);
+    drop(stop);
+    inserting.join().unwrap();
     let end = Timestamp::now().as_second();
     let runs = site.settled_runs(end);
     count_runs(&runs, end, &mut figures);
     site.count_mails(&runs, &mut figures);
     site.count_afters(&runs, end, &mut figures);
+    figures.exported_rows = exports::count_rows(&site.data, &site.out, &site.mailbox, &site.machines[0]);
     let logs: String = site.machines.iter().map(|machine| machine.read("background.log")).collect();
     assert!(!logs.contains("panicked"), "{logs}");
     println!("{daemons} daemon(s), seed {seed}, {} takeovers: {figures:?}", logs.matches("taking over").count());

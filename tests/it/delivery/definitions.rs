@@ -30,7 +30,7 @@ fn of_a_delivery_to_disk() {
         ("path = 'r.csv'\nkeep = 0", "above zero"),
         ("path = 'r.csv'\ncompress = 'rar'", "gzip"),
         ("path = 'r.csv.gz'\ncompress = 'zip'", "`compress` says otherwise"),
-        ("path = 'r.txt'", ".txt, which is not a format"),
+        ("path = 'r.dat'", ".dat, which is not a format"),
         ("path = 'r.xls.gz'", ".xls, which is not a format"),
         ("path = '~/r.csv'", "${HOME}"),
         ("path = 'r.html'\npassword = 'x'", "cannot encrypt html"),

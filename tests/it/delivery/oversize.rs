@@ -64,10 +64,12 @@ fn a_link_leads_to_the_file_in_the_console() {
     let (project, mailbox) = mailing(&format!("max_size = '750KB'\noversize = 'link'\n{http}"));
     project.deliver();
     let mail = mailbox.received().remove(0);
-    let link = format!("http://{address}/runs/1/files/r.csv");
+    let link = format!("http://{address}/runs/1/files/r.csv?expires=");
     assert_eq!(mail.parsed().attachment_count(), 0);
     assert_has(&mail.parsed().body_text(0).unwrap(), &["too large to attach", &link]);
-    assert_has(&mail.parsed().body_html(0).unwrap(), &[&format!("<a href=\"{link}\">r.csv")]);
+    assert_has(&mail.parsed().body_html(0).unwrap(), &[&format!("<a href=\"{link}"), ">r.csv"]);
+    let text = mail.parsed().body_text(0).unwrap().into_owned();
+    let link = text.split_whitespace().find(|word| word.starts_with(&link)).unwrap().to_owned();
 
     let _daemon = project.spawn(&["serve"]);
     wait_for("the console", || std::net::TcpStream::connect(&address).ok());

@@ -85,7 +85,8 @@ fn every_step_has_a_time_limit() {
     for (step, doing) in
         [("MAIL", "did not take mail from"), ("RCPT", "did not take the mail"), ("DATA", "did not take the mail")]
     {
-        let (project, _server) = mailing(&json!({ "tls": "none", "hang_at": step }), "tls = 'none'\ntimeout = '3s'");
+        let (project, _server) =
+            mailing(&json!({ "tls": "none", "hang_at": step }), "tls = 'none'\ntimeout = '3s'\naccept_timeout = '3s'");
         assert_has(&project.failed_delivery(), &[doing, "timed out"]);
     }
 }
@@ -95,7 +96,7 @@ fn a_mail_that_is_cut_or_stalls_halfway_does_not_arrive_until_it_is_retried() {
     for (mishap, cause) in [(Mishap::Cut(200_000), "connection was lost"), (Mishap::Hang(200_000), "timed out")] {
         let (project, mailbox) = (Project::delivering(&noise(2_000), TO_KIM), Mailbox::start());
         let relay = Relay::start(mailbox.port, mishap);
-        project.configure(&mail_config(relay.port, "tls = 'none'\ntimeout = '3s'"));
+        project.configure(&mail_config(relay.port, "tls = 'none'\ntimeout = '3s'\naccept_timeout = '3s'"));
         assert_has(&project.failed_delivery(), &["did not take the mail", cause]);
         assert!(mailbox.received().is_empty());
         relay.mend();

@@ -1,7 +1,12 @@
 //! SMTP, with connections and tokens shared between mails.
+//!
+//! `wire` writes commands and reads a `reply`, `sign_in` makes a `session` of it, and that sends mails. lettre's own
+//! connection is not used: it drops a reply such as 571 or one in Latin-1, and has one time limit for all steps.
 
+mod reply;
 mod session;
 mod sign_in;
+mod wire;
 
 use lettre::Address;
 
@@ -19,13 +24,17 @@ const SERVER: &str = "[mail]";
 const MAILS_PER_CONNECTION: u32 = 100;
 
 /// A connection that is signed in and answers.
-pub async fn connect(settings: &MailSettings, sender: &Sender) -> Result<Session> {
+pub async fn connect(settings: &MailSettings, sender: &Sender, run: Option<i64>) -> Result<Session> {
     if let Some(mut session) = sender.pool.take::<Session>(SERVER)
         && session.reset().await.is_ok()
     {
         return Ok(session);
     }
-    sign_in::connect(settings, &sender.root, &sender.tokens).await
+    let signing_in = sign_in::connect(settings, sender);
+    match run {
+        Some(run) => sender.sign_ins.guard(run, SERVER, signing_in).await,
+        None => signing_in.await,
+    }
 }
 
 pub async fn send(
@@ -36,7 +45,7 @@ pub async fn send(
     to: &[Address],
 ) -> Refusals {
     let refusals = session.deliver(&settings.from.address, mail, to).await;
-    if session.is_usable() && session.mails() < MAILS_PER_CONNECTION {
+    if session.wire.is_usable() && session.mails < MAILS_PER_CONNECTION {
         sender.pool.put(SERVER, session);
     } else {
         Box::new(session).quit().await;

@@ -1,35 +1,38 @@
 //! From no connection to one that is encrypted and signed in.
 
 use std::path::Path;
+use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use lettre::transport::smtp::authentication::{Credentials, Mechanism};
-use lettre::transport::smtp::client::{AsyncSmtpConnection, Certificate, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
 
-use super::session::{Session, smtp_fault};
+use super::session::Session;
+use super::wire::Wire;
+use crate::deliver::Sender;
 use crate::deliver::net::{self, Timeout};
-use crate::deliver::oauth2::Tokens;
-use crate::fault::{Fault, FaultKind, OrFail, Result};
+use crate::fault::{Fault, FaultKind, Result};
 use crate::project::text_file::read_secret;
 use crate::project::{MailSettings, MailTls, Secret};
 
-pub async fn connect(settings: &MailSettings, root: &Path, tokens: &Tokens) -> Result<Session> {
+/// RFC 5321, 4.5.3.2.6.
+const ACCEPT_TIMEOUT: Duration = Duration::from_secs(600);
+
+pub async fn connect(settings: &MailSettings, sender: &Sender) -> Result<Session> {
+    let (root, tokens) = (&sender.root, &sender.tokens);
     let username = settings.username.as_ref().map_or(settings.from.address.as_ref(), |name| name.as_str());
     let Some(oauth2) = &settings.oauth2 else {
         let from_file = settings.password_file.as_ref().map(|file| read_secret(root, file)).transpose()?;
         let mut session = open(settings, root).await?;
         if let Some(password) = settings.password.as_deref().or(from_file.as_ref()) {
-            with_password(&mut session, username, password)
-                .await
-                .map_err(|fault| refused(fault, &session, username))?;
+            let signed_in = with_password(&mut session, username, password).await;
+            signed_in.map_err(|fault| refused(fault, &session, username))?;
         }
         return Ok(session);
     };
     let mut is_second_try = false;
     loop {
-        let token = tokens.get(oauth2, settings, root).await?;
+        let token = tokens.get(oauth2, settings, root, sender.store.as_deref()).await?;
         let mut session = open(settings, root).await?;
         let Err(fault) = with_token(&mut session, username, &token).await else { return Ok(session) };
         // A token can be revoked before its time, so a refusal earns one try with a new one.
@@ -54,20 +57,25 @@ async fn open(settings: &MailSettings, root: &Path) -> Result<Session> {
     });
     let server = format!("the mail server {host}:{port}");
     let timeout = Timeout::of(settings.timeout);
-    let hello = settings.hello.clone().map_or_else(ClientId::default, ClientId::Domain);
+    let accept_timeout = Timeout(settings.accept_timeout.map_or(timeout.0.max(ACCEPT_TIMEOUT), |limit| limit.0));
+    let tls = || net::tls_config(root, settings.ca_file.as_ref());
     let greeted = async {
-        let implicit = (settings.tls == MailTls::Implicit).then(|| trust(host, settings, root)).transpose()?;
-        let connecting = AsyncSmtpConnection::connect_tokio1((host.as_str(), port), None, &hello, implicit, None);
-        let mut connection = timeout.wait(connecting).await?.map_err(|error| smtp_fault(&error, &[]))?;
+        let mut wire = Wire::connect(host, port, timeout).await?;
+        if settings.tls == MailTls::Implicit {
+            wire = wire.encrypt(host, tls()?).await?;
+        }
+        wire.greeting().await?.expect(2, &[])?;
+        let mut extensions = say_hello(&mut wire, settings).await?;
         if settings.tls == MailTls::Starttls {
-            if !connection.can_starttls() {
+            if !extensions.iter().any(|line| line == "STARTTLS") {
                 return Err(Fault::failure("it does not offer STARTTLS, and TLS is required")
                     .help("set `tls = \"none\"` in [mail] only if mail may cross this network in plain text"));
             }
-            let upgrading = connection.starttls(trust(host, settings, root)?, &hello);
-            timeout.wait(upgrading).await?.map_err(|error| smtp_fault(&error, &[]))?;
+            wire.command("STARTTLS").await?.expect(2, &[])?;
+            wire = wire.encrypt(host, tls()?).await?;
+            extensions = say_hello(&mut wire, settings).await?;
         }
-        Session::start(connection, &hello, server.clone(), timeout).await
+        Ok(Session { wire, server: server.clone(), extensions, accept_timeout, mails: 0 })
     };
     greeted.await.map_err(|fault| {
         let fault = fault.context(format!("cannot connect to {server}"));
@@ -76,43 +84,49 @@ async fn open(settings: &MailSettings, root: &Path) -> Result<Session> {
     })
 }
 
-fn trust(host: &str, settings: &MailSettings, root: &Path) -> Result<TlsParameters> {
-    let mut builder = TlsParameters::builder(host.to_owned());
-    for certificate in net::private_roots(root, settings.ca_file.as_ref())? {
-        let certificate = Certificate::from_der(certificate.to_vec()).or_fail(|| "cannot use `ca_file`")?;
-        builder = builder.add_root_certificate(certificate);
+/// Gives the server's extensions. One that does not know EHLO has none.
+async fn say_hello(wire: &mut Wire, settings: &MailSettings) -> Result<Vec<String>> {
+    let name = settings.hello.clone().unwrap_or_else(|| ClientId::default().to_string()).replace(char::is_control, "");
+    let reply = wire.command(&format!("EHLO {name}")).await?;
+    if matches!(reply.code, 500 | 502) {
+        return wire.command(&format!("HELO {name}")).await?.expect(2, &[]).map(|_| Vec::new());
     }
-    builder.build_rustls().or_fail(|| "cannot set up TLS")
+    Ok(reply.expect(2, &[])?.lines.iter().skip(1).map(|line| line.to_ascii_uppercase()).collect())
 }
 
 async fn with_password(session: &mut Session, username: &str, password: &Secret) -> Result<()> {
-    const MECHANISMS: [Mechanism; 2] = [Mechanism::Plain, Mechanism::Login];
-    if session.connection.server_info().get_auth_mechanism(&MECHANISMS).is_none() {
-        let fault = Fault::failure(format!("it takes no password; {}", offered(session)));
-        let wants_token = session.connection.server_info().supports_auth_mechanism(Mechanism::Xoauth2);
-        return Err(if wants_token { fault.help("set up [mail.oauth2] in place of the password") } else { fault });
-    }
     let password = password.expose();
-    let forms = [STANDARD.encode(format!("\0{username}\0{password}")), STANDARD.encode(password), password.to_owned()];
-    let credentials = Credentials::new(username.to_owned(), password.to_owned());
-    let reply = session.timeout.wait(session.connection.auth(&MECHANISMS, &credentials)).await?;
-    reply.map(drop).map_err(|error| smtp_fault(&error, &forms))
+    let [plain, encoded] = [format!("\0{username}\0{password}").as_str(), password].map(|text| STANDARD.encode(text));
+    let secrets = [plain.as_str(), &encoded, password];
+    let reply = if offers(session, "PLAIN") {
+        session.wire.command(&format!("AUTH PLAIN {plain}")).await?
+    } else if offers(session, "LOGIN") {
+        session.wire.command("AUTH LOGIN").await?.expect(3, &secrets)?;
+        session.wire.command(&STANDARD.encode(username)).await?.expect(3, &secrets)?;
+        session.wire.command(&encoded).await?
+    } else {
+        let fault = Fault::failure(format!("it takes no password; {}", offered(session)));
+        let wants_token = offers(session, "XOAUTH2");
+        return Err(if wants_token { fault.help("set up [mail.oauth2] in place of the password") } else { fault });
+    };
+    reply.expect(2, &secrets).map(drop)
 }
 
-/// lettre's own XOAUTH2 stops at the challenge with which a server explains a refusal.
 async fn with_token(session: &mut Session, username: &str, token: &Secret) -> Result<()> {
-    if !session.connection.server_info().supports_auth_mechanism(Mechanism::Xoauth2) {
+    if !offers(session, "XOAUTH2") {
         return Err(Fault::failure(format!("it does not take XOAUTH2; {}", offered(session))));
     }
     let response = STANDARD.encode(format!("user={username}\x01auth=Bearer {}\x01\x01", token.expose()));
-    let mut reply = session.timeout.wait(session.connection.command(format!("AUTH XOAUTH2 {response}\r\n"))).await?;
-    if reply.as_ref().is_ok_and(|reply| reply.has_code(334)) {
-        reply = session.timeout.wait(session.connection.command("\r\n")).await?;
+    let mut reply = session.wire.command(&format!("AUTH XOAUTH2 {response}")).await?;
+    // A refusal comes as a challenge first, which wants an empty answer.
+    if reply.code == 334 {
+        reply = session.wire.command("").await?;
     }
-    match reply.map_err(|error| smtp_fault(&error, &[response, token.expose().to_owned()]))? {
-        reply if reply.has_code(235) => Ok(()),
-        reply => Err(Fault::failure(format!("it answered {}", reply.code()))),
-    }
+    reply.expect(2, &[&response, token.expose()]).map(drop)
+}
+
+fn offers(session: &Session, mechanism: &str) -> bool {
+    session.extension("AUTH").is_some_and(|all| all.split_whitespace().any(|offered| offered == mechanism))
 }
 
 fn offered(session: &Session) -> String {
