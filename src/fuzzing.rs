@@ -1,16 +1,18 @@
 //! The ways in for `fuzz/`. Each reads any input as reportd would, uses what it accepts, and draws what it refuses.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use jiff::civil::{date, time};
 use jiff::tz::TimeZone;
 
+use crate::document::{CellRows, Document, Sink, Table};
 use crate::fault::{Fault, Result, SourceFile, Warnings};
-use crate::layout;
-use crate::project::{Clock, DateExpr, Expression, Inputs, Report, keys, text_file};
+use crate::project::{Clock, Config, DateExpr, Expression, Inputs, parse_report, text_file};
 use crate::statement::fuzz;
 pub use crate::statement::fuzz::{configuration as map_settings, expression as map_expressions, placeholders};
 use crate::value::{DisplayFormat, Field, Fields, Locale, RowBatch, Scalar, read};
+use crate::{layout, render};
 
 /// A map in any encoding.
 pub fn map_files(bytes: &[u8]) {
@@ -25,41 +27,58 @@ pub fn column_expressions(text: &str) {
         return;
     }
     let value = serde_json::Value::from(text);
-    let file = format!("[[section]]\nsql = 'SELECT a, b'\ncolumns = [{{ title = 'c', value = {value} }}]");
-    let Ok(report) = keys::Node::parse(&SourceFile::new("r.toml", file)).and_then(keys::read::<Report>) else { return };
+    let values = edge_values();
+    let pairs = values.iter().zip(values.iter().cycle().skip(text.len()));
+    lay_out(&format!("sql = 'SELECT a, b'\ncolumns = [{{ title = 'c', value = {value} }}]"), pairs);
+}
+
+/// The Markdown of a text section, with its template tags.
+pub fn markdown(text: &str) {
+    let section = format!("layout = 'text'\ntext = {}", serde_json::Value::from(text));
+    lay_out(&section, [(&Scalar::Null, &Scalar::Null)].into_iter());
+}
+
+/// A workbook's template, filled with a few rows.
+pub fn workbook_templates(bytes: &[u8]) {
+    accepted(render::xlsx::fill_any(bytes.to_vec(), &Arc::new(Document::sample())));
+}
+
+/// Lays out a section with these keys once for each row, since a fault ends a layout.
+fn lay_out<'a>(section: &str, rows: impl Iterator<Item = (&'a Scalar, &'a Scalar)>) {
+    let (root, file) = (Path::new("no-such-project"), SourceFile::new("r.toml", format!("[[section]]\n{section}")));
+    let Ok(report) = parse_report(root, "r", &file, &Config::default()) else { return };
     let inputs = Inputs::resolve(&report, &[], None, clock()).expect("the report has no parameters");
     let context = layout::Context {
         section: &report.sections[0],
-        index: 0,
-        title: None,
+        heading: Arc::default(),
+        titles: &[None],
         fields: &Fields::flat(vec![Field::new("a", None), Field::new("b", None)]),
         inputs: &inputs,
         locale: &Locale::default(),
         theme: &report.theme,
-        root: &std::env::temp_dir(),
+        root,
+        images: &layout::TextImages::default(),
         spill_dir: &std::env::temp_dir(),
         warnings: &Warnings::default(),
         view: layout::View::default(),
     };
-    let values = edge_values();
-    // A fault ends a layout, so each row has its own.
-    for (a, b) in values.iter().zip(values.iter().cycle().skip(text.len())) {
-        let Some(mut table) = accepted(layout::start(context.clone())) else { return };
+    for (a, b) in rows {
+        let Some(mut layout) = accepted(layout::start(context.clone())) else { return };
         let mut row = RowBatch::new(2);
         row.push(a.as_value());
         row.push(b.as_value());
-        let _a_wrong_type_is_no_finding = table.push(&row, &mut Discard).and_then(|()| table.finish(&mut Discard));
+        accepted(layout.push(&row, &mut Discard).and_then(|()| layout.finish(&mut Discard)));
     }
 }
 
 struct Discard;
 
-impl layout::Sink for Discard {
-    fn begin(&mut self, _: &Arc<layout::Table>) -> Result<()> {
+impl Sink for Discard {
+    fn begin_table(&mut self, _: &Arc<Table>) -> Result<()> {
         Ok(())
     }
 
-    fn rows(&mut self, _: &Arc<layout::CellRows>) -> Result<()> {
+    fn rows(&mut self, _: &Arc<CellRows>) -> Result<()> {
         Ok(())
     }
 
@@ -120,4 +139,59 @@ fn accepted<T>(outcome: Result<T>) -> Option<T> {
 /// Drawing cuts the source at the fault's place, which must lie between characters.
 fn draw(fault: &Fault) {
     assert!(!fault.message().is_empty() && !fault.to_report().is_empty());
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
+    use super::*;
+
+    fn run(target: &str, bytes: &[u8]) {
+        let text = &String::from_utf8_lossy(bytes);
+        match target {
+            "column_expressions" => column_expressions(text),
+            "dates" => dates(text),
+            "display_formats" => display_formats(text),
+            "map_expressions" => map_expressions(text),
+            "map_files" => map_files(bytes),
+            "map_settings" => map_settings(text),
+            "markdown" => markdown(text),
+            "placeholders" => placeholders(text),
+            "workbook_templates" => workbook_templates(bytes),
+            other => panic!("fuzz/seeds/{other} is for no target"),
+        }
+    }
+
+    /// Each with its target.
+    fn seeds() -> Vec<(String, Vec<u8>)> {
+        let listed = |folder: &Path| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        let folders = listed(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds"));
+        let target_of = |seed: &Path| seed.parent().unwrap().file_name().unwrap().to_str().unwrap().to_owned();
+        let files = folders.flat_map(|folder| listed(&folder));
+        let mut seeds: Vec<_> = files.map(|seed| (target_of(&seed), fs::read(seed).unwrap())).collect();
+        seeds.sort();
+        seeds
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+
+        /// Each edit puts a few bytes from elsewhere in the seed in the place of a few others.
+        #[test]
+        fn every_target_takes_its_seeds_with_small_edits(
+            (target, mut bytes) in prop::sample::select(seeds()),
+            edits in prop::collection::vec((any::<Index>(), 0..6_usize, any::<Index>(), 0..12_usize), 0..4),
+        ) {
+            for (at, removed, from, copied) in edits {
+                let (at, from) = (at.index(bytes.len() + 1), from.index(bytes.len() + 1));
+                let copy: Vec<u8> = bytes[from..].iter().take(copied).copied().collect();
+                bytes.splice(at..bytes.len().min(at + removed), copy);
+            }
+            run(&target, &bytes);
+        }
+    }
 }

@@ -7,6 +7,8 @@ mod document;
 mod fault;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+#[cfg(all(test, not(fuzzing)))]
+mod fuzzing;
 mod layout;
 mod ledger;
 mod limits;

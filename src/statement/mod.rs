@@ -29,4 +29,4 @@ use definition::Unusable;
 pub use definition::{SelectKey, Statement};
 pub use results::{Chunk, Fetch, Flattener, Parents, Plan, Read, Table};
 
-pub use crate::sql::{Bind, Comparison, Dialect, Filter, Select, Sql, Wrapped};
+pub use crate::sql::{Comparison, Dialect, Filter, Select, Sql, Wrapped};

@@ -17,7 +17,7 @@ mod xml;
 use std::path::Path;
 use std::sync::Arc;
 
-#[cfg(fuzzing)]
+#[cfg(any(test, fuzzing))]
 pub use self::template::fill_any;
 use super::Renderer;
 use crate::document::{Document, Section};
