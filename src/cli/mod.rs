@@ -99,6 +99,9 @@ enum Command {
 
 /// Runs the `reportd` command with the arguments of this process.
 pub fn main() -> ExitCode {
+    if let Some(status) = crate::source::run_as_helper() {
+        return status;
+    }
     let cli = Cli::parse();
     let app = App { root: std::path::absolute(&cli.root).unwrap_or(cli.root), json: cli.json };
     // The daemon sets up its own logs, as its config says.

@@ -113,3 +113,18 @@ pub fn iso_offset(text: &[u8]) -> Option<Offset> {
 fn two_digits(tens: u8, ones: u8) -> Option<i8> {
     (tens.is_ascii_digit() && ones.is_ascii_digit()).then(|| ((tens - b'0') * 10 + (ones - b'0')) as i8)
 }
+
+/// Takes a value off the front of a row in which each follows its length.
+///
+/// The inner `None` is NULL, and the outer one a row that ends too soon.
+#[inline(always)]
+pub fn next_value<'a>(row: &mut &'a [u8]) -> Option<Option<&'a [u8]>> {
+    let (length, rest) = row.split_first_chunk()?;
+    let Ok(length) = usize::try_from(i32::from_be_bytes(*length)) else {
+        *row = rest;
+        return Some(None);
+    };
+    let (value, rest) = rest.split_at_checked(length)?;
+    *row = rest;
+    Some(Some(value))
+}

@@ -8,12 +8,12 @@ use std::time::Duration;
 use super::driver::{Connector, Definition, Driver, SourceKind, Start};
 use super::url::{ServerAddress, UrlParts};
 use super::watch::Watch;
-use super::{mysql, postgres, sqlite};
+use super::{files, mysql, odbc, postgres, sqlite, trino};
 use crate::fault::{At, Fault, Result};
 use crate::project::{Datasource, Query, Secret};
 use crate::sql::Dialect;
 
-const KINDS: &[&SourceKind] = &[&postgres::KIND, &mysql::KIND, &sqlite::KIND];
+const KINDS: &[&SourceKind] = &[&postgres::KIND, &mysql::KIND, &sqlite::KIND, &odbc::KIND, &trino::KIND, &files::KIND];
 
 /// Schemes of databases that only ODBC reaches, and the connection string for each.
 const THROUGH_ODBC: [(&[&str], &str); 3] = [

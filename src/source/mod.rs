@@ -10,15 +10,18 @@
 mod call;
 mod decode;
 mod driver;
+mod files;
 mod ini;
 mod kinds;
 mod mysql;
+mod odbc;
 mod postgres;
 mod rows;
 mod session;
 mod sqlite;
 mod tables;
 mod tls;
+mod trino;
 mod url;
 mod watch;
 mod worker;
@@ -30,7 +33,10 @@ use std::sync::Arc;
 use tokio_util::sync::CancellationToken as Cancel;
 
 pub use self::driver::{SessionOptions, SetupStatement};
+#[cfg(any(test, fuzzing))]
+pub use self::files::load_any;
 pub use self::kinds::normalize_url;
+pub use self::odbc::run_as_helper;
 pub use self::rows::Rows;
 pub use self::session::{Session, Transaction};
 pub use self::tables::TableColumn;

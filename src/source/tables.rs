@@ -49,7 +49,9 @@ impl Session {
         };
         let bare = typed.trim().replace(['"', '`'], "");
         let found = find(typed, str::to_owned).or_else(|| find(&bare, str::to_owned));
-        match found.or_else(|| find(&bare, str::to_lowercase)) {
+        let mut namesakes = (0..tables.len()).filter(|index| tables[*index].name.to_lowercase() == bare.to_lowercase());
+        let in_one_schema = namesakes.next().filter(|_| namesakes.next().is_none());
+        match found.or_else(|| find(&bare, str::to_lowercase)).or(in_one_schema) {
             Some(index) => Ok(tables.swap_remove(index)),
             None => {
                 let names =

@@ -14,6 +14,7 @@ use super::options::{Host, Options};
 use super::socket::Socket;
 use super::wire::Wire;
 use crate::fault::{Fault, Result};
+use crate::source::decode::next_value;
 use crate::source::watch::{LOOK_EVERY, Watch};
 
 /// For a statement to end after a request. One can come too early, between two steps, so it is repeated.
@@ -222,17 +223,4 @@ impl Drop for Client {
             drop(self.wire.flush(&mut || watch.check()));
         }
     }
-}
-
-/// Takes a value off the front of a row. The inner `None` is NULL, and the outer one a row that ends too soon.
-#[inline(always)]
-pub fn next_value<'a>(row: &mut &'a [u8]) -> Option<Option<&'a [u8]>> {
-    let (length, rest) = row.split_first_chunk()?;
-    let Ok(length) = usize::try_from(i32::from_be_bytes(*length)) else {
-        *row = rest;
-        return Some(None);
-    };
-    let (value, rest) = rest.split_at_checked(length)?;
-    *row = rest;
-    Some(Some(value))
 }

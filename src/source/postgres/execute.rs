@@ -4,11 +4,12 @@ use std::borrow::Cow;
 
 use jiff::tz::TimeZone;
 
-use super::client::{Client, next_value};
+use super::client::Client;
 use super::prepare::Prepared;
 use super::values::Decoder;
 use crate::fault::{Fault, Result};
 use crate::source::call::Call;
+use crate::source::decode::next_value;
 use crate::source::rows::RowWriter;
 use crate::source::watch::Watch;
 use crate::sql::{Dialect, Sql};

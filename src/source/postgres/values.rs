@@ -6,7 +6,6 @@ use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use jiff::tz::{Offset, TimeZone};
 
-use super::client::next_value;
 use crate::fault::Result;
 use crate::source::decode;
 use crate::source::rows::RowWriter;
@@ -133,7 +132,7 @@ impl<'a> Decoder<'a> {
     /// `row` holds each value after its length, which is negative for NULL.
     pub fn row(&mut self, mut row: &[u8], writer: &mut RowWriter) -> Result<()> {
         for decoding in self.decodings {
-            let value = match next_value(&mut row) {
+            let value = match decode::next_value(&mut row) {
                 Some(Some(bytes)) => binary(*decoding, bytes, self.zone, &mut self.scratch),
                 Some(None) => Some(Value::Null),
                 None => None,

@@ -12,7 +12,7 @@ use std::time::Duration;
 use jiff::tz::TimeZone;
 use rusqlite::{Connection, Error, ErrorCode, OpenFlags, Statement};
 
-use self::values::Declared;
+pub use self::values::Declared;
 use super::driver::{self, Access, Connector, Definition, Driver, SourceKind, Start, TableName, not_a_query};
 use super::rows::RowWriter;
 use super::watch::Watch;
@@ -64,8 +64,8 @@ impl Connector for DatabaseFile {
 }
 
 pub struct Sqlite {
-    connection: Connection,
-    access: Access,
+    pub connection: Connection,
+    pub access: Access,
     lock_timeout: Duration,
     zone: TimeZone,
     /// Whether the date functions have been taught the zone.

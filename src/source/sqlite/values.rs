@@ -26,7 +26,7 @@ impl Declared {
             "BOOL" | "BOOLEAN" => Some(Kind::Bool),
             "DATE" => Some(Kind::Date),
             "TIME" => Some(Kind::Time),
-            "DECIMAL" | "DEC" | "NUMERIC" | "NUMBER" | "MONEY" => Some(Kind::Decimal),
+            "DECIMAL" | "DEC" | "NUMERIC" | "NUMBER" | "MONEY" | "REAL DECIMAL" => Some(Kind::Decimal),
             _ if has(&["DATETIME", "TIMESTAMP"]) => Some(Kind::DateTime),
             _ if has(&["INT"]) => Some(Kind::Int),
             _ if has(&["CHAR", "CLOB", "TEXT"]) => Some(Kind::Text),

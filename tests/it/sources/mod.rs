@@ -2,15 +2,19 @@
 
 mod binds;
 mod connecting;
+mod files;
 mod libpq;
 mod mysql8;
 mod mysql_types;
+mod odbc;
 mod postgres_types;
 mod procedures;
 mod setup;
 mod snapshots;
 mod sqlite_types;
 mod stopping;
+mod trino_protocol;
+mod trino_server;
 mod warnings;
 
 use crate::support::{Database, Project};
@@ -61,6 +65,26 @@ fn warnings(project: &Project, head: &str, sql: &str) -> String {
     project.report_with(head, sql, "");
     let result = project.preview("csv", &[]);
     result["warnings"].as_array().unwrap().iter().map(|warning| format!("{}\n", warning.as_str().unwrap())).collect()
+}
+
+/// The most memory, in MB, that any one process takes to write the report `r` as CSV.
+fn peak_megabytes(project: &Project) -> u64 {
+    let mut timed = std::process::Command::new("/usr/bin/time");
+    timed.args([
+        "-f",
+        "%M",
+        "-o",
+        "peak",
+        env!("CARGO_BIN_EXE_reportd"),
+        "run-now",
+        "r",
+        "--out",
+        "preview",
+        "--format",
+        "csv",
+    ]);
+    crate::support::finish(timed.current_dir(project.root()), 0);
+    project.read("peak").trim().parse::<u64>().unwrap() / 1024
 }
 
 /// `keys` are further keys of the data source.
