@@ -6,7 +6,8 @@ use crate::layout::Context;
 use crate::layout::column::Column;
 use crate::layout::expression::Source;
 use crate::layout::presentation::Presentation;
-use crate::project::{Column as ColumnKeys, Format};
+use crate::layout::windows::windows;
+use crate::project::{Column as ColumnKeys, Format, WindowKind};
 use crate::value::total::TotalKind;
 use crate::value::{Branch, Fields};
 
@@ -53,7 +54,7 @@ pub fn describe<'a>(columns: &[Column<'a>], context: &Context<'a>) -> Result<(Sc
     }
     if context.view.extra_cells == ExtraCells::Keys {
         let fields = context.fields;
-        let owners: Vec<_> = columns.iter().map(|column| branch_of(&column.source, fields)).collect();
+        let owners: Vec<_> = columns.iter().map(|column| branch_of(&column.source, context)).collect();
         schema.parent_key = fields.nesting.first().map(|nest| add(ExtraCell::Key(nest.key)));
         schema.branches.extend(fields.branches.iter().enumerate().map(|(index, branch)| Branch {
             key: add(ExtraCell::Key(branch.key)),
@@ -101,17 +102,30 @@ fn keys_of_field<'a>(field: usize, context: &Context<'a>) -> Option<&'a At<Colum
     plain.find(|keys| keys.field.as_ref().and_then(|name| context.fields.position(name)) == Some(field))
 }
 
-/// The branch in whose objects a column's value lies. A computed one lies with the innermost of its fields.
-fn branch_of(source: &Source, fields: &Fields) -> Option<usize> {
-    let owner = |field: usize| fields.branches.iter().position(|branch| branch.fields.contains(&field));
+/// The branch in whose objects a column's value lies. A computed one lies in the innermost list of its fields.
+fn branch_of(source: &Source, context: &Context<'_>) -> Option<usize> {
     match source {
-        Source::Field(field) => owner(*field),
-        Source::Calculation(formula) => {
-            let list_around = |branch| {
-                let mut around = std::iter::successors(Some(branch), |inner: &usize| fields.branches[*inner].parent);
-                around.find(|branch| fields.branches[*branch].is_list)
-            };
-            formula.fields().filter_map(owner).filter_map(list_around).max()
-        }
+        Source::Field(field) => owner(*field, context.fields),
+        Source::Calculation(calculation) => calculation.fields().filter_map(|field| list_of(field, context)).max(),
     }
+}
+
+fn owner(field: usize, fields: &Fields) -> Option<usize> {
+    fields.branches.iter().position(|branch| branch.fields.contains(&field))
+}
+
+/// The list with whose objects a field changes. That of a window, such as `running`, follows what it is made from.
+fn list_of(field: usize, context: &Context<'_>) -> Option<usize> {
+    let Fields { list, branches, .. } = context.fields;
+    let around = |branch| std::iter::successors(branch, |inner: &usize| branches[*inner].parent);
+    let lists_around = |branch| around(branch).filter(|branch| branches[*branch].is_list);
+    let mut all = windows(context.section, context.fields).into_iter();
+    let branch = match all.find(|(window, _)| list[field].hidden && window.field_name() == list[field].name) {
+        None => owner(field, context.fields),
+        Some((window, _)) if window.kind == WindowKind::RowNumber => {
+            (0..branches.len()).rev().max_by_key(|branch| lists_around(Some(*branch)).count())
+        }
+        Some((window, expression)) => branch_of(&Source::new(&window.term, &expression, context).ok()?, context),
+    };
+    lists_around(branch).next()
 }

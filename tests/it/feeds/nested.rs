@@ -69,6 +69,18 @@ fn columns_choose_the_members_and_equal_objects_stay_apart() {
 }
 
 #[test]
+fn a_running_figure_lies_with_what_it_is_made_from() {
+    let columns = "columns = [
+        { title = 'ids', value = 'running(id)' },
+        { title = 'sum', value = 'running(sales.lines.price)' },
+        { title = 'row', value = 'row_number()' },
+    ]";
+    let first = &json_in(&mapped(SHOP, CUSTOMERS, columns))[0];
+    let lines = json!([{ "sum": 5, "row": 1 }, { "sum": 10, "row": 2 }]);
+    assert_eq!((&first["ids"], &first["sales"][0]["lines"]), (&json!(1), &lines));
+}
+
+#[test]
 fn a_parent_too_large_to_hold_is_still_one_object() {
     let map = format!(
         r#"<resultMap id="day" type="map">

@@ -113,6 +113,20 @@ fn a_scatter_has_a_point_for_each_row_unless_it_names_a_total() {
 }
 
 #[test]
+#[ignore = "needs PostgreSQL"]
+fn intervals_and_money_are_numbers_in_a_workbook() {
+    let project = Project::new();
+    project.configure_url(&crate::support::Database::postgres().url, "");
+    project.report(
+        "SELECT 'Jan' AS month, interval '30 hours' AS n, 12.5::money AS cost",
+        &keys("y = ['n']\nlines = ['cost']"),
+    );
+    project.preview("xlsx,html", &[]);
+    assert_eq!(lines(&project.xlsx(), "month"), ["Jan|1.25|12.5"]);
+    assert_has(&project.read("preview/r.html"), &["Units: 30:00:00<", "cost: 12.5<"]);
+}
+
+#[test]
 fn lengths_of_time_are_drawn_as_quantities() {
     let sql = values("month n", "('Jan','20:00:00'), ('Jan','10:00:00'), ('Feb','06:00:00')");
     let project = previewed(&sql, &keys("y = ['n']"));
