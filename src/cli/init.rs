@@ -12,14 +12,15 @@ use crate::project::CONFIG_FILE;
 
 macro_rules! embedded {
     ($($path:literal),+ $(,)?) => {
-        &[$(($path, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", $path)))),+]
+        &[$(($path, include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/", $path)))),+]
     };
 }
 
 /// The repository is itself the demo project.
-const DEMO: &[(&str, &str)] = embedded![
+const DEMO: &[(&str, &[u8])] = embedded![
     "config/reportd.toml",
     "config/demo.sql",
+    "reports/board.toml",
     "reports/feed.toml",
     "reports/orders.toml",
     "reports/prices.toml",
@@ -29,6 +30,7 @@ const DEMO: &[(&str, &str)] = embedded![
     "reports/sales.toml",
     "reports/maps/SaleMapper.xml",
     "reports/maps/catalog.xml",
+    "templates/board.xlsx",
 ];
 
 const EXAMPLES: &str = "\
@@ -48,10 +50,16 @@ pub struct Args {
 
 pub fn run(args: Args, app: &App) -> Outcome {
     let root = app.root.join(args.dir.as_deref().unwrap_or(Path::new("")));
-    let files: Vec<(String, &str)> = if args.templates {
-        crate::render::html::TEMPLATES.iter().map(|(name, text)| (format!("templates/{name}"), *text)).collect()
+    let files: Vec<(String, &[u8])> = if args.templates {
+        crate::render::html::TEMPLATES
+            .iter()
+            .map(|(name, text)| (format!("templates/{name}"), text.as_bytes()))
+            .collect()
     } else {
-        DEMO.iter().chain(&[(".gitignore", "/out\n/state\n")]).map(|(name, text)| ((*name).to_owned(), *text)).collect()
+        DEMO.iter()
+            .chain(&[(".gitignore", "/backups\n/out\n/state\n".as_bytes())])
+            .map(|(name, text)| ((*name).to_owned(), *text))
+            .collect()
     };
     let (mut written, mut kept) = (Vec::new(), Vec::new());
     for (name, text) in files {
@@ -74,10 +82,10 @@ pub fn run(args: Args, app: &App) -> Outcome {
 }
 
 /// Writes a whole file or none. `false` when the file exists.
-pub(super) fn write_new(path: &Path, text: &str) -> io::Result<bool> {
+pub(super) fn write_new(path: &Path, content: impl AsRef<[u8]>) -> io::Result<bool> {
     fs::create_dir_all(path.parent().unwrap_or(path))?;
     match fs::File::create_new(path) {
-        Ok(mut file) => file.write_all(text.as_bytes()).map(|()| true).inspect_err(|_| drop(fs::remove_file(path))),
+        Ok(mut file) => file.write_all(content.as_ref()).map(|()| true).inspect_err(|_| drop(fs::remove_file(path))),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
         Err(error) => Err(error),
     }

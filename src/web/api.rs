@@ -3,7 +3,7 @@
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::{Path, RawQuery, State};
-use axum::http::{StatusCode, header};
+use axum::http::{StatusCode, Uri, header};
 use axum::response::IntoResponse;
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -13,10 +13,11 @@ use serde_json::value::RawValue;
 use super::address::Address;
 use super::form::{self, Given};
 use super::problem::{Answer, Problem};
-use super::{Shared, reports, runs};
+use super::{Shared, operator, reports, runs};
 use crate::ledger::RunRecord;
 use crate::project::{ParamType, Report};
 use crate::run::Overview;
+use crate::run::lifecycle::Request;
 
 /// Open to all, so it tells nothing of the cause.
 pub async fn health(State(console): Shared) -> impl IntoResponse {
@@ -31,7 +32,7 @@ pub async fn reports(State(console): Shared) -> Answer<Json<Vec<Overview>>> {
 }
 
 pub async fn runs(State(console): Shared, RawQuery(query): RawQuery) -> Answer<Json<Vec<RunRecord>>> {
-    let filter = runs::read_filter(&Address::parse(&query.unwrap_or_default()))?;
+    let filter = runs::read_filter(&console, &Address::parse(&query.unwrap_or_default()))?;
     Ok(Json(console.engine.ledger().runs(&filter).await?))
 }
 
@@ -43,11 +44,11 @@ pub async fn run(State(console): Shared, Path(id): Path<String>) -> Answer<Json<
 
 pub async fn start_run(State(console): Shared, Path(name): Path<String>, body: Bytes) -> Answer {
     let report = console.report(&name)?;
-    Ok(accepted(runs::start(&console, &report, read_params(&report, &body)?).await?))
+    Ok(accepted(runs::start(&console, &report, read_request(&report, &body)?).await?))
 }
 
-pub async fn retry(State(console): Shared, Path(id): Path<String>) -> Answer {
-    runs::try_again(&console, &id).await?;
+pub async fn retry(State(console): Shared, Path(id): Path<String>, uri: Uri, body: Bytes) -> Answer {
+    runs::try_again(&console, &id, &uri, &body).await?;
     runs::find(&console, &id).await.map(accepted)
 }
 
@@ -67,15 +68,18 @@ fn accepted(run: RunRecord) -> axum::response::Response {
 struct RunBody<'a> {
     #[serde(default, borrow)]
     params: Option<&'a RawValue>,
+    to: Option<String>,
+    #[serde(default)]
+    only: Vec<String>,
 }
 
 /// Values stay as they were written, so that a decimal never passes through a float.
-fn read_params(report: &Report, body: &[u8]) -> Answer<Given> {
+fn read_request(report: &Report, body: &[u8]) -> Answer<Request> {
     let body = Some(body.trim_ascii()).filter(|body| !body.is_empty()).unwrap_or(b"{}");
     if !body.starts_with(b"{") {
         return Err(Problem::field("body", "send a JSON object such as {\"params\": {}}"));
     }
-    let RunBody { params } = serde_json::from_slice(body).map_err(|error| Problem::field("body", error))?;
+    let RunBody { params, to, only } = serde_json::from_slice(body).map_err(|error| Problem::field("body", error))?;
     let params: IndexMap<String, &RawValue> = serde_json::from_str(params.map_or("{}", RawValue::get))
         .map_err(|_| Problem::field("params", "this must be an object"))?;
     let mut given = Given::new();
@@ -94,7 +98,7 @@ fn read_params(report: &Report, body: &[u8]) -> Answer<Given> {
             given.push((name.clone(), text));
         }
     }
-    Ok(given)
+    operator::narrow(Request::now(report, given), to.as_deref(), only.iter().map(String::as_str))
 }
 
 /// Given text is read in the report's locale, where JSON's point may separate thousands.

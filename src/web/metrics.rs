@@ -16,7 +16,9 @@ type Samples = Vec<(String, f64)>;
 
 pub async fn metrics(State(console): Shared) -> Answer {
     let workspace = console.engine.workspace();
-    let mut figures = console.engine.ledger().figures().await?;
+    let by_id = console.engine.ledger().figures().await?.into_iter();
+    let mut figures: std::collections::BTreeMap<_, _> =
+        by_id.map(|(id, figures)| (workspace.name_of(&id).unwrap_or(&id).to_owned(), figures)).collect();
     for name in workspace.reports.keys() {
         figures.entry(name.clone()).or_default();
     }

@@ -13,6 +13,7 @@ mod gate;
 mod guard;
 mod link;
 mod metrics;
+mod operator;
 mod pager;
 mod preview;
 mod problem;
@@ -103,10 +104,24 @@ fn router(console: Arc<Console>) -> Router {
         .route("/api/runs/{id}/retry", post(api::retry))
         .route("/api/runs/{id}/cancel", post(api::cancel))
         .route("/api/runs/{id}/files/{name}", get(runs::file))
+        .route("/api/reports/{name}/watermark", get(operator::watermark))
+        .merge(operator_routes())
+        .nest("/api", operator_routes())
         .fallback(async || Problem::not_found("such page"))
         .layer(DefaultBodyLimit::max(limits::REQUEST_BYTES))
         .layer(axum::middleware::from_fn_with_state(Arc::clone(&console), gate::pass))
         .with_state(console)
+}
+
+/// The same commands serve the pages' forms and the API.
+fn operator_routes() -> Router<Arc<Console>> {
+    Router::new()
+        .route("/reports/{name}/pause", post(operator::pause))
+        .route("/reports/{name}/resume", post(operator::resume))
+        .route("/reports/{name}/backfill", post(operator::backfill))
+        .route("/reports/{name}/watermark", post(operator::set_watermark))
+        .route("/retry-failed", post(operator::retry_failed))
+        .route("/backup", post(operator::backup))
 }
 
 impl Console {
@@ -116,7 +131,9 @@ impl Console {
 
     /// The report in force, which is its last good form after a broken edit.
     fn report(&self, name: &str) -> Answer<Arc<Report>> {
-        match self.engine.definitions().workspace.reports.get(name) {
+        let workspace = self.engine.workspace();
+        // A run names its report by its id.
+        match workspace.reports.get(name).or_else(|| workspace.reports.get(workspace.name_of(name)?)) {
             Some(Ok(report)) => Ok(Arc::clone(report)),
             Some(Err(faults)) => Err(Problem::new(StatusCode::CONFLICT, describe(faults).join("\n\n"))),
             None => Err(Problem::not_found(format!("report \"{name}\""))),

@@ -14,10 +14,10 @@ use super::guard::cookie;
 use super::preview::{Request, Shown};
 use super::problem::{Answer, Problem};
 use super::templates::Page;
-use super::{Console, Shared, form, runs};
+use super::{Console, Shared, form, operator, runs};
 use crate::fault::OrFail;
 use crate::project::{Format, Inputs, Output, Report};
-use crate::run::Job;
+use crate::run::{Job, lifecycle};
 
 /// Holds the page's last query string. Its path keeps each report's own apart.
 const VIEW_COOKIE: &str = "reportd_view";
@@ -61,7 +61,19 @@ pub async fn page(
     };
     // New parameters bring other rows, so they keep a table's order and filters but not its page.
     let kept = address.without(|key| key.starts_with("p.") || key.ends_with(".page") || !status.is_success());
+    // The preview needs no ledger, so it still shows while that is down.
+    let is_paused = console.engine.ledger().paused_reports().await.is_ok_and(|paused| paused.contains(report.id()));
+    let watermark = match lifecycle::Request::now(&report, Vec::new()).needs_last_success(&report) {
+        true => operator::last_success(&console, &report)
+            .await
+            .ok()
+            .map(|time| time.unwrap_or_else(|| "1970-01-01".to_owned())),
+        false => None,
+    };
     let values = context! {
+        is_paused,
+        watermark,
+        has_mail => report.deliveries.iter().any(|delivery| delivery.is_mail()),
         area => "reports",
         name => &name,
         path => &path,
@@ -116,7 +128,19 @@ fn downloads(report: &Report, tables: &[Shown]) -> Vec<Value> {
             context! { label => format!("CSV: {part}"), path => format!("csv-{index}") }
         }
     });
-    whole.into_iter().chain(csv).collect()
+    // The feeds that the report delivers, each with a file for each section as well.
+    let delivered: indexmap::IndexSet<Format> =
+        report.deliveries.iter().flat_map(|delivery| delivery.formats()).collect();
+    let feeds =
+        delivered.into_iter().filter(|format| format.gives_rows() && *format != Format::Csv).flat_map(|format| {
+            let files = report.sections.iter().filter(|section| section.is_in(Output::File(format))).count();
+            let (extension, name) = (format.extension(), format.extension().to_uppercase());
+            (0..files).map(move |index| {
+                let label = if files == 1 { name.clone() } else { format!("{name} {}", index + 1) };
+                context! { label, path => format!("{extension}-{index}") }
+            })
+        });
+    whole.into_iter().chain(csv).chain(feeds).collect()
 }
 
 fn request(report: &Report, query: Option<String>) -> Answer<Request> {
@@ -141,7 +165,7 @@ pub async fn download(
     let request = request(&*console.report(&name)?, query)?;
     let (format, index) = file.split_once('-').unwrap_or((&file, "0"));
     let format: Format = format.parse().map_err(|fault| Problem::field("format", fault))?;
-    let files = if format == Format::Csv { request.report.sections.len() } else { 1 };
+    let files = if format.gives_rows() { request.report.sections.len() } else { 1 };
     let index = index
         .parse()
         .ok()
@@ -159,7 +183,11 @@ pub async fn download(
 
 pub async fn run_now(State(console): Shared, Path(name): Path<String>, body: Bytes) -> Answer {
     let report = console.report(&name)?;
-    let given = form::given(&report, &Address::parse(&String::from_utf8_lossy(&body)))?;
-    let run = runs::start(&console, &report, given).await?;
+    let fields = Address::parse(&String::from_utf8_lossy(&body));
+    let to =
+        fields.get("test").map(|_| fields.get("to").ok_or_else(|| Problem::field("to", "a test needs an address")));
+    let to = to.transpose()?.or(fields.get("to"));
+    let request = lifecycle::Request::now(&report, form::given(&report, &fields)?);
+    let run = runs::start(&console, &report, operator::narrow(request, to, fields.get("only").into_iter())?).await?;
     Ok(Redirect::to(&format!("/runs/{}", run.id)).into_response())
 }

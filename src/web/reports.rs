@@ -1,6 +1,6 @@
 //! The list of reports.
 
-use axum::extract::State;
+use axum::extract::{RawQuery, State};
 use axum::http::HeaderMap;
 use minijinja::context;
 use minijinja::value::Serde;
@@ -10,7 +10,7 @@ use super::templates::Page;
 use super::{Console, Shared, describe};
 use crate::run::Overview;
 
-pub async fn page(State(console): Shared, headers: HeaderMap) -> Answer {
+pub async fn page(State(console): Shared, RawQuery(query): RawQuery, headers: HeaderMap) -> Answer {
     let definitions = console.engine.definitions();
     let project_faults = [describe(&definitions.config_faults), describe(&definitions.workspace.map_faults)].concat();
     let mut reports = overview(&console).await?;
@@ -18,7 +18,11 @@ pub async fn page(State(console): Shared, headers: HeaderMap) -> Answer {
     reports
         .iter_mut()
         .for_each(|report| drop(report.title.take_if(|title| title.contains("{{") || title.contains("{%"))));
-    let values = context! { area => "reports", reports => Serde(reports), project_faults };
+    let address = super::address::Address::parse(&query.unwrap_or_default());
+    let is_made = |folder: &&str| {
+        folder.starts_with("backups/") && !folder.contains("..") && definitions.workspace.root.join(folder).is_dir()
+    };
+    let values = context! { backup => address.get("backup").filter(is_made), area => "reports", reports => Serde(reports), project_faults };
     console.show(Page::new("reports.html", values), &headers)
 }
 

@@ -2,18 +2,19 @@
 
 use std::time::Duration;
 
+use axum::body::Bytes;
 use axum::extract::{Path, RawQuery, State};
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{IntoResponse, Redirect};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::address::Address;
 use super::download::attachment;
-use super::form::{self, Given};
 use super::problem::{Answer, Problem};
 use super::templates::Page;
 use super::{Console, Shared};
+use super::{form, operator};
 use crate::ledger::{Cause, DeliveryStatus, RunFilter, RunRecord, RunStatus};
 use crate::project::Report;
 use crate::run::lifecycle::Request;
@@ -21,7 +22,7 @@ use crate::run::lifecycle::Request;
 const RUNS_ON_A_PAGE: u64 = 50;
 const MOST_RUNS: u64 = 1000;
 
-pub fn read_filter(address: &Address) -> Answer<RunFilter> {
+pub fn read_filter(console: &Console, address: &Address) -> Answer<RunFilter> {
     if let Some((key, _)) =
         address.0.iter().find(|(key, _)| !["report", "status", "before", "limit"].contains(&key.as_str()))
     {
@@ -35,7 +36,7 @@ pub fn read_filter(address: &Address) -> Answer<RunFilter> {
         return Err(Problem::field("report", "a name cannot hold a NUL character"));
     }
     Ok(RunFilter {
-        report: address.get("report").map(str::to_owned),
+        report: address.get("report").map(|name| console.engine.workspace().id_of(name).to_owned()),
         status: address.get("status").map(str::parse).transpose().map_err(|fault| Problem::field("status", fault))?,
         before: address.number("before")?,
         limit: Some(limit),
@@ -44,14 +45,14 @@ pub fn read_filter(address: &Address) -> Answer<RunFilter> {
 
 pub async fn history(State(console): Shared, RawQuery(query): RawQuery, headers: HeaderMap) -> Answer {
     let address = Address::parse(&query.unwrap_or_default());
-    let filter = read_filter(&address)?;
+    let filter = read_filter(&console, &address)?;
     let runs = console.engine.ledger().runs(&filter).await?;
     let last_of_full_page = runs.last().filter(|_| Some(runs.len() as u64) == filter.limit);
     let values = context! {
         area => "runs",
         reports => console.engine.definitions().workspace.reports.keys().cloned().collect::<Vec<_>>(),
         statuses => RunStatus::ALL.iter().map(|status| status.as_str()).collect::<Vec<_>>(),
-        report => filter.report,
+        report => address.get("report"),
         status => filter.status.map(RunStatus::as_str),
         newest => filter.before.map(|_| address.without(|key| key == "before").query()),
         older => last_of_full_page.map(|run| address.with("before", [run.id]).query()),
@@ -67,7 +68,7 @@ pub async fn page(State(console): Shared, Path(id): Path<String>, headers: Heade
     let values = context! {
         area => "runs",
         is_live => is_live(&run),
-        can_retry => matches!(run.status, RunStatus::Failed | RunStatus::Partial) || run.deliveries.iter().any(|delivery| delivery.error.is_some() && delivery.status != DeliveryStatus::Delivered),
+        can_retry => matches!(run.status, RunStatus::Failed | RunStatus::Partial) || run.deliveries.iter().any(|delivery| delivery.error.is_some() && delivery.status == DeliveryStatus::Pending),
         can_cancel => run.status == RunStatus::Running,
         rows_of_burst => rows_of_burst.iter().map(|row| shown(&console, row)).collect::<Vec<_>>(),
         run => shown(&console, &run),
@@ -98,17 +99,19 @@ pub async fn find(console: &Console, id: &str) -> Answer<RunRecord> {
     console.engine.ledger().run(number).await?.ok_or_else(|| Problem::not_found(format!("run {number}")))
 }
 
-pub async fn start(console: &Console, report: &Report, given: Given) -> Answer<RunRecord> {
-    let request = Request::now(report, given);
+pub async fn start(console: &Console, report: &Report, request: Request) -> Answer<RunRecord> {
     console.engine.submit(report, &request, Cause::Http).await.map_err(|fault| form::blame(report, fault))
 }
 
 /// Gives the run's number.
-pub async fn try_again(console: &Console, id: &str) -> Answer<i64> {
+pub async fn try_again(console: &Console, id: &str, uri: &Uri, body: &[u8]) -> Answer<i64> {
+    // A body was once ignored here, so one that says nothing of `force` still is.
+    let force =
+        operator::read_fields(uri, body, &["force"]).map_or(Ok(false), |fields| operator::is_forced(&fields))?;
     let id = find(console, id).await?.id;
     match console
         .engine
-        .retry(id, false)
+        .retry(id, force)
         .await
         .map_err(|fault| Problem { status: StatusCode::CONFLICT, ..fault.into() })?
     {
@@ -117,8 +120,8 @@ pub async fn try_again(console: &Console, id: &str) -> Answer<i64> {
     }
 }
 
-pub async fn retry(State(console): Shared, Path(id): Path<String>) -> Answer {
-    Ok(Redirect::to(&format!("/runs/{}", try_again(&console, &id).await?)).into_response())
+pub async fn retry(State(console): Shared, Path(id): Path<String>, uri: Uri, body: Bytes) -> Answer {
+    Ok(Redirect::to(&format!("/runs/{}", try_again(&console, &id, &uri, &body).await?)).into_response())
 }
 
 pub async fn cancel(State(console): Shared, Path(id): Path<String>) -> Answer {

@@ -12,7 +12,8 @@ fn init_overwrites_nothing_and_every_demo_report_runs() {
     project.run(&["init", "demo"]);
     project.run(&["-C", "demo", "check", "--connect"]);
     let reports = project.json(&["-C", "demo", "list"]);
-    assert_eq!(reports.as_array().unwrap().len(), 6);
+    let in_repository = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/reports")).unwrap().flatten();
+    assert_eq!(reports.as_array().unwrap().len(), in_repository.filter(|entry| entry.path().is_file()).count());
     for report in reports.as_array().unwrap() {
         let run = project.json(&["-C", "demo", "run-now", report["name"].as_str().unwrap()]);
         assert_eq!((&run["status"], &run["warnings"]), (&"succeeded".into(), &serde_json::json!([])), "{run}");

@@ -79,6 +79,13 @@
   });
   document.addEventListener("submit", (event) => {
     const form = event.target;
+    // A test or a single row takes the parameters as they now stand.
+    if (form.matches("#operate [action$='/runs']")) {
+      form.querySelectorAll("[name^='p.']").forEach((input) => input.remove());
+      for (const [name, value] of new FormData(parameters)) {
+        if (name.startsWith("p.")) form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
+      }
+    }
     if (event.submitter?.formMethod === "post" || !(form === parameters || form.matches("[data-swap]"))) return;
     event.preventDefault();
     swap(addressOf(form), { remember: "pushState" });

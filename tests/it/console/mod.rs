@@ -2,6 +2,7 @@
 
 mod api;
 mod guards;
+mod operator;
 mod pages;
 mod tables;
 

@@ -87,3 +87,17 @@ fn a_paused_worker_does_not_send_what_another_has_taken_over() {
     worker.signal("CONT");
     assert_eq!((worker.wait().code(), mailbox.received().len()), (Some(0), 1));
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_daemon_without_the_report_leaves_its_runs_to_one_that_has_it() {
+    let (ledger, mailbox) = (Database::postgres(), Mailbox::start());
+    let [old, new] = [(); 2].map(|()| machine(&ledger.url, mailbox.port, EVERY_SECOND, ""));
+    std::fs::remove_file(old.path("reports/r.toml")).unwrap();
+    old.configure(&format!("state = '{}'\n[retry]\nattempts = 1", ledger.url));
+    let daemons = [serve(&old), serve(&new)];
+    wait_for("mails", || (mailbox.received().len() >= 8).then_some(()));
+    daemons.into_iter().for_each(stop);
+    assert!(history(&new).iter().all(|run| run["status"] != "failed"));
+    assert_each_second_is_sent_once(&new, &mailbox);
+}

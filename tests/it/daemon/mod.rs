@@ -1,9 +1,12 @@
 //! Schedules, the ledger, and what happens when things break.
 
+mod alerts;
 mod bursts;
 mod commands;
 mod compatibility;
+mod exports;
 mod faults;
+mod operator;
 
 mod ledger;
 mod machines;

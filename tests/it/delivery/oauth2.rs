@@ -101,3 +101,15 @@ fn a_password_is_told_that_the_server_wants_a_token() {
     project.configure(&mail_config(server.port, &format!("{}username = 'me'\npassword = 'x'", private_ca())));
     assert_has(&project.failed_delivery(), &["takes no password", "XOAUTH2", "[mail.oauth2]"]);
 }
+
+#[test]
+#[ignore = "needs aiosmtpd"]
+fn a_rotated_refresh_token_outlives_its_process_and_is_not_readable_in_the_ledger() {
+    let rotating = ("200 OK", r#"{"access_token": "token-1", "refresh_token": "refresh-2"}"#);
+    let (server, provider) = (smtp(&["token-1"]), Receiver::start(&[rotating]));
+    let project = mailing(&server, &provider.url, "refresh_token = 'refresh-1'");
+    project.run(&["check", "--connect"]);
+    project.deliver();
+    assert_eq!(provider.requests()[1].form()["refresh_token"], "refresh-2");
+    project.assert_never_told("refresh-2", "");
+}

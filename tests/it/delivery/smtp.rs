@@ -137,3 +137,34 @@ fn a_burst_shares_its_connections() {
     assert_eq!(mailbox.received().len(), 20);
     assert!(mailbox.connections() < 20);
 }
+
+#[test]
+fn an_unusual_refusal_or_a_missing_address_fails_alone() {
+    let (project, mailbox) = (Project::new(), Mailbox::start());
+    project.configure(&mailbox.config());
+    mailbox.refuse("a@example.com", "571 Not authorized");
+    project
+        .report(ONE_ROW, &format!("{}{TO_KIM}cc = 'a@example.com'", TO_KIM.replace("kim@example.com", "{{ none }}")));
+    let run = project.exits(1, &["run-now", "r", "--json"]).json();
+    let wanted = [("(no address)", "failed"), ("kim@example.com", "delivered"), ("a@example.com", "failed")];
+    assert_eq!(super::statuses(&run), wanted);
+}
+
+#[test]
+#[ignore = "needs aiosmtpd"]
+fn a_server_that_counts_recipients_at_the_end_gets_fewer() {
+    let (project, server) = mailing(&json!({ "answers": ["554 Recipient count exceeds 2"] }), &private_ca());
+    project.report(ONE_ROW, &format!("{TO_KIM}cc = 'a@example.com, b@example.com; c@example.com'"));
+    project.deliver();
+    assert_eq!(server.mails().iter().map(|mail| mail.recipients.len()).collect::<Vec<_>>(), [4, 2, 2]);
+}
+
+#[test]
+#[ignore = "needs aiosmtpd"]
+fn a_burst_tries_a_wrong_password_once() {
+    let keys = format!("{}username = 'me'\npassword = 'old'", private_ca());
+    let (project, server) = mailing(&json!({ "mechanism": "PLAIN" }), &keys);
+    project.report_with(&format!("[burst]\nsql = \"{}\"", series(10, "i")), ONE_ROW, TO_KIM);
+    assert_has(&project.failed_delivery(), &["535"]);
+    assert_eq!(server.events("sign-ins").len(), 1);
+}
