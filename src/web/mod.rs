@@ -105,8 +105,8 @@ fn router(console: Arc<Console>) -> Router {
         .route("/api/runs/{id}/cancel", post(api::cancel))
         .route("/api/runs/{id}/files/{name}", get(runs::file))
         .route("/api/reports/{name}/watermark", get(operator::watermark))
-        .merge(operator_routes())
-        .nest("/api", operator_routes())
+        .merge(operator_routes(""))
+        .merge(operator_routes("/api"))
         .fallback(async || Problem::not_found("such page"))
         .layer(DefaultBodyLimit::max(limits::REQUEST_BYTES))
         .layer(axum::middleware::from_fn_with_state(Arc::clone(&console), gate::pass))
@@ -114,14 +114,14 @@ fn router(console: Arc<Console>) -> Router {
 }
 
 /// The same commands serve the pages' forms and the API.
-fn operator_routes() -> Router<Arc<Console>> {
+fn operator_routes(prefix: &str) -> Router<Arc<Console>> {
     Router::new()
-        .route("/reports/{name}/pause", post(operator::pause))
-        .route("/reports/{name}/resume", post(operator::resume))
-        .route("/reports/{name}/backfill", post(operator::backfill))
-        .route("/reports/{name}/watermark", post(operator::set_watermark))
-        .route("/retry-failed", post(operator::retry_failed))
-        .route("/backup", post(operator::backup))
+        .route(&format!("{prefix}/reports/{{name}}/pause"), post(operator::pause))
+        .route(&format!("{prefix}/reports/{{name}}/resume"), post(operator::resume))
+        .route(&format!("{prefix}/reports/{{name}}/backfill"), post(operator::backfill))
+        .route(&format!("{prefix}/reports/{{name}}/watermark"), post(operator::set_watermark))
+        .route(&format!("{prefix}/retry-failed"), post(operator::retry_failed))
+        .route(&format!("{prefix}/backup"), post(operator::backup))
 }
 
 impl Console {

@@ -3,7 +3,7 @@
 use super::request::needs_last_success;
 use crate::deliver;
 use crate::fault::{At, Fault};
-use crate::project::{Delivery, Query, Report, When};
+use crate::project::{Delivery, Format, Query, Report, When};
 use crate::run::Workspace;
 
 pub fn check_keys(workspace: &Workspace, report: &Report) -> Vec<Fault> {
@@ -23,6 +23,13 @@ pub fn check_keys(workspace: &Workspace, report: &Report) -> Vec<Fault> {
     if let Some(field) = report.exported.as_ref().filter(|_| report.after.is_empty()) {
         let fault = Fault::definition("`exported` needs an `after` that marks the rows").at(&field.place);
         faults.push(fault.help("add after = [\"UPDATE sale SET sent = 1 WHERE id IN (#{exported})\"]"));
+    }
+    let encrypts_pdf = |delivery: &At<Delivery>| {
+        let keys = delivery.files();
+        (keys.password.is_some() || keys.password_file.is_some()) && delivery.formats().contains(&Format::Pdf)
+    };
+    if report.deliveries.iter().any(encrypts_pdf) {
+        faults.extend(report.pdf.check_password().err());
     }
     let ping = report.ping.as_ref().filter(|_| report.unset.is_empty());
     faults.extend(ping.and_then(|url| deliver::check_url("ping", url).err()));
