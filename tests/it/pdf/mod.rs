@@ -1,9 +1,12 @@
 //! PDF files, read back with poppler and qpdf.
 
 mod blocks;
+mod demo;
 mod document;
 mod drawings;
+mod figures;
 mod pages;
+mod standards;
 mod text;
 
 use std::process::Command;
@@ -93,9 +96,13 @@ impl Pdf {
 
     /// How many pixels of the first page have this colour, at one pixel to the point.
     fn pixels(&self, color: [u8; 3]) -> usize {
+        self.pixels_where(|pixel| pixel == color)
+    }
+
+    fn pixels_where(&self, test: impl Fn([u8; 3]) -> bool) -> usize {
         self.tool("pdftoppm -r 72 -singlefile FILE page");
         let picture = std::fs::read(self.project.path("page.ppm")).unwrap();
-        picture.rchunks(3).filter(|pixel| *pixel == color).count()
+        picture.as_rchunks().1.iter().filter(|pixel| test(**pixel)).count()
     }
 
     /// No word leaves the default margins or lies over another.

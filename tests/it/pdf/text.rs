@@ -95,3 +95,18 @@ fn no_glyph_is_mapped_to_empty_text() {
     assert!(plain.contains("beginbfchar") && !plain.contains("> <>"));
     assert_has(&pdf.pages[0], &["q\u{303} and x\u{323}\u{302}"]);
 }
+
+#[test]
+#[ignore = "needs poppler, qpdf and the Noto fonts"]
+fn a_line_of_cached_words_looks_like_one_that_is_shaped_whole() {
+    for line in ["東京 12 号店", "שלום 12 עולם", "شركة النور 7", "▲ 20 क्षेत्र"] {
+        // A second line takes the text off the fast path.
+        let words = of_lines("", &[line, line, &format!("{line}\nend")]).words();
+        let shown: Vec<_> =
+            words.iter().filter(|word| word.top > 105.0 && word.top < 700.0 && word.text != "end").collect();
+        let places = |word: &&super::Word| (word.text.clone(), (word.left * 5.0).round(), (word.right * 5.0).round());
+        let mut places: Vec<_> = shown.iter().map(places).collect();
+        places.sort_by(|one, next| one.partial_cmp(next).unwrap());
+        assert!(places.len() == 9 && places.chunks(3).all(|same| same[0] == same[2]), "{places:?}");
+    }
+}

@@ -34,6 +34,10 @@ pub fn line(
         encoder.cluster(characters, cluster, &shaped.glyphs[cluster.glyphs.clone()], x..x + width);
         x += width;
     }
+    // The next word may follow without being placed.
+    if encoder.x != x {
+        encoder.move_to(x);
+    }
     encoder.set_rise(0);
     encoder.stop_showing();
     x
@@ -111,14 +115,18 @@ impl Encoder<'_> {
             self.out.font(face, self.size);
         }
         self.set_rise(rise);
+        self.move_to(x);
+        self.out.code(code);
+        self.x = x + i64::from(width);
+    }
+
+    fn move_to(&mut self, x: i64) {
         if !std::mem::replace(&mut self.is_showing, true) {
             self.out.raw("[(");
         }
         if x != self.x {
             self.out.raw(")").integer((self.x - x) as i32).raw("(");
         }
-        self.out.code(code);
-        self.x = x + i64::from(width);
     }
 
     fn set_rise(&mut self, rise: i32) {

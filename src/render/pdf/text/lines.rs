@@ -66,7 +66,7 @@ impl TextLines {
         self.lines.clear();
         self.operators.0.clear();
         self.marks.clear();
-        (self.right_to_left, self.broke_word) = (false, false);
+        (self.leading, self.right_to_left, self.broke_word) = (self.size * LEADING, false, false);
     }
 
     /// Puts empty lines before the first.

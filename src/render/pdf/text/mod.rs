@@ -1,14 +1,19 @@
-//! Strings into lines that are ready to paint. Plain text is looked up character by character; all else is shaped.
+//! Strings into `lines` that are ready to paint.
+//!
+//! `plain` text is looked up character by character, and other short texts are put together from cached `words`. All
+//! else is shaped, broken by `wrap` and written by `encode`.
 
 mod encode;
 mod lines;
 mod plain;
+mod words;
 mod wrap;
 
 use std::ops::Range;
 
 pub use lines::{ASCENT, LEADING, Line, Segment, StyledText, TextLines, TextStyle};
 use plain::PlainGlyphs;
+use words::{Tools, WordCache};
 
 use crate::document::Document;
 use crate::fault::Result;
@@ -24,6 +29,7 @@ pub struct Extent {
 pub struct Typesetter {
     pub fonts: Fonts,
     plain: PlainGlyphs,
+    words: WordCache,
     /// Of the paragraph at hand.
     clusters: Vec<Cluster>,
     shaped: Shaped,
@@ -33,7 +39,14 @@ pub struct Typesetter {
 impl Typesetter {
     pub fn new(document: &Document) -> Result<Self> {
         let (plain, shaped) = (PlainGlyphs::default(), Shaped::new(document.words.is_right_to_left()));
-        Ok(Self { fonts: Fonts::new(document)?, plain, clusters: Vec::new(), shaped, lines: Vec::new() })
+        Ok(Self {
+            fonts: Fonts::new(document)?,
+            plain,
+            words: WordCache::default(),
+            clusters: Vec::new(),
+            shaped,
+            lines: Vec::new(),
+        })
     }
 
     pub fn text(&mut self, string: &str, font: TextStyle, width: f32) -> TextLines {
@@ -44,8 +57,8 @@ impl Typesetter {
 
     /// Sets `string` in lines of at most `width` points.
     pub fn set(&mut self, string: &str, font: TextStyle, width: f32, text: &mut TextLines) {
+        text.size = font.size;
         text.clear();
-        (text.size, text.leading) = (font.size, font.size * LEADING);
         if string.is_empty() {
             return;
         }
@@ -53,6 +66,11 @@ impl Typesetter {
         let face = Some(self.fonts.primary(font.variant));
         match self.plain.write(string, font.variant, room, &mut self.fonts, &mut text.operators) {
             Some(width) => return text.end_line(width, face),
+            None => text.clear(),
+        }
+        let Self { fonts, plain, shaped, clusters, .. } = self;
+        match self.words.write(string, font, room, Tools { fonts, plain, shaped, clusters }, text) {
+            Some(()) => return,
             None => text.clear(),
         }
         for paragraph in wrap::paragraphs(string) {
