@@ -43,6 +43,11 @@ pub fn workbook_templates(bytes: &[u8]) {
     accepted(render::xlsx::fill_any(bytes.to_vec(), &Arc::new(Document::sample())));
 }
 
+/// A file of the files source. A ZIP archive is taken for a workbook.
+pub fn data_files(bytes: &[u8]) {
+    accepted(crate::source::load_any(bytes, if bytes.starts_with(b"PK") { "xlsx" } else { "csv" }));
+}
+
 /// Lays out a section with these keys once for each row, since a fault ends a layout.
 fn lay_out<'a>(section: &str, rows: impl Iterator<Item = (&'a Scalar, &'a Scalar)>) {
     let (root, file) = (Path::new("no-such-project"), SourceFile::new("r.toml", format!("[[section]]\n{section}")));
@@ -154,6 +159,7 @@ mod tests {
         let text = &String::from_utf8_lossy(bytes);
         match target {
             "column_expressions" => column_expressions(text),
+            "data_files" => data_files(bytes),
             "dates" => dates(text),
             "display_formats" => display_formats(text),
             "map_expressions" => map_expressions(text),

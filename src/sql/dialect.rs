@@ -70,11 +70,6 @@ impl Dialect {
         let (open, close) = self.rules().name_quotes;
         format!("{open}{}{close}", name.replace(close, &close.repeat(2)))
     }
-
-    /// The database's own placeholder for the bind with this number, from 1.
-    pub fn placeholder(self, number: usize) -> String {
-        self.rules().placeholder.replace("{}", &number.to_string())
-    }
 }
 
 impl fmt::Display for Dialect {

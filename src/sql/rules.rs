@@ -11,7 +11,6 @@ pub struct Rules {
     pub(super) drivers: &'static [&'static str],
     pub(super) syntax: Syntax,
     pub(super) name_quotes: (&'static str, &'static str),
-    pub(super) placeholder: &'static str,
     /// What comes before the number in a placeholder that the database would fill with another's value.
     pub numbered_placeholder: Option<&'static str>,
     pub(super) literals: Literals,

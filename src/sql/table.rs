@@ -17,7 +17,6 @@ pub(super) const GENERIC: Rules = Rules {
         brackets: None,
     },
     name_quotes: ("\"", "\""),
-    placeholder: "?",
     numbered_placeholder: None,
     literals: Literals {
         booleans: ["FALSE", "TRUE"],
@@ -76,7 +75,6 @@ pub(super) const POSTGRES: Rules = Rules {
     products: &["PostgreSQL"],
     drivers: &["psqlodbc"],
     syntax: Syntax { nested_comments: true, postgres_strings: true, ..STANDARD_SYNTAX },
-    placeholder: "${}",
     numbered_placeholder: Some("$"),
     literals: Literals {
         backslash: Backslash::Doubled("E'{}'"),
@@ -147,7 +145,6 @@ pub(super) const ORACLE: Rules = Rules {
     products: &["Oracle"],
     drivers: &["sqora"],
     syntax: Syntax { oracle_strings: true, ..STANDARD_SYNTAX },
-    placeholder: ":{}",
     literals: Literals { booleans: ["0", "1"], bytes: "HEXTORAW('{}')", time: "'{}'", ..GENERIC.literals },
     empty_list: EmptyList::Holding("SELECT NULL FROM DUAL WHERE 1 = 0"),
     paging: Paging::Rownum,

@@ -116,7 +116,6 @@ fn a_filter_keeps_the_order_where_a_subquery_has_none() {
 fn names_and_values_stay_what_they_are() {
     assert_eq!(Dialect::SqlServer.quote("a]b"), "[a]]b]");
     assert_eq!(Dialect::MySql.quote("a`b\""), "`a``b\"`");
-    assert_eq!([Dialect::Postgres, Dialect::Oracle, Dialect::Db2].map(|own| own.placeholder(2)), ["$2", ":2", "?"]);
     for (dialect, value, expected) in [
         (Dialect::MySql, Value::Text("\\'"), "_utf8mb4 X'5C27'"),
         (Dialect::Postgres, Value::Text("\\'"), r"E'\\'''"),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::statement::{CacheModel, Eviction, Sql, Statement, Table};
+use crate::statement::{CacheModel, Eviction, Sql, Statement, FetchedRows};
 use crate::value::{Field, RowBatch};
 
 /// What one cache holds at most, whatever its `size`.
@@ -42,7 +42,7 @@ pub struct Cache {
 }
 
 struct Entry {
-    table: Arc<Table>,
+    table: Arc<FetchedRows>,
     turn: u64,
     bytes: usize,
 }
@@ -53,7 +53,7 @@ impl Cache {
         Self { model: Arc::clone(model), started: Instant::now(), entries, queue, turns: 0, bytes: 0 }
     }
 
-    pub fn get(&mut self, sql: &Sql) -> Option<Arc<Table>> {
+    pub fn get(&mut self, sql: &Sql) -> Option<Arc<FetchedRows>> {
         let entry = self.entries.get_mut(key_of(sql).as_str())?;
         if self.model.eviction == Eviction::Lru {
             self.turns += 1;
@@ -64,7 +64,7 @@ impl Cache {
     }
 
     /// Keeps a result that [`Self::get`] did not have.
-    pub fn put(&mut self, sql: &Sql, table: &Arc<Table>) {
+    pub fn put(&mut self, sql: &Sql, table: &Arc<FetchedRows>) {
         let key: Arc<str> = key_of(sql).into();
         let rows: usize = table.batches.iter().map(RowBatch::size).sum();
         // A batch that grew by doubling may take twice its size.

@@ -8,7 +8,7 @@ use super::cache::Caches;
 use super::setup::Preparation;
 use crate::fault::{Fault, Result, Warnings};
 use crate::source::{Rows, Session, SessionOptions, Source};
-use crate::statement::{Argument, Dialect, Fetch, Sql, Statement, Table, Wrapped};
+use crate::statement::{Argument, Dialect, Fetch, Sql, Statement, FetchedRows, Wrapped};
 use crate::value::{Field, Scalar, Value};
 
 pub struct Connection {
@@ -90,7 +90,7 @@ impl Fetch for Connection {
         self.side()?.describe(&sql).map_err(|fault| statement.blame(fault))
     }
 
-    fn fetch(&mut self, statement: &Statement, argument: &Argument) -> Result<Arc<Table>> {
+    fn fetch(&mut self, statement: &Statement, argument: &Argument) -> Result<Arc<FetchedRows>> {
         let sql = statement.build(argument, Some(self.dialect()))?;
         self.caches.flush_for(statement);
         if let Some(table) = statement.cache.as_ref().and_then(|model| self.caches.of(model).get(&sql)) {
@@ -105,7 +105,7 @@ impl Fetch for Connection {
     }
 }
 
-fn collect(mut rows: Rows) -> Result<Table> {
+fn collect(mut rows: Rows) -> Result<FetchedRows> {
     let batches = std::iter::from_fn(|| rows.next_batch().transpose()).collect::<Result<_>>()?;
-    Ok(Table { fields: rows.fields().to_vec(), batches })
+    Ok(FetchedRows { fields: rows.fields().to_vec(), batches })
 }

@@ -33,7 +33,7 @@ use self::stream::Window;
 use crate::fault::{At, Fault, Result, Warnings};
 use crate::project::{Keyset, Params, Query};
 use crate::source::{Session, SessionOptions, Source};
-use crate::statement::{Argument, Catalog, Flattener, Plan, Select, Sql, Statement};
+use crate::statement::{Argument, Catalog, Flattener, ResultPlan, Select, Sql, Statement};
 pub use crate::statement::{Comparison, Filter};
 use crate::value::Fields;
 
@@ -117,7 +117,7 @@ impl Reader {
         if columns.is_empty() {
             return Ok(Fields::default());
         }
-        let plan = Plan::new(&statement, &columns, connection)?;
+        let plan = ResultPlan::new(&statement, &columns, connection)?;
         match request.keyset {
             Some(keyset) => {
                 let described = Described::new(&statement, &sql, columns, plan, connection.dialect());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::connection::Connection;
 use super::stream::{Stream, Window};
 use crate::fault::Result;
-use crate::statement::{Chunk, Flattener, Parents, Plan, Statement};
+use crate::statement::{Chunk, Flattener, Parents, ResultPlan, Statement};
 use crate::value::{Data, Fields, RowBatch};
 
 /// An open result. Dropping it stops the query.
@@ -13,7 +13,7 @@ pub struct Feed<'r> {
     connection: &'r mut Connection,
     statement: Arc<Statement>,
     stream: Stream,
-    plan: Plan,
+    plan: ResultPlan,
     flattener: Flattener,
     parents: Parents,
     /// Parents that are still wanted.
@@ -28,7 +28,7 @@ impl<'r> Feed<'r> {
         connection: &'r mut Connection,
         statement: Arc<Statement>,
         stream: Stream,
-        plan: Plan,
+        plan: ResultPlan,
         wanted: Window,
     ) -> Self {
         let (flattener, parents, rows) = (Flattener::new(&plan), Parents::new(wanted.skip), RowBatch::new(0));

@@ -7,7 +7,7 @@ use super::refine::{Described, Refine};
 use super::stream::Stream;
 use crate::fault::{Fault, Result};
 use crate::sql::{Page, Select, Sql, Ties, Window};
-use crate::statement::{Plan, Statement};
+use crate::statement::{ResultPlan, Statement};
 
 /// Sends the query for the rows in `window`.
 pub fn start(
@@ -16,7 +16,7 @@ pub fn start(
     sql: &Sql,
     request: &FeedRequest<'_>,
     window: Window,
-) -> Result<(Stream, Plan)> {
+) -> Result<(Stream, ResultPlan)> {
     if statement.writes {
         let fault = Fault::definition("it writes, and so has no results to read");
         return Err(statement.blame(fault.help("name it in a report's `before` or `after`")));
@@ -35,7 +35,7 @@ pub fn start(
             None => Page { sql: sql.clone(), rest: window },
         };
         let rows = connection.query_main(statement, &page.sql).map_err(|fault| statement.blame(fault))?;
-        let plan = Plan::new(statement, rows.fields(), connection)?;
+        let plan = ResultPlan::new(statement, rows.fields(), connection)?;
         return Ok((Stream::Rows(rows, page.rest), plan));
     }
     let described = describe(connection, statement, sql)?;
@@ -89,6 +89,6 @@ fn settled_page(
 
 pub fn describe(connection: &mut Connection, statement: &Statement, sql: &Sql) -> Result<Described> {
     let columns = connection.describe_main(statement, sql)?;
-    let plan = Plan::new(statement, &columns, connection)?;
+    let plan = ResultPlan::new(statement, &columns, connection)?;
     Described::new(statement, sql, columns, plan, connection.dialect())
 }

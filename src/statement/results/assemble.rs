@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, RandomState};
 use super::chunks::{Chain, Chunk};
 use super::losses::RowMemory;
 use super::object::{Item, Object};
-use super::plan::{Fetch, LookupRead, Mapper, Plan, Row, Table, argument_of};
+use super::plan::{Fetch, LookupRead, Mapper, ResultPlan, Row, FetchedRows, argument_of};
 use crate::fault::{Fault, Result};
 use crate::value::{Field, RowBatch, Value};
 
@@ -42,7 +42,7 @@ impl Parents {
     }
 
     /// Lets a large parent come in chunks, if its shape allows that.
-    pub fn allow_chunks(&mut self, plan: &Plan) {
+    pub fn allow_chunks(&mut self, plan: &ResultPlan) {
         self.chain = self.chain.take().or_else(|| Chain::of(plan));
     }
 
@@ -52,7 +52,7 @@ impl Parents {
     }
 
     /// The chunk that this row ends, if any. The row itself has then not been taken, and must be pushed again.
-    pub fn push(&mut self, plan: &Plan, rows: &RowBatch, index: usize, fetch: &mut dyn Fetch) -> Result<Option<Chunk>> {
+    pub fn push(&mut self, plan: &ResultPlan, rows: &RowBatch, index: usize, fetch: &mut dyn Fetch) -> Result<Option<Chunk>> {
         let row = Row::new(rows, index);
         let mapper = plan.mapper.choose(row)?;
         self.key.clear();
@@ -85,11 +85,11 @@ impl Parents {
     }
 
     /// The last chunk.
-    pub fn finish(&mut self, plan: &Plan) -> Result<Option<Chunk>> {
+    pub fn finish(&mut self, plan: &ResultPlan) -> Result<Option<Chunk>> {
         self.release(plan, false)
     }
 
-    fn release(&mut self, plan: &Plan, is_cut: bool) -> Result<Option<Chunk>> {
+    fn release(&mut self, plan: &ResultPlan, is_cut: bool) -> Result<Option<Chunk>> {
         let Some(object) = self.open.take() else { return Ok(None) };
         let was_cut = std::mem::replace(&mut self.is_cut, is_cut);
         match &mut self.chain {
@@ -98,7 +98,7 @@ impl Parents {
         }
     }
 
-    fn remember(&mut self, plan: &Plan, mapper: &Mapper, row: Row<'_>) -> Result<()> {
+    fn remember(&mut self, plan: &ResultPlan, mapper: &Mapper, row: Row<'_>) -> Result<()> {
         if self.key.is_empty() {
             return Ok(());
         }
@@ -115,7 +115,7 @@ impl Parents {
 }
 
 /// `key` has columns with their values. `mend` says where in the order those columns belong.
-pub fn not_adjacent<'v>(plan: &Plan, key: impl Iterator<Item = (usize, Value<'v>)>, mend: &str) -> Fault {
+pub fn not_adjacent<'v>(plan: &ResultPlan, key: impl Iterator<Item = (usize, Value<'v>)>, mend: &str) -> Fault {
     let (names, values): (Vec<_>, Vec<_>) =
         key.map(|(column, value)| (plan.columns[column].name.as_str(), format!("\"{value}\""))).unzip();
     let (names, values) = (names.join(", "), values.join(", "));
@@ -241,7 +241,7 @@ fn look_up(lookup: &LookupRead, row: Row<'_>, fetch: &mut dyn Fetch) -> Result<V
 }
 
 /// Where the planned columns are in `table`, unless they are all in place.
-fn moved_columns(lookup: &LookupRead, table: &Table) -> Result<Option<Vec<Option<usize>>>> {
+fn moved_columns(lookup: &LookupRead, table: &FetchedRows) -> Result<Option<Vec<Option<usize>>>> {
     let (planned, returned) = (&lookup.columns, &table.fields);
     if planned.iter().map(|field| &field.name).eq(returned.iter().map(|field| &field.name)) {
         return Ok(None);

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::assemble::{REMEMBERED_KEYS, not_adjacent};
 use super::object::{Form, Item, Object, Shape};
-use super::plan::Plan;
+use super::plan::ResultPlan;
 use crate::fault::Result;
 
 /// A parent, or the next part of one.
@@ -36,7 +36,7 @@ struct Level {
 
 impl Chain {
     /// `None` when a parent must be whole: its lists run side by side, or differ from case to case.
-    pub fn of(plan: &Plan) -> Option<Self> {
+    pub fn of(plan: &ResultPlan) -> Option<Self> {
         let (mut mapper, mut shape, mut levels) = (&plan.mapper, &plan.shape, Vec::new());
         while mapper.switch.is_none() {
             let mut lists = shape.members.iter().enumerate().filter(|(_, member)| holds_list(&member.form));
@@ -58,7 +58,7 @@ impl Chain {
     }
 
     /// Takes out of `object` what the earlier chunks of its parent already had.
-    pub fn chunk(&mut self, mut object: Object, is_first: bool, plan: &Plan) -> Result<Chunk> {
+    pub fn chunk(&mut self, mut object: Object, is_first: bool, plan: &ResultPlan) -> Result<Chunk> {
         if is_first {
             self.released = HashSet::new();
             self.levels.iter_mut().for_each(|level| level.last = None);
@@ -69,7 +69,7 @@ impl Chain {
     }
 
     /// Gives the levels from `depth` down at which the first row goes on with an earlier object.
-    fn reconcile(&mut self, owner: &mut Object, depth: usize, outer: u64, plan: &Plan) -> Result<usize> {
+    fn reconcile(&mut self, owner: &mut Object, depth: usize, outer: u64, plan: &ResultPlan) -> Result<usize> {
         let Some(Item::Objects(list)) = self.levels.get(depth).and_then(|level| owner.0.get_mut(level.member)) else {
             return Ok(0);
         };

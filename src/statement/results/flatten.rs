@@ -2,7 +2,7 @@
 
 use super::chunks::Chunk;
 use super::object::{Form, Object, Shape};
-use super::plan::{Plan, Read};
+use super::plan::{ResultPlan, Read};
 use crate::value::{Branch, Field, Fields, Kind, Nest, RowBatch, Value};
 
 #[derive(Default)]
@@ -36,7 +36,7 @@ struct Cursor {
 }
 
 impl Flattener {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &ResultPlan) -> Self {
         let mut own = Self::default();
         own.fields.ignores_underscores = plan.maps_to_camel_case;
         let mut root = own.cursor(&plan.shape, "", false);

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::plan::{Mapper, Plan, Row};
+use super::plan::{Mapper, ResultPlan, Row};
 use crate::fault::Fault;
 
 /// Rows of one parent that are remembered, to notice one that comes twice.
@@ -83,7 +83,7 @@ impl RowMemory {
     }
 }
 
-impl Plan {
+impl ResultPlan {
     /// What has been lost in the rows so far.
     pub fn losses(&self) -> Vec<Fault> {
         let mut losses = Vec::new();

@@ -1,6 +1,6 @@
 //! Rows into the objects that a result map describes, and those objects back into flat rows.
 //!
-//! A [`Plan`] is a statement's result maps matched to the columns that it really returned. [`Parents`] follows the
+//! A [`ResultPlan`] is a statement's result maps matched to the columns that it really returned. [`Parents`] follows the
 //! plan over a stream of rows, and [`Flattener`] lays each finished parent out as rows for a layout.
 
 mod assemble;
@@ -16,4 +16,4 @@ mod plan;
 pub use assemble::Parents;
 pub use chunks::Chunk;
 pub use flatten::Flattener;
-pub use plan::{Fetch, Plan, Read, Table};
+pub use plan::{Fetch, ResultPlan, Read, FetchedRows};

@@ -16,17 +16,17 @@ use crate::value::{Data, Field, RowBatch, Scalar, Value};
 pub trait Fetch {
     /// Empty when only a run can tell.
     fn describe(&mut self, statement: &Statement, argument: &Argument) -> Result<Vec<Field>>;
-    fn fetch(&mut self, statement: &Statement, argument: &Argument) -> Result<Arc<Table>>;
+    fn fetch(&mut self, statement: &Statement, argument: &Argument) -> Result<Arc<FetchedRows>>;
 }
 
 /// All the rows of one nested select.
 #[derive(Debug)]
-pub struct Table {
+pub struct FetchedRows {
     pub fields: Vec<Field>,
     pub batches: Vec<RowBatch>,
 }
 
-pub struct Plan {
+pub struct ResultPlan {
     pub(super) shape: Shape,
     pub(super) mapper: Mapper,
     pub(super) columns: Vec<Field>,
@@ -34,7 +34,7 @@ pub struct Plan {
     pub(super) maps_to_camel_case: bool,
 }
 
-impl Plan {
+impl ResultPlan {
     pub fn new(statement: &Statement, columns: &[Field], fetch: &mut dyn Fetch) -> Result<Self> {
         let columns = if columns.is_empty() { binder::expected_columns(statement) } else { columns.to_vec() };
         let (mut shape, place) = (Shape::default(), statement.result_place().clone());
