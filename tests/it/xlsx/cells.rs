@@ -29,11 +29,11 @@ fn a_small_workbook_shares_its_text_and_a_large_one_names_every_cell() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn averages_and_formatted_durations_are_numbers() {
+fn averages_money_and_formatted_durations_are_numbers() {
     let project = Project::new();
     project.configure_url(&Database::postgres().url, "");
     project.report(
-        "SELECT avg(n) AS a, -1234.5 AS b, interval '30 hours' AS c, interval '30 hours' AS d
+        "SELECT avg(n) AS a, '-1234.5'::money AS b, interval '30 hours' AS c, interval '30 hours' AS d
          FROM (VALUES (1), (2), (2)) t (n)",
         "columns = ['a', 'b', { field = 'c', format = '[h]:mm' }, 'd']",
     );

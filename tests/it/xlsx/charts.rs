@@ -26,6 +26,8 @@ fn each_kind_is_a_native_chart() {
         ("stacked", "barChart", &["stacked"]),
         ("line", "lineChart", &["standard"]),
         ("pie", "pieChart", &[]),
+        ("horizontal", "barChart", &["clustered"]),
+        ("area", "areaChart", &["standard"]),
     ] {
         let book = chart(kind, "['revenue']");
         assert!(book.part(CHART).contains(&format!("<c:{element}>")), "{kind}");
@@ -40,4 +42,27 @@ fn a_chart_without_its_table_plots_a_hidden_sheet_and_one_series_has_no_legend()
     assert_eq!(book.attributes("xl/workbook.xml", "sheet", "state"), ["hidden"]);
     assert_eq!(book.texts(CHART, "f")[2], "'Chart data'!$B$2:$B$3");
     assert!(!book.part(CHART).contains("<c:legend>"));
+}
+
+#[test]
+fn a_line_has_a_second_axis_in_its_own_format() {
+    let book = Book::of(
+        &series(2, "'m' || i AS month, i * 10 AS revenue, i / 10.0 AS margin"),
+        "layout = 'chart'\nchart = { x = 'month', y = ['revenue', 'margin'], lines = ['margin'] }
+        columns = [{ field = 'revenue', format = '#,##0' }, { field = 'margin', format = '0%' }]",
+    );
+    let axis_code =
+        |axis: roxmltree::Node<'_, '_>| axis.children().find_map(|it| it.attribute("formatCode")).map(Into::into);
+    assert_eq!(book.select(CHART, "valAx", axis_code), ["#,##0", "0%"]);
+    assert!(book.part(CHART).contains("<c:lineChart>"));
+}
+
+#[test]
+fn a_scatter_over_days_that_are_text_plots_their_serial_numbers() {
+    let book = Book::of(
+        &series(2, "'2027-03-0' || i AS day, i"),
+        "layout = 'chart'\nchart = { kind = 'scatter', x = 'day', y = ['i'], table = false }",
+    );
+    assert_eq!(book.texts(CHART, "v"), ["i", "46447", "46448", "1", "2"]);
+    assert_eq!(book.texts(CHART, "f")[1], "'Chart data'!$A$2:$A$3");
 }

@@ -51,9 +51,9 @@ fn text_joins_the_next_sheet_or_the_last_and_named_sheets_gather_their_sections(
 #[test]
 fn a_paragraph_is_one_cell_as_tall_as_its_lines_with_its_emphasis_and_links() {
     let long = "word ".repeat(100);
-    let book = book_of(&text(&format!("**Bold** [a](https://a.example/) [b](https://b.example/)\n\n{long}"), ""));
-    assert_eq!(book.project.xlsx().find("Bold a b (https://b.example/)").len(), 1);
-    assert_has(&book.part("xl/sharedStrings.xml"), &["<b/>", "<u/>"]);
+    let book = book_of(&text(&format!("[a](https://a.example/)\n\n**Bold** [b](https://b.example/)\n\n{long}"), ""));
+    assert_eq!(book.project.xlsx().find("Bold b (https://b.example/)").len(), 1);
+    assert_has(&book.part("xl/sharedStrings.xml"), &["<b/>"]);
     assert_eq!(
         book.attributes("xl/worksheets/_rels/sheet1.xml.rels", "Relationship", "Target"),
         ["https://a.example/"]
@@ -82,6 +82,14 @@ fn a_tile_holds_its_figure_as_a_number() {
     let [title, figure, other] = ["revenue", "1200", "7"].map(|text| cells.find(text)[0]);
     assert_eq!((figure.row, figure.col, other.row), (title.row + 1, title.col, figure.row));
     assert_has(&book.last_row()[0].to_string(), &["▲", "20"]);
+}
+
+#[test]
+fn a_link_leads_to_a_later_section() {
+    let book = book_of(
+        &[table("go", "columns = [{ field = 'a', link = \"#Kim's\" }]"), table("x", "title = \"Kim's\"")].concat(),
+    );
+    assert_eq!(book.attributes(SHEET, "hyperlink", "location"), ["'Kim''s'!A4"]);
 }
 
 #[test]

@@ -27,6 +27,19 @@ fn part_of(workbook: &Path, name: &str) -> String {
     io::read_to_string(archive.by_name(name).unwrap()).unwrap()
 }
 
+/// The file with each part changed, and with more parts.
+fn edited(workbook: &Path, change: impl Fn(String) -> String, added: &[(&str, &str)]) -> Vec<u8> {
+    let archive = zip::ZipArchive::new(File::open(workbook).unwrap()).unwrap();
+    let parts =
+        archive.file_names().map(Result::unwrap).map(|name| (name.to_string(), change(part_of(workbook, &name))));
+    let mut copy = zip::ZipWriter::new(io::Cursor::new(Vec::new()));
+    for (name, part) in parts.chain(added.iter().map(|(name, part)| (name.to_string(), part.to_string()))) {
+        copy.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        copy.write_all(part.as_bytes()).unwrap();
+    }
+    copy.finish().unwrap().into_inner()
+}
+
 /// The workbook of the report `r`.
 struct Book {
     project: Project,
@@ -66,21 +79,6 @@ impl Book {
     #[track_caller]
     fn part(&self, name: &str) -> String {
         part_of(&self.project.path("preview/r.xlsx"), name)
-    }
-
-    /// So that a reader must compute each formula.
-    fn copy_without_results(&self, name: &str) {
-        let archive = zip::ZipArchive::new(File::open(self.project.path("preview/r.xlsx")).unwrap()).unwrap();
-        let mut copy = zip::ZipWriter::new(File::create(self.project.path(name)).unwrap());
-        for name in archive.file_names().map(Result::unwrap) {
-            let part = self.part(&name);
-            let mut pieces = part.split("</f><v>");
-            let first = pieces.next().unwrap().to_owned();
-            let bare = pieces.fold(first, |bare, piece| bare + "</f>" + piece.split_once("</v>").unwrap().1);
-            copy.start_file(&*name, zip::write::SimpleFileOptions::default()).unwrap();
-            copy.write_all(bare.as_bytes()).unwrap();
-        }
-        copy.finish().unwrap();
     }
 
     /// That attribute of each such element that has it.

@@ -2,11 +2,11 @@
 
 use calamine::{Data, DataType, Reader};
 use rust_xlsxwriter::{
-    Chart, ChartType, ConditionalFormatDataBar, DataValidation, Format, Formula, Note, Table, TableColumn,
-    TableFunction, Workbook, Worksheet,
+    Chart, ChartType, ConditionalFormatDataBar, DataValidation, Format, Formula, Note, PivotTable,
+    PivotTableValueField, Table, TableColumn, TableFunction, Workbook, Worksheet,
 };
 
-use super::{Book, SHEET, TABLE, part_of};
+use super::{Book, SHEET, TABLE, edited, part_of};
 use crate::support::{Project, assert_has, series};
 
 const TEMPLATE: &str = "[xlsx]\ntemplate = 'templates/t.xlsx'";
@@ -163,6 +163,38 @@ fn placeholders_and_dates_become_cells_of_their_kind() {
     assert_eq!(cells[0], [Data::String("For Check <&>".into()), Data::Float(2027.0), Data::String("007".into())]);
     assert_eq!([0, 1].map(|col| cells[1][col].get_datetime().map(|day| day.as_f64())), [Some(45_351.0); 2]);
     assert_eq!(book.attributes("xl/styles.xml", "numFmt", "formatCode"), ["d mmm", "dd/mm/yy"]);
+}
+
+#[test]
+fn shared_formulas_a_calculation_chain_and_a_pivot_survive_as_excel_saves_them() {
+    let project = project_with(|workbook| {
+        data(workbook).write_row(0, 0, ["City", "Amount"]).unwrap().write_row(1, 0, ["sample", "1"]).unwrap();
+        data(workbook).write_formula(2, 0, "A2").unwrap().write_formula(2, 1, "B2").unwrap();
+        let pivot = PivotTable::new().set_data_source(("Data", 0, 0, 1, 1)).add_row_field("City");
+        let pivot = pivot.add_value_field(&PivotTableValueField::new("Amount"));
+        workbook.add_worksheet().add_pivot_table(0, 0, &pivot).unwrap();
+    });
+    let as_excel = |part: String| {
+        part.replace("<f>A2</f>", r#"<f t="shared" ref="A3:B3" si="0">SUM(A2:A2)</f>"#)
+            .replace("<f>B2</f>", r#"<f t="shared" si="0"/>"#)
+            .replace(r#" refreshOnLoad="1""#, "")
+            .replace(r#" fullCalcOnLoad="1""#, "")
+            .replace(
+                r#"Target="styles.xml"/>"#,
+                r#"Target="styles.xml"/><Relationship Id="c" Type="a/calcChain" Target="calcChain.xml"/>"#,
+            )
+    };
+    project.write(
+        "templates/t.xlsx",
+        edited(&project.path("templates/t.xlsx"), as_excel, &[("xl/calcChain.xml", "<calcChain/>")]),
+    );
+    let book = filled(project, &cities(3), "into = 'Data!A2'");
+    assert_eq!(book.formula("Data", (4, 1)), "SUM(B2:B4)");
+    let cache = "xl/pivotCache/pivotCacheDefinition1.xml";
+    assert_eq!(book.attributes(cache, "worksheetSource", "ref"), ["A1:B4"]);
+    assert_eq!(book.attributes(cache, "pivotCacheDefinition", "refreshOnLoad"), ["1"]);
+    assert_eq!(book.attributes("xl/workbook.xml", "calcPr", "fullCalcOnLoad"), ["1"]);
+    assert!(!book.part("xl/_rels/workbook.xml.rels").contains("calcChain"));
 }
 
 #[test]

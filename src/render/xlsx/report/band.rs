@@ -24,6 +24,8 @@ const NARROWEST_TEXT: u32 = 120;
 const WIDEST_TILE: u32 = 240;
 /// The width of the columns that are added for text and tiles. Twelve make a page, which then divides evenly.
 const FILLER: u32 = 50;
+/// For columns that later tables may use too.
+const WIDE_FILLER: u32 = 110;
 const GUTTER: u32 = 24;
 
 /// Whether it has only text and tiles, which join the sheet of another section.
@@ -67,7 +69,7 @@ fn has_title(sections: &[HeldSection], book: &Book) -> bool {
 pub fn add(sections: &Arc<[HeldSection]>, sheet: &mut Sheet, book: &mut Book) -> io::Result<()> {
     sheet.has_blocks = true;
     if !is_only_words(sections) {
-        return write(sections, u32::MAX, sheet, book);
+        return write(sections, WIDE_FILLER, sheet, book);
     }
     let (top, rows_before) = (sheet.next_row, std::mem::take(&mut sheet.rows));
     sheet.deferred.push(Deferred { rows_before, top, sections: Arc::clone(sections) });
@@ -79,6 +81,9 @@ pub fn add(sections: &Arc<[HeldSection]>, sheet: &mut Sheet, book: &mut Book) ->
 pub fn write_deferred(sheet: &mut Sheet, book: &mut Book) -> io::Result<()> {
     let (end, last_rows) = (sheet.next_row, std::mem::replace(&mut sheet.rows, Stream::default()));
     sheet.widths.settle();
+    if let Some(table) = sheet.tables.iter().find(|table| table.fills_width && table.left == 0) {
+        sheet.widths.stretch(table.columns as usize, PAGE_WIDTH.start);
+    }
     for Deferred { rows_before, top, sections } in std::mem::take(&mut sheet.deferred) {
         sheet.rows.append(rows_before, &mut book.package.spool)?;
         sheet.next_row = top;

@@ -77,9 +77,11 @@ pub fn draw_alone(chart: &Chart, frame: Frame, sheet: &mut Sheet, book: &mut Boo
 fn write_figures(chart: &Chart, data: &mut Sheet, book: &mut Book) -> io::Result<()> {
     let mut converter = Converter::new(&book.document.locale, true);
     let series = &chart.series[..chart.series.len().min(MOST_SERIES)];
-    let formats: Vec<_> =
-        series.iter().map(|series| book.formats.plain().set_num_format(series.format.code().unwrap_or(""))).collect();
-    let formats: Vec<_> = formats.into_iter().map(|format| book.formats.number(format)).collect();
+    let mut number = |format: &DisplayFormat| {
+        book.formats.number(book.formats.plain().set_num_format(format.code().unwrap_or_default()))
+    };
+    let first_format = number(&chart.position_format);
+    let formats: Vec<_> = series.iter().map(|series| number(&series.format)).collect();
     data.widths.take(0, 0, 120 * (series.len() as u32 + 1), 120);
     let cells = data.open_row();
     for (col, series) in (1..).zip(series) {
@@ -90,7 +92,8 @@ fn write_figures(chart: &Chart, data: &mut Sheet, book: &mut Book) -> io::Result
         let (cells, category) = (data.open_row(), label(category));
         let category = chart.positions.get(index).map_or(Value::Text(&category), |position| Value::Float(*position));
         let values = series.iter().map(|series| series.values[index].map_or(Value::Null, Value::Float));
-        for (col, (value, format)) in (0..).zip([(category, 0)].into_iter().chain(values.zip(formats.iter().copied())))
+        for (col, (value, format)) in
+            (0..).zip([(category, first_format)].into_iter().chain(values.zip(formats.iter().copied())))
         {
             cells.value(col, format, converter.convert(value, &DisplayFormat::default()).stored, &mut book.strings);
         }

@@ -9,6 +9,7 @@ use super::formats::{Formats, color};
 use crate::document::Chart;
 use crate::project::{ChartKind, Color, Theme};
 use crate::render::Look;
+use crate::render::xlsx::xml;
 use crate::value::DisplayFormat;
 
 /// More markers than this would hide their line.
@@ -91,15 +92,20 @@ impl<'a> Native<'a> {
         let categories = if is_horizontal { main.y_axis().set_reverse() } else { main.x_axis() };
         categories.set_font(&lettering(formats, Theme::MUTED)).set_format(&mut rule());
         categories.set_label_position(ChartAxisLabelPosition::Low).set_major_tick_type(ChartAxisTickType::None);
-        if chart.kind != ChartKind::Scatter {
+        if chart.kind == ChartKind::Scatter {
+            categories.set_num_format(chart.position_format.code().unwrap_or("General"));
+            // A name that starts with `=` or holds `!` would be read as a reference.
+            let name = xml::one_line(xml::cut(&chart.position_name, 255)).replace(['=', '!'], " ");
+            categories.set_name(name.trim()).set_name_font(&lettering(formats, Theme::MUTED));
+        } else {
             categories.set_text_axis(true);
         }
         // With the first category at the top, the far side of the axis is the bottom.
         let values =
             if is_horizontal { main.x_axis().set_label_position(ChartAxisLabelPosition::High) } else { main.y_axis() };
         style_value_axis(values, &chart.format, formats).set_major_gridlines_line(&rule());
-        if let (Some(mut lines), Some(first)) = (lines, chart.series.iter().find(|series| series.on_second_axis)) {
-            style_value_axis(lines.y2_axis(), &first.format, formats);
+        if let (Some(lines), Some(first)) = (lines, chart.series.iter().find(|series| series.on_second_axis)) {
+            style_value_axis(main.y2_axis(), &first.format, formats);
             main.combine(&lines);
         }
         main

@@ -6,12 +6,13 @@ use std::io;
 use sha2::{Digest, Sha256};
 
 use super::book::Book;
+use super::formats::argb;
 use super::heading::TITLE_HEIGHT;
 use super::measure;
 use super::relationships::Relationships;
 use super::sheet::Sheet;
-use crate::document::{Cell, Image, ImageEncoding};
-use crate::project::Word;
+use crate::document::{Bar, Cell, Image, ImageEncoding};
+use crate::project::{Color, Word};
 use crate::render::xlsx::address::Address;
 use crate::render::xlsx::package::Package;
 use crate::render::xlsx::xml::{self, DECLARATION, RELATIONSHIPS};
@@ -57,6 +58,8 @@ pub enum ObjectKind {
     /// It sizes with its row, so that a filter hides both.
     PictureInCell,
     Chart,
+    /// A line of this colour, so many pixels down its row.
+    Strip(Color, u32),
 }
 
 impl Media {
@@ -102,6 +105,22 @@ pub fn place_in_cell(image: &Image, cell: &Cell<'_>, sheet: &mut Sheet, book: &m
     Ok(Some((size.1 + 2 * MARGIN).max(sheet.row_height)))
 }
 
+/// Underlines the part of a roadmap's bar that is done. Call before its row of `height` pixels is closed.
+pub fn mark_progress(bar: &Bar, cell: &Cell<'_>, height: u32, sheet: &mut Sheet) {
+    const THICKNESS: u32 = 3;
+    let Some(done) = bar.done.filter(|done| *done > bar.from && sheet.drawing.0.len() < MOST_PICTURES) else { return };
+    let room = sheet.widths.room(cell.col as usize..(cell.col + cell.cols) as usize).saturating_sub(2);
+    let share = ((done - bar.from) / (bar.to - bar.from)).min(1.0);
+    sheet.drawing.add(Object {
+        kind: ObjectKind::Strip(bar.fill.towards(Color::BLACK, 0.55), height.saturating_sub(THICKNESS + 1)),
+        target: String::new(),
+        description: format!("{}: {:.0}%", bar.label, share * 100.0),
+        cell: Address { row: sheet.next_row, col: cell.col },
+        offset: 1,
+        size: ((room as f32 * share) as u32, THICKNESS),
+    });
+}
+
 pub fn shrunk(image: &Image, (width, height): Size) -> Size {
     let (own_width, own_height) = (f64::from(image.width), f64::from(image.height));
     let scale = (f64::from(width) / own_width).min(f64::from(height) / own_height).min(1.0);
@@ -145,8 +164,11 @@ impl Drawing {
         );
         let (mut relationships, mut ids) = (Relationships::default(), HashMap::new());
         for (number, object) in (1..).zip(&self.0) {
-            let kind = if object.kind == ObjectKind::Chart { "chart" } else { "image" };
-            let id = ids.entry(&object.target).or_insert_with(|| relationships.to_part(kind, &object.target));
+            let id = ids.entry(&object.target).or_insert_with(|| match object.kind {
+                ObjectKind::Chart => relationships.to_part("chart", &object.target),
+                ObjectKind::Picture | ObjectKind::PictureInCell => relationships.to_part("image", &object.target),
+                ObjectKind::Strip(..) => String::new(),
+            });
             out += &object.anchored(&object.shape(number, id), widths);
         }
         book.media.drawings += 1;
@@ -159,9 +181,10 @@ impl Drawing {
 
 impl Object {
     fn anchored(&self, shape: &str, widths: &[u32]) -> String {
-        let from = self.corner("from", self.offset, MARGIN, widths);
-        if self.kind == ObjectKind::PictureInCell {
-            let to = self.corner("to", self.offset + self.size.0, MARGIN + self.size.1, widths);
+        let top = if let ObjectKind::Strip(_, top) = self.kind { top } else { MARGIN };
+        let from = self.corner("from", self.offset, top, widths);
+        if matches!(self.kind, ObjectKind::PictureInCell | ObjectKind::Strip(..)) {
+            let to = self.corner("to", self.offset + self.size.0, top + self.size.1, widths);
             return format!("<xdr:twoCellAnchor>{from}{to}{shape}<xdr:clientData/></xdr:twoCellAnchor>");
         }
         format!("<xdr:oneCellAnchor>{from}<xdr:ext {}/>{shape}<xdr:clientData/></xdr:oneCellAnchor>", self.extent())
@@ -190,6 +213,17 @@ impl Object {
         let (description, extent) = (xml::escaped(&self.description), self.extent());
         let named =
             |kind: &str| format!(r#"<xdr:cNvPr id="{}" name="{kind} {number}" descr="{description}"/>"#, number + 1);
+        let rectangle = format!(
+            r#"<a:xfrm><a:off x="0" y="0"/><a:ext {extent}/></a:xfrm><a:prstGeom prst="rect"><a:avLst/></a:prstGeom>"#
+        );
+        if let ObjectKind::Strip(color, _) = self.kind {
+            return format!(
+                "<xdr:sp><xdr:nvSpPr>{}<xdr:cNvSpPr/></xdr:nvSpPr><xdr:spPr>{rectangle}\
+                <a:solidFill><a:srgbClr val=\"{}\"/></a:solidFill><a:ln><a:noFill/></a:ln></xdr:spPr></xdr:sp>",
+                named("Progress"),
+                &argb(color)[2..]
+            );
+        }
         if self.kind == ObjectKind::Chart {
             return format!(
                 "<xdr:graphicFrame macro=\"\"><xdr:nvGraphicFramePr>{}<xdr:cNvGraphicFramePr/></xdr:nvGraphicFramePr>\
@@ -202,8 +236,7 @@ impl Object {
         format!(
             "<xdr:pic><xdr:nvPicPr>{}<xdr:cNvPicPr><a:picLocks noChangeAspect=\"1\"/></xdr:cNvPicPr></xdr:nvPicPr>\
             <xdr:blipFill><a:blip r:embed=\"{id}\"/><a:stretch><a:fillRect/></a:stretch></xdr:blipFill>\
-            <xdr:spPr><a:xfrm><a:off x=\"0\" y=\"0\"/><a:ext {extent}/></a:xfrm>\
-            <a:prstGeom prst=\"rect\"><a:avLst/></a:prstGeom></xdr:spPr></xdr:pic>",
+            <xdr:spPr>{rectangle}</xdr:spPr></xdr:pic>",
             named("Picture")
         )
     }

@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::io;
 
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-
 use super::relationships::Relationships;
 use crate::document::Link;
 use crate::render::xlsx::address::{Address, Area};
@@ -15,11 +13,6 @@ use crate::render::xlsx::xml;
 const MOST: u32 = 65_530;
 const LONGEST_LINK: usize = 2079;
 const LONGEST_TOOLTIP: usize = 255;
-/// Excel calls a file damaged if a link is no valid URI.
-const NOT_IN_URI: &AsciiSet =
-    &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
-/// Brackets may stand only around an IPv6 host, and `#` only once.
-const NOT_AFTER_HOST: &AsciiSet = &NOT_IN_URI.add(b'[').add(b']').add(b'#');
 
 /// Where each section of a part starts, as in `'Sales'!A4`.
 pub type SectionStarts = HashMap<usize, String>;
@@ -95,12 +88,11 @@ impl Lists {
         match link {
             Link::Console(_) => return Ok(false),
             Link::Section(section) => self.section_links.push((*section, attributes)),
-            Link::Web(address) => {
-                let uri = as_uri(address).ok_or("a link that is no valid address is plain text")?;
+            Link::Web(uri) => {
                 if uri.len() > LONGEST_LINK {
                     return Err("Excel takes no link longer than 2,079 characters, so such a link is plain text");
                 }
-                let id = self.relationships.to_address(&uri);
+                let id = self.relationships.to_address(uri);
                 self.links.add("<hyperlink ").extend([&attributes, " r:id=\"", &id, "\"/>"]);
             }
         }
@@ -139,44 +131,5 @@ fn write_tooltip(text: &str, out: &mut String) {
     } else {
         xml::escape(xml::cut(text, LONGEST_TOOLTIP - 1), out);
         out.push('…');
-    }
-}
-
-/// The link as RFC 3986 allows it, and as it was written where that is allowed already.
-fn as_uri(link: &str) -> Option<String> {
-    let parsed = url::Url::parse(link).ok()?;
-    let is_plain = link.is_ascii() && link.trim().starts_with(&parsed[..url::Position::BeforeUsername]);
-    let link = if is_plain && !link.contains(['\\', '\t', '\n', '\r']) { link.trim() } else { parsed.as_str() };
-    let host_start = parsed[..url::Position::BeforeUsername].len();
-    let host_length = if parsed.has_host() { link[host_start..].find(['/', '?', '#']) } else { Some(0) };
-    let (host, rest) = link.split_at(host_length.map_or(link.len(), |length| host_start + length));
-    let rest: Vec<_> = rest.splitn(2, '#').map(|part| utf8_percent_encode(part, NOT_AFTER_HOST).to_string()).collect();
-    let encoded = format!("{}{}", utf8_percent_encode(host, NOT_IN_URI), rest.join("#"));
-
-    let mut pieces = encoded.split('%');
-    let mut uri = pieces.next()?.to_owned();
-    for piece in pieces {
-        let is_escape = piece.get(..2).is_some_and(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
-        uri.extend([if is_escape { "%" } else { "%25" }, piece]);
-    }
-    Some(uri)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn links_become_valid_uris() {
-        for (link, uri) in [
-            ("https://example.com", "https://example.com"),
-            ("https://bücher.example/ä", "https://xn--bcher-kva.example/%C3%A4"),
-            ("https://example.com/save-20%-now?a=%41%", "https://example.com/save-20%25-now?a=%41%25"),
-            ("http://[::1]:80/a[0]?b[]=1#c#d", "http://[::1]:80/a%5B0%5D?b%5B%5D=1#c%23d"),
-            ("https:example.com/a b", "https://example.com/a%20b"),
-            ("mailto:kim@example.com?subject=5% off", "mailto:kim@example.com?subject=5%25%20off"),
-        ] {
-            assert_eq!(as_uri(link).as_deref(), Some(uri));
-        }
     }
 }

@@ -48,7 +48,7 @@ use super::package::{Package, cannot_write};
 use crate::document::{Block, CellRows, Document, Event, HeldSection, Part, Section, Sink, Table};
 use crate::fault::{Fault, OrFail, Result};
 use crate::limits;
-use crate::project::{Secret, Word};
+use crate::project::{Align, Secret, Word};
 use crate::render::{RenderedFile, Renderer};
 
 pub struct ReportWriter {
@@ -153,6 +153,7 @@ impl ReportWriter {
     fn start_block(&mut self, section: &Section) -> bool {
         let sheet = &mut self.sheets[self.current];
         let is_start = sheet.section != Some(section.index);
+        sheet.left = 0;
         if sheet.section.replace(section.index).is_some() {
             sheet.empty_row(measure::LINE);
             sheet.breaks.extend((is_start && section.new_page).then_some(sheet.next_row));
@@ -189,6 +190,14 @@ impl ReportWriter {
         let is_start = self.start_block(&table.section);
         let (sheet, book) = (&mut self.sheets[self.current], &mut self.book);
         let top = sheet.next_row;
+        // As the sums of an invoice stand beneath its amounts.
+        let above = sheet.tables.last().map_or(0, |above| above.left + above.columns);
+        let spare = above.saturating_sub(table.columns.len() as u32);
+        sheet.left = match table.align {
+            Some(Align::Right) => spare,
+            Some(Align::Center) => spare / 2,
+            Some(Align::Left) | None => 0,
+        };
         if is_start {
             Heading { sheet, book }.section_title(&table.section);
         }
@@ -205,10 +214,11 @@ impl ReportWriter {
                 continue;
             }
             writer.draw_chart(sheet, &mut self.book)?;
-            let section = Arc::clone(&writer.table.section);
+            let (section, left) = (Arc::clone(&writer.table.section), sheet.left);
             self.go_to_sheet(&section, 0)?;
             self.start_block(&section);
             let (sheet, book) = (&mut self.sheets[self.current], &mut self.book);
+            sheet.left = left;
             Heading { sheet, book }.section_title(&section);
             writer.resume(row, sheet, book)?;
         }

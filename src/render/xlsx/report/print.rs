@@ -30,7 +30,10 @@ impl Page {
         let (size, margins) = (document.paper.size(), document.paper.margins());
         let (width, (short, long)) = (pixels as f32 * 0.75, size.points());
         let is_landscape = match document.paper.orientation() {
-            Orientation::Auto => width * 0.85 > short - margins.left - margins.right,
+            // A letter would rather shrink than turn.
+            Orientation::Auto => {
+                width * if sheet.has_blocks { 0.7 } else { 0.85 } > short - margins.left - margins.right
+            }
             fixed => fixed == Orientation::Landscape,
         };
         let (wide, high) = if is_landscape { (long, short) } else { (short, long) };

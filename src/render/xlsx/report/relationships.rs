@@ -18,7 +18,7 @@ impl Relationships {
     }
 
     pub fn to_address(&mut self, uri: &str) -> String {
-        let target = uri.replace('&', "&amp;");
+        let target = quick_xml::escape::escape(uri);
         self.add(&format!(r#"Type="{}/hyperlink" Target="{target}" TargetMode="External""#, xml::RELATIONSHIPS))
     }
 

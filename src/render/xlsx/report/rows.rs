@@ -117,7 +117,7 @@ impl RowWriter {
         sheet.open_row();
         let mut open = OpenRow { kind: row.kind, height: sheet.row_height, is_body, sheet, book };
         let mut col = left;
-        for cell in cells {
+        for cell in cells.clone() {
             self.write_covered(col..cell.col, open.sheet);
             let label = labels.iter().find(|label| label.block == cell.col || label.col == cell.col);
             let format = self.write_cell(cell, label, &mut open)?;
@@ -127,6 +127,11 @@ impl RowWriter {
             }
         }
         self.write_covered(col..self.covering.len() as u32, open.sheet);
+        if self.has_blocks {
+            for (bar, cell) in cells.filter_map(|cell| Some((cell.extra?.bars.first()?, cell))) {
+                drawing::mark_progress(bar, &cell, open.height, open.sheet);
+            }
+        }
         open.sheet.close_row_with(RowAttributes {
             height: open.height,
             format: self.row_format.filter(|_| row.kind != RowKind::Header),
@@ -177,6 +182,10 @@ impl RowWriter {
             ..Variant::default()
         };
         if let Some(extra) = cell.extra {
+            // Its text ends in the mark, which belongs at the edge that cut it.
+            if extra.bars.first().is_some_and(|bar| bar.is_cut == [false, true]) {
+                variant.align = Align::Right;
+            }
             variant.is_link = write_link_and_tooltip(extra, Address { row: sheet.next_row, col: cell.col }, sheet);
             if let Some(image) = &extra.image
                 && let Some(needed) = drawing::place_in_cell(image, &cell, sheet, book)?

@@ -86,6 +86,7 @@ pub struct Placed {
     pub left: u32,
     pub columns: u32,
     pub label_columns: usize,
+    pub fills_width: bool,
     pub has_filter: bool,
     pub has_axis: bool,
     pub has_chart: bool,

@@ -79,6 +79,7 @@ impl TableWriter {
             left: sheet.left,
             columns: table.columns.len() as u32,
             label_columns: table.label_columns,
+            fills_width: table.fills_width,
             has_filter,
             has_axis: table.columns.iter().any(|track| matches!(track.width, Width::Unit(_))),
             has_chart: self.chart_frame.is_some(),
@@ -145,7 +146,8 @@ impl TableWriter {
     /// Call when the table leaves a sheet, by its end or because the sheet is full.
     pub fn draw_chart(&mut self, sheet: &mut Sheet, book: &mut Book) -> io::Result<()> {
         let (Some(chart), Some(frame)) = (&self.table.chart, self.chart_frame.take()) else { return Ok(()) };
-        match sheet.tables.last().filter(|_| chart.positions.is_empty() || !self.has_text_category) {
+        let has_its_cells = !self.table.header.is_empty() && (chart.positions.is_empty() || !self.has_text_category);
+        match sheet.tables.last().filter(|_| has_its_cells) {
             Some(placed) => {
                 let first = Address { row: placed.body, col: placed.left };
                 chart::draw_from_table(chart, first, frame, sheet, book)

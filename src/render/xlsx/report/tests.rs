@@ -196,7 +196,7 @@ fn merges_equal_the_reference_across_blocks() {
 
 #[test]
 fn a_link_equals_the_reference() {
-    let (address, tip) = ("https://example.com/a b?c=1&d=2", "Open <it>");
+    let (address, tip) = ("https://example.com/a%20b?c=1&d=2", "Open <it>");
     let extra = Extra { link: Some(Link::Web(address.into())), tooltip: Some(tip.into()), ..Extra::default() };
     let cell = Cell { extra: Some(&extra), ..Cell::new(0, Value::Text("shop"), 0) };
     let ours = streamed(table(1, &[""]), batch([[cell]]), ROWS_ON_SHEET);

@@ -43,7 +43,7 @@ struct Words {
     runs: Vec<Run>,
     font: RunFont,
     indent: u8,
-    /// A cell has one link. The addresses of others are spelled out.
+    /// A link takes its whole cell, which LibreOffice then does not wrap. So those within a sentence are spelled out.
     link: Option<Link>,
 }
 
@@ -63,7 +63,8 @@ impl Words {
             Paragraph::Quote(runs) => (runs, RunFont { italic: true, ink: Theme::MUTED, ..body }, 2, ""),
             Paragraph::Rule | Paragraph::Image { .. } => return None,
         };
-        let link = runs.iter().filter_map(|run| run.link.clone()).find(|link| !matches!(link, Link::Console(_)));
+        let link = runs.first().and_then(|run| run.link.clone());
+        let link = link.filter(|link| runs.iter().all(|run| run.link.as_ref() == Some(link)));
         let plain = |text: String| Run { text, ..Run::default() };
         let mut shown = Vec::from_iter((!marker.is_empty()).then(|| plain(format!("{marker}  "))));
         for (index, run) in runs.iter().enumerate() {

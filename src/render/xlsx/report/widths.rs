@@ -112,6 +112,12 @@ impl Widths {
         }
     }
 
+    /// Widens the first `count` columns in proportion, until the sheet has this many pixels.
+    pub fn stretch(&mut self, count: usize, pixels: u32) {
+        let (missing, own) = (pixels.saturating_sub(self.total()), self.room(0..count).max(1));
+        self.columns.iter_mut().take(count).for_each(|column| column.pixels += (missing * column.pixels).div_ceil(own));
+    }
+
     /// Gives merged cells the room that they claimed.
     pub fn settle(&mut self) {
         for ((count, first), needed) in std::mem::take(&mut self.spanning) {

@@ -83,7 +83,7 @@ impl Follower<'_, '_> {
                 self.set_ranges(node, "ref", |area| own.moved(area))
             }
             "sqref" => {
-                drop(self.edits.set_text(node, &ranges(node.text().unwrap_or_default(), |area| own.grown(area))))
+                self.edits.set_text(node, &ranges(node.text().unwrap_or_default(), |area| own.grown(area)));
             }
             "rowBreaks" => {
                 for (page_break, row) in children(node, "brk").filter_map(|node| Some((node, number(node, "id")?))) {
@@ -91,7 +91,7 @@ impl Follower<'_, '_> {
                 }
             }
             "twoCellAnchor" | "oneCellAnchor" | "anchor" => self.follow_anchor(node, own),
-            "ClientData" => drop(self.follow_note(node, own)),
+            "ClientData" => self.follow_note(node, own).unwrap_or_default(),
             _ => ["ref", "sqref"]
                 .into_iter()
                 .for_each(|attribute| self.set_ranges(node, attribute, |area| own.grown(area))),

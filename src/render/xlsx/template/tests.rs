@@ -40,7 +40,7 @@ fn zipped(parts: &[(String, String)]) -> Vec<u8> {
 }
 
 fn fill(file: Vec<u8>) -> Result<()> {
-    fill_any(file, &Arc::new(Document::sample()))
+    crate::render::xlsx::fill_any(file, &Arc::new(Document::sample()))
 }
 
 #[test]
