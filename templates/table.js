@@ -1,5 +1,5 @@
-// Sorting, filtering and paging for flat tables, folding for grouped ones, and headers and labels that stay in view.
-// The page is complete without it.
+// Sorting, filtering and paging for flat tables, folding and searching for grouped ones, and headers and labels that
+// stay in view. The page is complete without it, and defines `reportWords` before it.
 (() => {
   "use strict";
 
@@ -7,7 +7,13 @@
   const FIRST_PAGE_SIZE = 100;
   const FEWEST_ROWS_FOR_TOOLS = 8;
 
-  const count = (number) => number.toLocaleString("en");
+  // Rows of a grouped table that are laid out at first, and each time that the reader reaches their end.
+  const ROWS_AT_ONCE = 500;
+
+  const language = document.documentElement.lang.match(/^[a-z]{2,3}(-[A-Z]{2})?\b/)?.[0];
+  const count = (number) => number.toLocaleString(language);
+  const word = (key, values = {}) => reportWords[key].replace(/\{(\w+)\}/g, (whole, name) => values[name] ?? whole);
+  const rowCount = (number) => word(number === 1 && reportWords.rows_one ? "rows_one" : "rows", { count: count(number) });
 
   function make(tag, attributes = {}, ...children) {
     const element = document.createElement(tag);
@@ -37,7 +43,7 @@
 
   // Typed values
 
-  const collator = new Intl.Collator(document.documentElement.lang.match(/^[a-z]{2,3}(-[A-Z]{2})?\b/)?.[0], { numeric: true });
+  const collator = new Intl.Collator(language, { numeric: true });
   const order = (one, other) => (one < other ? -1 : one > other ? 1 : 0);
   const textOf = (cell) => cell.textContent || cell.querySelector("img")?.alt || "";
   const exactOf = (cell) => cell.dataset.v ?? textOf(cell);
@@ -95,6 +101,13 @@
     return plain.replace(/[\s'’]/g, "");
   }
 
+  const wordsOf = (row) => (row.words ??= Array.from(row.cells, textOf).join("\n").toLowerCase());
+
+  function searchBox(table, onWords) {
+    const oninput = (event) => onWords(event.target.value.toLowerCase().match(/\S+/g) ?? []);
+    return make("input", { type: "search", placeholder: word("search"), "aria-label": `${word("search")} ${table.ariaLabel}`, oninput });
+  }
+
   // Flat tables
 
   class Explorer {
@@ -106,7 +119,7 @@
       if (this.all.length < 2) return;
       this.sorters = this.headers.map((header, column) => this.addSorter(header, column));
       this.status = make("span", { role: "status" });
-      this.pages = make("nav", { "aria-label": `Pages of ${table.ariaLabel}` });
+      this.pages = make("nav", { "aria-label": word("pages_of", { name: table.ariaLabel }) });
       if (this.all.length >= FEWEST_ROWS_FOR_TOOLS) this.addTools();
       if (this.all.length > PAGE_SIZES[0]) this.addPager();
       addEventListener("beforeprint", () => this.show(Infinity));
@@ -115,7 +128,7 @@
     }
 
     addSorter(header, column) {
-      const title = "Sort. With Shift, sort by this column too.";
+      const title = word("sort_hint");
       const sorter = button({ class: "sort", title, onclick: (event) => this.sortBy(column, event.shiftKey) });
       sorter.append(...header.childNodes);
       if (sorter.textContent) header.append(sorter);
@@ -125,12 +138,12 @@
     addTools() {
       const fields = this.headers.map((header, column) => {
         const oninput = (event) => this.filter(() => (this.tests[column] = cellTest(event.target.value)));
-        const title = "Text to find, or a comparison such as >= 100";
-        return make("input", { type: "search", size: 1, title, "aria-label": `Filter ${header.textContent}`, oninput });
+        const title = word("filter_hint");
+        return make("input", { type: "search", size: 1, title, "aria-label": word("filter", { name: header.textContent }), oninput });
       });
       const filters = make("tr", { class: "filters", hidden: "" }, ...fields.map((field) => make("td", {}, field)));
       this.table.tHead.append(filters);
-      const toggle = button({ "aria-pressed": false }, "Filter columns");
+      const toggle = button({ "aria-pressed": false }, word("filter_columns"));
       toggle.onclick = () => {
         filters.hidden = !filters.hidden;
         toggle.ariaPressed = !filters.hidden;
@@ -138,14 +151,13 @@
         this.filter(() => (this.tests = []));
         fields[0].focus();
       };
-      const oninput = (event) => this.filter(() => (this.words = event.target.value.toLowerCase().match(/\S+/g) ?? []));
-      const search = make("input", { type: "search", placeholder: "Search", "aria-label": `Search ${this.table.ariaLabel}`, oninput });
+      const search = searchBox(this.table, (words) => this.filter(() => (this.words = words)));
       this.table.parentNode.before(make("div", { class: "tools" }, search, toggle, this.status));
     }
 
     addPager() {
-      const options = [...PAGE_SIZES, Infinity].map((size) => make("option", { value: size }, isFinite(size) ? `${size} rows` : "All rows"));
-      const sizes = make("select", { "aria-label": "Rows per page" }, ...options);
+      const options = [...PAGE_SIZES, Infinity].map((size) => make("option", { value: size }, isFinite(size) ? rowCount(size) : word("all_rows")));
+      const sizes = make("select", { "aria-label": word("rows_per_page") }, ...options);
       sizes.value = this.pageSize;
       sizes.onchange = () => {
         Object.assign(this, { pageSize: Number(sizes.value), page: 0 });
@@ -181,7 +193,6 @@
 
     filter(change) {
       change?.();
-      const wordsOf = (row) => (row.words ??= Array.from(row.cells, textOf).join("\n").toLowerCase());
       const passes = (row) => this.tests.every((test, column) => !test || test(row.cells[column]));
       this.matching = this.sorted.filter((row) => passes(row) && this.words.every((word) => wordsOf(row).includes(word)));
       this.page = 0;
@@ -196,10 +207,10 @@
       this.table.tBodies[0].replaceWith(body);
 
       const [matching, all] = [this.matching.length, this.all.length];
-      const range = shown.length < matching ? `${count(start + 1)}–${count(start + shown.length)} of ` : "";
-      const totals = this.totals.length ? ". The total is of all rows." : "";
-      const filtered = matching < all ? `, filtered from ${count(all)}${totals}` : "";
-      this.status.textContent = `${range}${count(matching)} ${matching === 1 ? "row" : "rows"}${filtered}`;
+      let status = rowCount(matching);
+      if (shown.length < matching) status = word("range_of", { range: `${count(start + 1)}–${count(start + shown.length)}`, rows: status });
+      if (matching < all) status = word("filtered_from", { rows: status, count: count(all) });
+      this.status.textContent = matching < all && this.totals.length ? `${status}. ${word("total_of_all")}` : status;
       this.showPages(Math.ceil(matching / pageSize) - 1);
       this.onChange();
     }
@@ -208,18 +219,18 @@
       const focused = this.pages.contains(document.activeElement) && document.activeElement.ariaLabel;
       const link = (text, label, page) => {
         const onclick = () => page !== this.page && this.turnTo(page);
-        const state = page !== this.page ? {} : label.startsWith("Page") ? { "aria-current": "page" } : { "aria-disabled": true };
+        const state = page !== this.page ? {} : !"«‹›»".includes(text) ? { "aria-current": "page" } : { "aria-disabled": true };
         return button({ "aria-label": label, onclick, ...state }, text);
       };
       const first = Math.max(0, Math.min(this.page - 2, last - 4));
       const numbers = Array.from({ length: Math.min(5, last + 1) }, (_, at) => first + at);
       this.pages.hidden = last < 1;
       this.pages.replaceChildren(
-        link("«", "First page", 0),
-        link("‹", "Previous page", Math.max(0, this.page - 1)),
-        ...numbers.map((page) => link(count(page + 1), `Page ${page + 1}`, page)),
-        link("›", "Next page", Math.min(last, this.page + 1)),
-        link("»", "Last page", last),
+        link("«", word("first_page"), 0),
+        link("‹", word("previous_page"), Math.max(0, this.page - 1)),
+        ...numbers.map((page) => link(count(page + 1), word("page", { page: page + 1 }), page)),
+        link("›", word("next_page"), Math.min(last, this.page + 1)),
+        link("»", word("last_page"), last),
       );
       [...this.pages.children].find((link) => link.ariaLabel === focused)?.focus({ preventScroll: true });
     }
@@ -234,61 +245,127 @@
 
   // Grouped tables
 
-  // A folded group keeps its label, the totals merged like it, and its subtotal row.
+  // A folded group keeps its label, the totals merged like it, and its subtotal row. A heading or a node of a tree
+  // folds the deeper rows beneath it.
   class Folder {
     constructor(table, rows, onChange) {
-      Object.assign(this, { rows, onChange, fillers: [], hiddenCells: [] });
+      Object.assign(this, { table, rows, onChange, fillers: [], hiddenCells: [], groups: [], words: [], limit: ROWS_AT_ONCE });
       this.tall = [...table.tBodies[0].querySelectorAll("[rowspan]")];
-      // The rows of a lane on an axis are not a group, only room for its bars.
-      const lane = table.classList.contains("axis") ? table.dataset.labels - 1 : -1;
-      const labels = [...table.querySelectorAll("tbody tr:not([class]) th")].filter((cell) => cell.column !== lane);
-      this.groups = [];
-      for (const label of labels) if (label.rowSpan > 1) this.addGroup(label);
-      const folding = new Set(this.groups.map((group) => group.label.column));
-      for (const label of labels) label.classList.toggle("beside-folds", label.rowSpan === 1 && folding.has(label.column));
-      if (this.groups.length < 2) return;
-      const setAll = (folded) => () => {
-        for (const group of this.groups) group.folded = folded && group.label.column === this.outermost;
-        this.show();
-      };
-      this.outermost = this.groups.reduce((column, group) => Math.min(column, group.label.column), Infinity);
-      const tools = [button({ onclick: setAll(true) }, "Fold all"), button({ onclick: setAll(false) }, "Unfold all")];
-      table.parentNode.before(make("div", { class: "tools" }, ...tools));
+      const hasAxis = table.classList.contains("axis");
+      if (table.querySelector("[data-depth]")) this.addBranches();
+      else this.addGroups(hasAxis ? table.dataset.labels - 1 : Infinity);
+      const tools = [];
+      if (rows.length > ROWS_AT_ONCE / 10 && !hasAxis) tools.push(searchBox(table, (words) => this.show({ words, limit: ROWS_AT_ONCE })));
+      if (this.groups.length > 1) tools.push(this.foldingAll(true, "fold_all"), this.foldingAll(false, "unfold_all"));
+      this.status = make("span", { role: "status" });
+      if (tools.length) table.parentNode.before(make("div", { class: "tools" }, ...tools, this.status));
+      if (rows.length <= ROWS_AT_ONCE) return;
+      this.more = make("div", { class: "tools" }, button({ onclick: () => this.show({ limit: Infinity }) }, word("show_all")));
+      table.parentNode.after(this.more);
+      const reachesEnd = (entries) => entries.some((entry) => entry.isIntersecting) && this.show({ limit: this.limit + ROWS_AT_ONCE });
+      if (!hasAxis) new IntersectionObserver(reachesEnd).observe(this.more);
+      addEventListener("beforeprint", () => this.show({ printing: true }));
+      addEventListener("afterprint", () => this.show({ printing: false }));
+      this.show();
     }
 
-    addGroup(label) {
-      const before = this.groups.at(-1)?.label;
-      const isTotalOfLabel = isNumber(label) && before?.firstRow === label.firstRow && before.lastRow === label.lastRow;
-      if (isTotalOfLabel) return;
-      const group = { label, folded: false };
+    foldingAll(folded, key) {
+      const onclick = () => {
+        const outermost = this.groups.reduce((level, group) => Math.min(level, group.level), Infinity);
+        for (const group of this.groups) group.folded = folded && group.level === outermost;
+        this.show();
+      };
+      return button({ onclick }, word(key));
+    }
+
+    // The rows of a lane on an axis are not a group, only room for its bars.
+    addGroups(lane) {
+      const labels = [...this.table.querySelectorAll("tbody tr:not([class]) th")].filter((cell) => cell.column < lane);
+      for (const label of labels.filter((label) => label.rowSpan > 1)) {
+        const before = this.groups.at(-1)?.label;
+        const isTotalOfLabel = isNumber(label) && before?.firstRow === label.firstRow && before.lastRow === label.lastRow;
+        if (!isTotalOfLabel) this.addToggle({ label, level: label.column });
+      }
+      const folding = new Set(this.groups.map((group) => group.level));
+      for (const label of labels) if (label.rowSpan === 1 && folding.has(label.column)) label.classList.add("beside-folds");
+    }
+
+    addBranches() {
+      const open = [];
+      const depthOf = (row) => Number(row?.dataset.depth ?? 0);
+      this.rows.forEach((row, at) => {
+        while (open.length && open.at(-1).level >= depthOf(row)) open.pop().end = at;
+        const label = row.cells[row.className ? 0 : Math.max(0, this.table.dataset.labels - 1)];
+        if (depthOf(this.rows[at + 1]) > depthOf(row)) open.push(this.addToggle({ label, level: depthOf(row), end: this.rows.length }));
+        else label.classList.add("beside-folds");
+      });
+    }
+
+    addToggle(group) {
       const onclick = () => {
         group.folded = !group.folded;
         this.show();
         group.toggle.scrollIntoView({ block: "nearest" });
       };
-      group.toggle = button({ class: "fold", "aria-expanded": true, "aria-label": `Rows of ${label.textContent}`, onclick });
+      const { label } = group;
+      group.toggle = button({ class: "fold", "aria-expanded": true, "aria-label": word("rows_of", { name: label.textContent }), onclick });
       (label.querySelector("span") ?? label).prepend(group.toggle);
       this.groups.push(group);
+      return group;
     }
 
-    show() {
+    show(change) {
+      Object.assign(this, change);
       for (const filler of this.fillers.splice(0)) filler.remove();
       for (const cell of this.hiddenCells.splice(0)) cell.hidden = false;
+      for (const cell of this.tall) this.move(cell, cell.firstRow);
       const hidden = new Uint8Array(this.rows.length);
-      for (const { label, folded, toggle } of this.groups) {
-        toggle.ariaExpanded = !folded;
-        if (folded && !hidden[label.firstRow] && !label.hidden) this.fold(label, hidden);
+      const found = this.words.length ? this.search(hidden) : null;
+      for (const { label, folded = false, toggle, end } of this.groups) {
+        if (toggle.ariaExpanded !== String(!folded)) toggle.ariaExpanded = !folded;
+        if (!folded || found !== null || hidden[label.firstRow] || label.hidden) continue;
+        if (end) hidden.fill(1, label.firstRow + 1, end);
+        else this.fold(label, hidden);
       }
+      const shown = [];
       const shownBefore = [0];
+      let isCut = false;
       this.rows.forEach((row, at) => {
-        if (row.hidden !== Boolean(hidden[at])) row.hidden = Boolean(hidden[at]);
-        shownBefore.push(shownBefore[at] + 1 - hidden[at]);
+        const waits = !hidden[at] && shown.length >= this.limit && !this.printing && !row.classList.contains("total");
+        isCut ||= waits;
+        if (!hidden[at] && !waits) shown.push(at);
+        if (row.hidden !== (shown.at(-1) !== at)) row.hidden = !row.hidden;
+        shownBefore.push(shown.length);
       });
       for (const cell of this.tall) {
-        const span = Math.max(1, shownBefore[cell.lastRow + 1] - shownBefore[cell.firstRow]);
-        if (cell.rowSpan !== span) cell.rowSpan = span;
+        const span = shownBefore[cell.lastRow + 1] - shownBefore[cell.firstRow];
+        if (span) this.move(cell, shown[shownBefore[cell.firstRow]]);
+        if (span && cell.rowSpan !== span) cell.rowSpan = span;
       }
+      if (this.more) this.more.hidden = !isCut;
+      const details = () => count(this.rows.filter((row) => !row.className).length);
+      this.status.textContent = found === null ? "" : `${word("filtered_from", { rows: rowCount(found), count: details() })}. ${word("total_of_all")}`;
       this.onChange();
+    }
+
+    // A merged cell stands in the first of its rows that is shown.
+    move(cell, at) {
+      const row = this.rows[at];
+      if (cell.parentNode !== row) row.insertBefore(cell, [...row.cells].find((other) => other.column > cell.column) ?? null);
+    }
+
+    // Keeps the rows that have every word, in their own cells or in those of their groups, and counts them.
+    search(hidden) {
+      const texts = this.rows.map((row) => (row.own ??= Array.from(row.cells).filter((cell) => cell.lastRow === cell.firstRow).map(textOf).join("\n").toLowerCase()));
+      for (const typed of this.words) {
+        const has = Uint8Array.from(texts, (text) => text.includes(typed));
+        for (const cell of this.tall) if (textOf(cell).toLowerCase().includes(typed)) has.fill(1, cell.firstRow, cell.lastRow + 1);
+        for (const { label, end } of this.groups) if (end && texts[label.firstRow].includes(typed)) has.fill(1, label.firstRow, end);
+        this.rows.forEach((row, at) => (hidden[at] ||= !has[at] && !row.classList.contains("total")));
+      }
+      const found = this.rows.filter((row, at) => !hidden[at] && !row.className).length;
+      for (const { label, end } of this.groups) if (end && hidden.subarray(label.firstRow, end).includes(0)) hidden[label.firstRow] = 0;
+      return found;
     }
 
     fold(label, hidden) {
@@ -304,7 +381,7 @@
       for (const cell of inner) {
         if (filler && filler.column + filler.colSpan === cell.column) filler.colSpan += cell.colSpan;
         else {
-          const text = filler ? "" : `${count(details)} ${details === 1 ? "row" : "rows"}`;
+          const text = filler ? "" : rowCount(details);
           filler = Object.assign(make("td", { class: "folded", colspan: cell.colSpan }, text), { column: cell.column });
           cell.before(filler);
           this.fillers.push(filler);
@@ -329,7 +406,7 @@
 
     const labels = scrolls ? Math.max(Number(table.dataset.labels), table.classList.contains("flat") ? 1 : 0) : 0;
     const cells = [];
-    for (const row of labels ? table.rows : []) {
+    for (const row of labels ? table.querySelectorAll("tr:not([hidden])") : []) {
       for (const cell of row.cells) {
         const column = cell.column ?? cell.cellIndex;
         if (column >= labels) break;
@@ -365,6 +442,7 @@
       locate(rows);
       new Folder(table, rows, onChange);
     }
+    for (const fallback of table.closest(".report-table").querySelectorAll(".all")) fallback.remove();
     new ResizeObserver(onChange).observe(table.parentNode);
   }
 })();

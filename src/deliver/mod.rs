@@ -38,6 +38,6 @@ use destination::{Destination, Refusals};
 pub use key_store::KeyStore;
 pub use mail::{check_config, check_on_failure};
 pub use notify::check_url;
-pub use packing::{Packing, RenderedFile, media_type};
+pub use packing::{ComposedBody, Packing, RenderedFile, media_type};
 pub use parcel::{Parcel, check, pack};
 pub use sender::{SendContext, Sender};

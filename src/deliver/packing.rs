@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::compress;
 use super::file::NamedFile;
@@ -20,8 +21,15 @@ pub struct RenderedFile {
     pub part: Option<String>,
 }
 
-/// Makes a mail's text and HTML from the filled-in `body` key and the attachments' names.
-pub type Compose<'a> = dyn Fn(Option<&str>, &[String]) -> Result<(String, String)> + 'a;
+/// Makes a mail's body from the filled-in `body` key and the attachments' names.
+pub type Compose<'a> = dyn Fn(Option<&str>, &[String]) -> Result<ComposedBody> + 'a;
+
+pub struct ComposedBody {
+    pub text: String,
+    pub html: String,
+    /// PNG and JPEG files, each under the name that the HTML gives after `cid:`.
+    pub pictures: Vec<(String, Arc<[u8]>)>,
+}
 
 pub struct Packing<'a> {
     pub delivery: &'a At<Delivery>,

@@ -18,6 +18,10 @@ pub struct Look {
 }
 
 impl Look {
+    /// A change for the better, and one for the worse. Both can be read on white.
+    pub const GOOD: Color = Color::hex(0x1b7a43);
+    pub const BAD: Color = Color::hex(0xb42318);
+
     pub fn new(style: &Style, theme: &Theme) -> Self {
         let accent = theme.accent();
         let tint = |strength: f32| Some(Color::WHITE.towards(accent, strength));

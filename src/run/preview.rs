@@ -4,8 +4,9 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use super::{Job, Slice, Watch, Workspace};
+use crate::deliver::Parcel;
 use crate::document::Sink;
-use crate::fault::{OrFail, Result};
+use crate::fault::{Fault, OrFail, Result};
 use crate::project::{Format, Inputs, Output, Report};
 use crate::render;
 
@@ -16,19 +17,24 @@ pub struct Previewed {
     pub files: Vec<PathBuf>,
 }
 
-/// Writes `out/NAME.EXT` for each format. No file appears or changes until all are complete. Blocks.
+/// Writes `out/NAME.EXT` for each output. No file appears or changes until all are complete. Blocks.
 pub fn preview(
     workspace: &Workspace,
     report: &Report,
     inputs: &Inputs,
-    formats: &[Format],
+    outputs: &[Output],
     out: &Path,
     watch: &Watch,
 ) -> Result<Previewed> {
     let writing = || format!("cannot write to {}", out.display());
     fs::create_dir_all(out).or_fail(writing)?;
     let drafts = tempfile::Builder::new().prefix(".reportd-").tempdir_in(out).or_fail(writing)?;
-    let Previewed { rows, files } = Job { workspace, report, inputs, watch }.write(formats, &[], drafts.path())?;
+    let job = Job { workspace, report, inputs, watch };
+    let formats: Vec<Format> = Format::ALL.into_iter().filter(|it| outputs.contains(&Output::File(*it))).collect();
+    let Previewed { rows, files } = match outputs.contains(&Output::Mail) {
+        true => job.write_with_mails(&formats, drafts.path())?,
+        false => job.write(&formats, &[], drafts.path())?,
+    };
     files.iter().try_for_each(|draft| File::options().append(true).open(draft)?.sync_all()).or_fail(writing)?;
     let published = files.iter().map(|draft| {
         let path = out.join(draft.file_name().unwrap_or_default());
@@ -38,6 +44,26 @@ pub fn preview(
 }
 
 impl Job<'_> {
+    /// The mails are `NAME.eml`, `NAME-2.eml` and so on.
+    fn write_with_mails(&self, formats: &[Format], folder: &Path) -> Result<Previewed> {
+        let mut report = self.report.clone();
+        report.deliveries.retain(|delivery| delivery.is_mail());
+        if report.deliveries.is_empty() {
+            let fault = Fault::definition(format!("report \"{}\" sends no mail, so there is none to preview", report.name));
+            return Err(fault.help("add a [[deliver]] with `via = \"mail\"`"));
+        }
+        let (produced, plain) = Job { report: &report, ..*self }.produce(formats, folder)?;
+        let mut files: Vec<PathBuf> = plain.into_iter().map(|file| file.path).collect();
+        for (index, parcel) in produced.parcels.iter().enumerate() {
+            let Parcel::Mail(mail) = parcel else { continue };
+            let number = if index == 0 { String::new() } else { format!("-{}", index + 1) };
+            let path = folder.join(format!("{}{number}.eml", report.name));
+            mail.write_eml(&self.workspace.config, folder, &path)?;
+            files.push(path);
+        }
+        Ok(Previewed { rows: produced.rows, files })
+    }
+
     /// Renders straight into `folder`, which the caller removes on a fault.
     pub fn write(&self, formats: &[Format], slices: &[Slice], folder: &Path) -> Result<Previewed> {
         let mut renderers = Vec::new();

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Job, Snapshot, Watch, Workspace};
-use crate::deliver::{self, Packing, Parcel, RenderedFile};
+use crate::deliver::{self, ComposedBody, Packing, Parcel, RenderedFile};
 use crate::document::{Document, Sink};
 use crate::fault::Result;
 use crate::project::{Format, Inputs, Output, Report, Secret};
@@ -35,16 +35,21 @@ pub fn produce(
     if report.deliveries.is_empty() {
         watch.warnings.add("the report has no [[deliver]], so nothing was sent; `run-now --out DIR` previews it");
     }
-    watch.within(report.timeout, |watch| {
-        let (snapshot, inputs) = Job { workspace, report, inputs, watch }.open()?;
-        Job { workspace, report, inputs: &inputs, watch }.produce(snapshot, folder)
-    })
+    Ok(Job { workspace, report, inputs, watch }.produce(&[], folder)?.0)
 }
 
 impl Job<'_> {
-    fn produce(&self, snapshot: Snapshot, folder: &Path) -> Result<Produced> {
+    /// Also gives files in the `plain` formats, without a password, whether or not a delivery wants them.
+    pub(super) fn produce(&self, plain: &[Format], folder: &Path) -> Result<(Produced, Vec<RenderedFile>)> {
+        self.watch.within(self.report.timeout, |watch| {
+            let (snapshot, inputs) = Job { watch, ..*self }.open()?;
+            Job { watch, inputs: &inputs, ..*self }.pack(snapshot, plain, folder)
+        })
+    }
+
+    fn pack(&self, snapshot: Snapshot, plain: &[Format], folder: &Path) -> Result<(Produced, Vec<RenderedFile>)> {
         let Self { workspace, report, inputs, .. } = self;
-        let mut editions: Vec<Edition> = Vec::new();
+        let mut editions: Vec<Edition> = plain.iter().map(|&format| Edition { format, password: None }).collect();
         let mut orders = Vec::new();
         for delivery in &report.deliveries {
             let password =
@@ -67,7 +72,8 @@ impl Job<'_> {
         for (index, (delivery, wanted, shows_rows)) in orders.into_iter().enumerate() {
             let body = |message: Option<&str>, attachments: &[String]| {
                 let body = mail::compose(&document, preview.as_ref().filter(|_| shows_rows), message, attachments)?;
-                Ok((body.text, body.html))
+                let pictures = body.pictures.into_iter().map(|picture| (picture.id, picture.bytes)).collect();
+                Ok(ComposedBody { text: body.text, html: body.html, pictures })
             };
             let packing = Packing {
                 delivery,
@@ -81,7 +87,8 @@ impl Job<'_> {
             };
             parcels.extend(deliver::pack(&packing).map_err(|fault| fault.at(&delivery.place))?);
         }
-        Ok(Produced { rows, parcels, files: files.into_iter().flatten().collect() })
+        let plain = files[..plain.len()].concat();
+        Ok((Produced { rows, parcels, files: files.into_iter().flatten().collect() }, plain))
     }
 
     /// The number of rows, and the files of each edition.

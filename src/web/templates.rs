@@ -12,7 +12,7 @@ use super::pager::grouped;
 use super::problem::Answer;
 use crate::fault::{OrFail, Result};
 use crate::project::ByteCount;
-use crate::render::html::STYLESHEET;
+use crate::render::html::STYLESHEETS;
 
 macro_rules! by_name {
     ($wanted:expr, $($name:literal),+) => {
@@ -46,7 +46,7 @@ static PAGES: LazyLock<Environment<'static>> = LazyLock::new(|| {
     pages.add_filter("segment", |text: &str| segment(text));
     pages.add_filter("grouped", grouped);
     pages.add_filter("bytes", |count: u64| ByteCount(count).to_string());
-    pages.add_global("stylesheet", Value::from_safe_string([STYLESHEET, include_str!("pages/console.css")].concat()));
+    pages.add_global("stylesheet", Value::from_safe_string(STYLESHEETS.concat() + include_str!("pages/console.css")));
     pages.add_global("script", Value::from_safe_string(include_str!("pages/console.js").to_owned()));
     pages
 });

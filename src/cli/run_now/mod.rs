@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use super::app::{App, Outcome};
 use crate::fault::{Fault, Result};
 use crate::ledger::Cause;
-use crate::project::{DateExpr, Format, Purpose};
+use crate::project::{DateExpr, Output, Purpose};
 use crate::run::Workspace;
 use crate::run::lifecycle::Request;
 
@@ -40,9 +40,9 @@ pub struct Args {
     /// Preview: write the files into this folder, and deliver and record nothing
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     out: Option<PathBuf>,
-    /// The preview's formats, such as xlsx, pdf, html, csv, json, jsonl, xml, txt or parquet [default: those that the report delivers, or all]
+    /// The preview's formats, such as xlsx, pdf, html, csv, json, jsonl, xml, txt or parquet; eml is each mail as it would be sent [default: those that the report delivers, or all]
     #[arg(long, value_name = "FORMATS", value_delimiter = ',', requires = "out")]
-    format: Vec<Format>,
+    format: Vec<Output>,
 }
 
 pub fn run(args: Args, app: &App) -> Outcome {

@@ -11,7 +11,7 @@ use crate::cli::app::{App, Outcome, Status};
 use crate::daemon::Signals;
 use crate::fault::{FaultKind, Result, counted};
 use crate::ledger::RunStatus;
-use crate::project::{Format, Report, rfc3339};
+use crate::project::{Format, Output, Report, rfc3339};
 use crate::run::lifecycle::{Request, read_ledger};
 use crate::run::{Previewed, Watch, Workspace, preview};
 
@@ -20,17 +20,18 @@ pub fn run(
     workspace: &Workspace,
     report: &Report,
     request: &Request,
-    formats: &[Format],
+    asked: &[Output],
     out: &Path,
 ) -> Outcome {
     let delivered: Vec<Format> = report.deliveries.iter().flat_map(|delivery| delivery.formats()).collect();
-    let formats = [formats, &delivered].into_iter().find(|formats| !formats.is_empty()).unwrap_or(&Format::USUAL);
+    let usual = if delivered.is_empty() { &Format::USUAL[..] } else { &delivered };
+    let outputs = if asked.is_empty() { usual.iter().copied().map(Output::File).collect() } else { asked.to_vec() };
     let (runtime, watch) = (app.runtime()?, Watch::default());
     let last_success = runtime.block_on(last_success(workspace, report, request))?;
     let progress_task = runtime.spawn(show_progress(runtime.block_on(async { Signals::listen() })?, watch.clone()));
     let outcome = request
         .preview_inputs(workspace, report, last_success, &watch)
-        .and_then(|inputs| inputs.map(|inputs| preview(workspace, report, &inputs, formats, out, &watch)).transpose());
+        .and_then(|inputs| inputs.map(|inputs| preview(workspace, report, &inputs, &outputs, out, &watch)).transpose());
     progress_task.abort();
     let _ = runtime.block_on(progress_task);
 

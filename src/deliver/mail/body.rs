@@ -1,4 +1,4 @@
-//! A mail's text and HTML, kept with the run's files.
+//! A mail's text, HTML and pictures, kept with the run's files.
 
 use std::fs;
 use std::io::Write;
@@ -7,7 +7,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::message::Body;
-use crate::deliver::packing::Packing;
+use crate::deliver::file::NamedFile;
+use crate::deliver::packing::{ComposedBody, Packing};
 use crate::fault::{OrFail, Result};
 
 /// The kept files that hold a mail's text and HTML. They show rows, so they expire with the run's other files.
@@ -15,19 +16,31 @@ use crate::fault::{OrFail, Result};
 pub struct KeptBody {
     pub text: String,
     pub html: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pictures: Vec<NamedFile>,
 }
 
 impl KeptBody {
     pub fn compose(packing: &Packing<'_>, message: Option<&str>, attachments: &[String]) -> Result<Self> {
-        let (text, html) = (packing.body)(message, attachments)?;
+        let ComposedBody { text, html, pictures } = (packing.body)(message, attachments)?;
+        let pictures = pictures.into_iter().map(|(name, bytes)| {
+            let media_type = if name.ends_with(".png") { "image/png" } else { "image/jpeg" }.to_owned();
+            let kept = packing.add_file(&format!("mail-{name}"), |file| file.write_all(&bytes))?;
+            Ok(NamedFile { kept, name, media_type })
+        });
         Ok(Self {
             text: packing.add_file("mail-body.txt", |file| file.write_all(text.as_bytes()))?,
             html: packing.add_file("mail-body.html", |file| file.write_all(html.as_bytes()))?,
+            pictures: pictures.collect::<Result<_>>()?,
         })
+    }
+
+    pub fn kept_files(&self) -> impl Iterator<Item = &String> {
+        [&self.text, &self.html].into_iter().chain(self.pictures.iter().map(|picture| &picture.kept))
     }
 
     pub fn read(&self, folder: &Path) -> Result<Body> {
         let read = |name| fs::read_to_string(folder.join(name)).or_fail(|| format!("cannot read the kept file {name}"));
-        Ok(Body { text: read(&self.text)?, html: Some(read(&self.html)?) })
+        Ok(Body { text: read(&self.text)?, html: Some(read(&self.html)?), pictures: self.pictures.clone() })
     }
 }

@@ -1,4 +1,4 @@
-//! A mail in MIME. mail-builder writes all but the attachments' bytes, which are read as they are sent.
+//! A mail in MIME. mail-builder writes all but the bytes of pictures and attachments, which are read as they are sent.
 
 use std::path::Path;
 
@@ -32,6 +32,8 @@ pub struct Headers {
 pub struct Body {
     pub text: String,
     pub html: Option<String>,
+    /// What the HTML shows. A picture's name is its Content-ID.
+    pub pictures: Vec<NamedFile>,
 }
 
 impl Headers {
@@ -89,22 +91,28 @@ pub fn build(
     attachments: &[NamedFile],
     folder: &Path,
 ) -> Result<Content> {
-    let text = MimePart::new("text/plain", body.text.as_str());
-    let mut root = match &body.html {
-        Some(html) => MimePart::new("multipart/alternative", vec![text, MimePart::new("text/html", html.as_str())]),
-        None => text,
-    };
     let gap = unique_id()?;
+    let part = |item: &NamedFile| {
+        let kind = ContentType::new(item.media_type.clone()).attribute("name", item.name.clone());
+        MimePart::new(kind, gap.as_bytes()).transfer_encoding("base64")
+    };
+    let mut root = MimePart::new("text/plain", body.text.as_str());
+    if let Some(html) = &body.html {
+        let mut html = MimePart::new("text/html", html.as_str());
+        if !body.pictures.is_empty() {
+            let pictures = body.pictures.iter().map(|item| part(item).inline().cid(item.name.as_str()));
+            let kind = ContentType::new("multipart/related").attribute("type", "text/html");
+            html = MimePart::new(kind, std::iter::once(html).chain(pictures).collect::<Vec<_>>());
+        }
+        root = MimePart::new("multipart/alternative", vec![root, html]);
+    }
     if !attachments.is_empty() {
-        let parts = attachments.iter().map(|item| {
-            let kind = ContentType::new(item.media_type.as_str()).attribute("name", item.name.as_str());
-            MimePart::new(kind, gap.as_bytes()).attachment(item.name.as_str()).transfer_encoding("base64")
-        });
+        let parts = attachments.iter().map(|item| part(item).attachment(item.name.as_str()));
         root = MimePart::new("multipart/mixed", std::iter::once(root).chain(parts).collect::<Vec<_>>());
     }
     let outline = headers.builder(settings).body(root).write_to_string().or_fail(|| "cannot write the mail")?;
 
-    let (mut content, mut files) = (Content::default(), attachments.iter());
+    let (mut content, mut files) = (Content::default(), body.pictures.iter().chain(attachments));
     for text in outline.split(&gap) {
         content.push_text(text);
         if let Some(item) = files.next() {

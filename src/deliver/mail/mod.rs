@@ -9,6 +9,10 @@ mod settings;
 mod smtp;
 mod transport;
 
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
 use body::KeptBody;
@@ -21,8 +25,8 @@ use transport::OpenTransport;
 
 use super::file::NamedFile;
 use super::{Checker, Destination, Limit, Packing, Refusals, SendContext, Sender};
-use crate::fault::{Fault, Result};
-use crate::project::{MailKeys, Purpose};
+use crate::fault::{Fault, OrFail, Result};
+use crate::project::{Config, MailKeys, Purpose};
 
 /// The target of a mail whose every address came out empty. That delivery fails, and the run's others are made.
 const NO_ADDRESS: &str = "(no address)";
@@ -38,6 +42,15 @@ pub struct Mail {
 }
 
 impl Mail {
+    /// Writes the whole mail, whatever its size, as an .eml file. `folder` has the kept files.
+    pub fn write_eml(&self, config: &Config, folder: &Path, path: &Path) -> Result<()> {
+        let (settings, body) = (config.mail_settings()?, self.body.read(folder)?);
+        let message = message::build(settings, &self.headers, &body, &self.attachments, folder)?;
+        File::create(path)
+            .and_then(|mut file| message.chunks().try_for_each(|chunk| file.write_all(&chunk?)))
+            .or_fail(|| format!("cannot write {}", path.display()))
+    }
+
     fn draft(&self) -> oversize::Draft<'_> {
         let Self { headers, body, attachments, fallback } = self;
         oversize::Draft { headers, body, attachments, fallback: fallback.as_ref() }
@@ -107,7 +120,7 @@ impl Destination for Mail {
     fn kept_files(&self) -> Vec<String> {
         let bodies = std::iter::once(&self.body).chain(self.fallback.as_ref().map(Fallback::body));
         let attachments = self.attachments.iter().map(|item| &item.kept);
-        attachments.chain(bodies.flat_map(|body| [&body.text, &body.html])).cloned().collect()
+        attachments.chain(bodies.flat_map(KeptBody::kept_files)).cloned().collect()
     }
 
     fn limit(&self, sender: &Sender, _: &SendContext<'_>) -> Option<Limit> {
@@ -139,7 +152,7 @@ pub async fn notify(sender: &Sender, to: &[String], subject: &str, text: &str) -
     let headers = Headers { to, ..Headers::new(sender.config.mail_settings()?, subject)? };
     if !addresses.is_empty() {
         let transport = OpenTransport::open(sender, None).await?;
-        let message = transport.message(&headers, &Body { text: text.to_owned(), html: None }, &[], &sender.root)?;
+        let message = transport.message(&headers, &Body { text: text.to_owned(), html: None, pictures: Vec::new() }, &[], &sender.root)?;
         refusals.extend(transport.send(&headers, &message, &addresses, "failure").await?);
     }
     Ok(refusals)

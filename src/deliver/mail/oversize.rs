@@ -169,7 +169,7 @@ fn with_links(body: Body, links: &[Link]) -> Body {
         true => body.replace(LINKS_GO_HERE, &format!("{lead}{links}")),
         false => format!("{body}\n\n{lead}{links}"),
     };
-    Body { text: place(body.text, text), html: body.html.map(|body| place(body, html)) }
+    Body { text: place(body.text, text), html: body.html.map(|body| place(body, html)), pictures: body.pictures }
 }
 
 /// Without the feature, `[mail.s3]` is a fault of the config.

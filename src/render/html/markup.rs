@@ -3,8 +3,8 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use crate::document::{Image, ImageEncoding};
-use crate::project::{Align, Theme};
+use crate::document::{Image, ImageEncoding, Link};
+use crate::project::{Align, Color, Theme, VerticalAlign};
 
 /// Appends formatted text to a `String`, which cannot fail.
 macro_rules! put {
@@ -13,6 +13,33 @@ macro_rules! put {
     }};
 }
 pub(crate) use put;
+
+/// Where markup is shown, which decides where its links lead.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Site {
+    /// With the open part of a report that has `[repeat]`.
+    Page { part: Option<usize> },
+    Console,
+}
+
+impl Site {
+    /// The id of a section's start.
+    pub fn anchor(self, section: usize) -> String {
+        match self {
+            Self::Page { part: None } => format!("section-{}", section + 1),
+            Self::Page { part: Some(part) } => format!("part-{}-section-{}", part + 1, section + 1),
+            Self::Console => format!("t{section}"),
+        }
+    }
+
+    pub fn href(self, link: &Link) -> Option<String> {
+        match link {
+            Link::Web(address) => Some(address.clone()),
+            Link::Section(section) => Some(format!("#{}", self.anchor(*section))),
+            Link::Console(path) => (self == Self::Console).then(|| path.clone()),
+        }
+    }
+}
 
 /// Appends `text` as the content of an element or of an attribute in double quotes.
 #[inline]
@@ -81,6 +108,29 @@ pub fn align_name(align: Align) -> &'static str {
         Align::Center => "center",
         Align::Right => "right",
     }
+}
+
+pub fn valign_name(valign: VerticalAlign) -> &'static str {
+    match valign {
+        VerticalAlign::Top => "top",
+        VerticalAlign::Middle => "middle",
+        VerticalAlign::Bottom => "bottom",
+    }
+}
+
+/// Pixels by which each step of an indent moves text in.
+pub const INDENT: u32 = 16;
+
+/// A `background` that draws a data bar between two percentages of a cell's width.
+pub fn data_bar(color: Color, (from, to): (u8, u8), is_right_to_left: bool) -> String {
+    let side = if is_right_to_left { "left" } else { "right" };
+    format!("linear-gradient(to {side},transparent {from}%,{color} {from}% {to}%,transparent {to}%) center/100% 72% no-repeat")
+}
+
+/// A bar too short to see still gets one percent.
+pub fn percentages((from, to): (f32, f32)) -> (u8, u8) {
+    let from = ((from * 100.0).round() as u8).min(99);
+    (from, ((to * 100.0).round() as u8).max(from + 1))
 }
 
 /// A `font-family` value that is safe in a `<style>` element and in a `style` attribute.

@@ -1,10 +1,15 @@
 //! One self-contained HTML page.
 //!
-//! A Jinja template makes the page's frame, and `table` writes the rows straight into it. The markup has classes but
-//! no `style` attributes, so the console can show the same tables, as a [`Fragment`], under a strict security policy.
+//! A Jinja template makes the page's frame, and `body` writes the blocks straight into it: `table` with its `roadmap`
+//! and `labels`, `text`, `tiles` and `svg`. The markup has classes but no `style` attributes, so the console can show
+//! the same blocks, as a [`Fragment`], under a strict security policy.
 
-pub(super) mod blocks;
+pub(super) mod labels;
+mod body;
 mod fragment;
+mod roadmap;
+pub(super) mod text;
+mod tiles;
 pub(super) mod markup;
 mod page;
 mod spans;
@@ -18,4 +23,4 @@ mod tests;
 pub use fragment::Fragment;
 pub use page::open;
 pub use spans::MOST_COLUMNS as WIDEST_SPAN;
-pub use templates::{STYLESHEET, TEMPLATES, check_templates};
+pub use templates::{STYLESHEETS, TEMPLATES, check_templates};

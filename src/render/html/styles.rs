@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::blocks::{Outside, Place};
-use super::markup::{align_name, font_families, put};
+use super::labels::{Outside, Place};
+use super::markup::{INDENT, align_name, font_families, put, valign_name};
 use crate::document::{Role, Style, Table, Width};
 use crate::project::{Color, Density, Theme};
 use crate::render::Look;
@@ -15,7 +15,7 @@ const PRINTED_COLUMNS: f32 = 13.0;
 /// In characters. A longer calendar narrows its columns, as far as their titles allow, before it scrolls.
 const WIDE_AXIS: f32 = 130.0;
 const NARROW_UNIT: f32 = 4.5;
-const LABEL_OUTSIDE: &str = "--outside:1;--before-align:right;color:var(--ink)";
+const LABEL_OUTSIDE: &str = "--outside:1;--before-align:end;color:var(--ink)";
 
 pub struct Rules {
     id: String,
@@ -29,6 +29,8 @@ pub struct Rules {
     label_lines: BTreeSet<usize>,
     mark_offsets: BTreeSet<u32>,
     value_colors: IndexSet<Color>,
+    /// Declarations that single elements need, such as where a bar lies.
+    shared: IndexSet<String>,
 }
 
 impl Rules {
@@ -39,8 +41,8 @@ impl Rules {
             index => format!("s{index} "),
         };
         let classes = table.styles.iter().map(class).collect();
-        let (label_widths, label_rooms, label_lines, mark_offsets, value_colors) = Default::default();
-        Self { id, looks, classes, label_widths, label_rooms, label_lines, mark_offsets, value_colors }
+        let (label_widths, label_rooms, label_lines, mark_offsets, value_colors, shared) = Default::default();
+        Self { id, looks, classes, label_widths, label_rooms, label_lines, mark_offsets, value_colors, shared }
     }
 
     pub fn id(&self) -> &str {
@@ -82,16 +84,14 @@ impl Rules {
         put!(out, "v{} ", self.value_colors.insert_full(color).0);
     }
 
+    /// A class, and a space, for these declarations.
+    pub fn shared_class(&mut self, declarations: String, out: &mut String) {
+        put!(out, "x{} ", self.shared.insert_full(declarations).0);
+    }
+
     /// All that is known before the first row.
     pub fn opening(&self, table: &Table, theme: &Theme) -> String {
-        let (id, mut css) = (&self.id, String::new());
-        let padding = match theme.density() {
-            Density::Compact => 2,
-            Density::Normal => 5,
-            Density::Comfortable => 9,
-        };
-        put!(&mut css, "#{id}{{--accent:{};--ink:{};--muted:{};", theme.accent(), Theme::INK, Theme::MUTED);
-        put!(&mut css, "--rule:{};--pad:{padding}px;font-family:{}}}\n", Theme::RULE, font_families(theme));
+        let (id, mut css) = (&self.id, theme_rules(&self.id, theme));
         for (index, declarations) in self.looks.iter().enumerate().skip(1) {
             put!(&mut css, "#{id} .s{index}{{{declarations}}}\n");
         }
@@ -124,6 +124,9 @@ impl Rules {
         for (index, color) in self.value_colors.iter().enumerate() {
             put!(&mut css, "#{id} .v{index}{{color:{color}}}\n");
         }
+        for (index, declarations) in self.shared.iter().enumerate() {
+            put!(&mut css, "#{id} .x{index}{{{declarations}}}\n");
+        }
         for width in &self.label_widths {
             put!(&mut css, "@container (max-width:{width}ch){{#{id} .w{width}{{{LABEL_OUTSIDE}}}}}\n");
         }
@@ -138,6 +141,21 @@ impl Rules {
         }
         css
     }
+}
+
+/// The variables that the stylesheets use inside a block.
+pub fn theme_rules(id: &str, theme: &Theme) -> String {
+    let padding = match theme.density() {
+        Density::Compact => 2,
+        Density::Normal => 5,
+        Density::Comfortable => 9,
+    };
+    let (accent, heading, font) = (theme.accent(), Look::accent_ink(theme), font_families(theme));
+    let (ink, muted, rule, good, bad) = (Theme::INK, Theme::MUTED, Theme::RULE, Look::GOOD, Look::BAD);
+    format!(
+        "#{id}{{--accent:{accent};--heading:{heading};--ink:{ink};--muted:{muted};--rule:{rule};--good:{good};--bad:{bad};\
+         --pad:{padding}px;font-family:{font}}}\n"
+    )
 }
 
 /// How `style` differs from a plain cell.
@@ -163,6 +181,12 @@ fn declarations(style: &Style, theme: &Theme) -> String {
     }
     if let Some(align) = style.align {
         put!(&mut css, "text-align:{};", align_name(align));
+    }
+    if let Some(valign) = style.valign {
+        put!(&mut css, "vertical-align:{};", valign_name(valign));
+    }
+    if style.indent > 0 {
+        put!(&mut css, "padding-inline-start:calc(var(--gutter,10px) + {}px);", u32::from(style.indent) * INDENT);
     }
     css
 }

@@ -12,13 +12,14 @@ use crate::fault::{Fault, Place, Result, SourceFile, suggest};
 use crate::project::{ByteCount, Theme, template, text_file};
 use crate::render::Look;
 
-/// The rules for tables, legends and charts. All apply only inside `.report-table`.
-pub const STYLESHEET: &str = include_str!("../../../templates/table.css");
+/// The rules for tables and charts, and those for all other blocks and for a roadmap's bars.
+pub const STYLESHEETS: [&str; 2] = [include_str!("../../../templates/table.css"), include_str!("../../../templates/document.css")];
 
 /// Each file that a project's `templates/` may replace, and its built-in text.
 pub const TEMPLATES: &[(&str, &str)] = &[
     ("page.html", include_str!("../../../templates/page.html")),
-    ("table.css", STYLESHEET),
+    ("table.css", STYLESHEETS[0]),
+("document.css", STYLESHEETS[1]),
     ("table.js", include_str!("../../../templates/table.js")),
     ("mail.html", include_str!("../../../templates/mail.html")),
     ("mail.txt", include_str!("../../../templates/mail.txt")),
@@ -49,8 +50,8 @@ impl Templates {
     }
 
     /// A stylesheet or a script, which is taken as it is.
-    pub fn verbatim(&self, name: &str) -> Result<Value> {
-        Ok(Value::from_safe_string(read(&self.root, name)?.map(|file| file.text.clone()).unwrap_or_default()))
+    pub fn verbatim(&self, name: &str) -> Result<String> {
+        Ok(read(&self.root, name)?.map(|file| file.text.clone()).unwrap_or_default())
     }
 
     /// Renders with the report's names, and with `own` and the theme under `own_name`.
@@ -121,8 +122,9 @@ fn shared_values(document: &Document) -> Value {
     context! {
         title => document.title.as_str(),
         subtitle => document.subtitle.as_str(),
-        as_of => document.as_of.strftime("%Y-%m-%d %H:%M %Z").to_string(),
-        lang => document.locale.tag(),
+        as_of => format!("{} {}", document.scope.day_in_words(document.as_of.date()), document.as_of.strftime("%H:%M %Z")),
+        lang => document.words.language().unwrap_or(document.locale.tag()),
+ dir => if document.words.is_right_to_left() { "rtl" } else { "ltr" },
         font => Value::from_safe_string(font_families(&document.theme)),
         accent => color(document.theme.accent()),
         heading => color(Look::accent_ink(&document.theme)),

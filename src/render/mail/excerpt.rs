@@ -1,10 +1,10 @@
 //! The part of a table that a mail shows, with spans cut to it and values as text.
 
-use super::preview::Kept;
+use super::preview::{Kept, is_total};
 use crate::document::{Cell, CellRows, Document, Extra, Role, RowKind, Style, Table, Width};
-use crate::project::{Align, Color};
+use crate::project::{Align, Color, VerticalAlign};
 use crate::render::Look;
-use crate::render::html::blocks::{Place, Placer};
+use crate::render::html::labels::{Place, Placer};
 use crate::value::Value;
 
 pub struct Excerpt<'a> {
@@ -29,6 +29,8 @@ pub struct Shown<'a> {
     pub role: Role,
     pub look: Look,
     pub align: Align,
+    pub valign: Option<VerticalAlign>,
+    pub indent: u8,
     /// A number or a date, which must not wrap.
     pub is_atom: bool,
     pub extra: Option<&'a Extra>,
@@ -38,8 +40,7 @@ pub struct Shown<'a> {
 
 impl<'a> Excerpt<'a> {
     pub fn new(kept: &'a Kept, rows: usize, document: &Document) -> Self {
-        let (table, columns) = (&*kept.table, kept.columns);
-        let columns_left_out = table.columns.len() as u64 - u64::from(columns);
+        let (table, columns, columns_left_out) = (&kept.table, kept.table.columns.len() as u32, kept.columns_left_out());
         let mut excerpt = Self { table, columns, lines: Vec::new(), rows_left_out: 0, columns_left_out };
         let rows = rows.min(kept.rows.len());
         excerpt.add(&table.header, 0..table.header.len(), document);
@@ -47,12 +48,12 @@ impl<'a> Excerpt<'a> {
         let details = excerpt.lines.iter().filter(|line| line.kind == RowKind::Detail).count();
         excerpt.rows_left_out = kept.detail_rows.saturating_sub(details as u64);
 
-        let (source, skipped) = if kept.total.is_empty() { (&kept.rows, rows) } else { (&kept.total, 0) };
-        if let Some(last) = (skipped..source.len()).last().filter(|last| source.row(*last).kind == RowKind::Total) {
-            if excerpt.rows_left_out > 0 {
+        let later = (rows..kept.rows.len()).map(|at| (&kept.rows, at)).chain((0..kept.totals.len()).map(|at| (&kept.totals, at)));
+        for (index, (source, at)) in later.filter(|(source, at)| is_total(source.row(*at).kind)).enumerate() {
+            if index == 0 && excerpt.rows_left_out > 0 {
                 excerpt.add_gap(document);
             }
-            excerpt.add(source, last..last + 1, document);
+            excerpt.add(source, at..at + 1, document);
         }
         excerpt
     }
@@ -70,10 +71,8 @@ impl<'a> Excerpt<'a> {
         let placer = Placer::new(self.table);
         for index in range.clone() {
             let row = source.row(index);
-            let cut = |cell: Cell<'a>| {
-                cell.spanning(cell.rows.min((range.end - index) as u32), cell.cols.min(self.columns - cell.col))
-            };
-            let cells: Vec<Cell<'a>> = row.cells().take_while(|cell| cell.col < self.columns).map(cut).collect();
+            let cut = |cell: Cell<'a>| cell.spanning(cell.rows.min((range.end - index) as u32), cell.cols);
+            let cells: Vec<Cell<'a>> = row.cells().map(cut).collect();
             let placed = placer.as_ref().map(|placer| placer.place(&cells, self.table, &document.locale));
             let placed = placed.unwrap_or_default();
             let show = |cell: Cell<'a>| {
@@ -102,7 +101,22 @@ impl<'a> Shown<'a> {
         look.color = style.format.color(value).map_or(look.color, Color);
         style.format.write(value, &document.locale, &mut text);
         let is_atom = !matches!(style.format.read(value), Value::Text(_) | Value::Null);
-        Self { text, col, cols, rows, role: style.role, look, align: look.align(value), is_atom, extra, outside: None }
+        let mut align = look.align(value);
+        if style.align.is_none() && document.words.is_right_to_left() {
+            align = Align::Right;
+        }
+        let Style { role, valign, indent, .. } = *style;
+        let mut shown = Self { text, col, cols, rows, role, look, align, valign, indent, is_atom, extra, outside: None };
+        shown.fit_bar(document);
+        shown
+    }
+
+    /// The mark for a later end stands at that edge.
+    fn fit_bar(&mut self, document: &Document) {
+        let Some(bar) = self.extra.and_then(|extra| extra.bars.first()) else { return };
+        if bar.is_cut == [false, true] {
+            self.align = if document.words.is_right_to_left() { Align::Left } else { Align::Right };
+        }
     }
 
     /// The text with its tooltip, which for a bar holds its dates.

@@ -1,12 +1,12 @@
 //! A table in the HTML that Outlook and phones can show: attributes and inline styles, and no stylesheet.
 
 use super::excerpt::{Excerpt, Shown};
-use super::pieces::{Axis, Piece};
+use super::axis::{Axis, Element};
 use crate::document::{Document, Role, RowKind, Table};
 use crate::project::{Align, Density, Theme};
 use crate::render::html::WIDEST_SPAN;
-use crate::render::html::blocks::Place;
-use crate::render::html::markup::{align_name, attribute, escaped, font_families, has_long_word, put, span_attributes};
+use crate::render::html::labels::Place;
+use crate::render::html::markup::{INDENT, data_bar, percentages, valign_name, align_name, attribute, escaped, font_families, has_long_word, put, span_attributes};
 
 pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
     let mut out = String::new();
@@ -19,15 +19,21 @@ pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
     let axis = Axis::of(excerpt, document.theme.accent());
     let (padding, layout) =
         if axis.is_some() { (0, "table-layout:fixed;font-size:11px") } else { (padding, "font-size:13px") };
-    put!(&mut out, "<table width=\"100%\" cellpadding=\"{padding}\" cellspacing=\"0\" border=\"0\" ");
-    put!(&mut out, "style=\"border-collapse:collapse;{layout};font-family:{}\">\n", font_families(&document.theme));
+    let width = if axis.is_some() || excerpt.table.fills_width { " width=\"100%\"" } else { "" };
+    let margin = match excerpt.table.align {
+        Some(Align::Right) => ";margin-left:auto;margin-right:0",
+        Some(Align::Center) => ";margin:0 auto",
+        _ => "",
+    };
+    put!(&mut out, "<table{width} cellpadding=\"{padding}\" cellspacing=\"0\" border=\"0\" ");
+    put!(&mut out, "style=\"border-collapse:collapse;min-width:280px;{layout}{margin};font-family:{}\">\n", font_families(&document.theme));
     for (index, line) in excerpt.lines.iter().enumerate() {
         put!(&mut out, "<tr valign=\"{}\">", if index < excerpt.table.header.len() { "bottom" } else { "top" });
         let cells = match &axis {
-            Some(axis) => axis.pieces(line),
-            None => line.cells.iter().map(Piece::of).collect(),
+            Some(axis) => axis.elements(line),
+            None => line.cells.iter().map(Element::of).collect(),
         };
-        cells.iter().for_each(|cell| cell.write(line.kind, &mut out));
+        cells.iter().for_each(|cell| cell.write(line.kind, excerpt.table, document, &mut out));
         out.push_str("</tr>\n");
     }
     out.push_str("</table>");
@@ -56,8 +62,8 @@ fn write_unlabelled(excerpt: &Excerpt<'_>, out: &mut String) {
     }
 }
 
-impl Piece<'_> {
-    fn write(&self, kind: RowKind, out: &mut String) {
+impl Element<'_> {
+    fn write(&self, kind: RowKind, table: &Table, document: &Document, out: &mut String) {
         let tag = if kind == RowKind::Header { "th" } else { "td" };
         for offset in (0..self.cols).step_by(WIDEST_SPAN as usize) {
             let cols = (self.cols - offset).min(WIDEST_SPAN);
@@ -66,13 +72,16 @@ impl Piece<'_> {
             if let Some(percent) = self.percent {
                 put!(out, " width=\"{:.2}%\"", percent * cols as f32 / self.cols as f32);
             }
-            if self.align != Align::Left || kind == RowKind::Header {
+            if self.align != Align::Left || document.words.is_right_to_left() || kind == RowKind::Header {
                 attribute("align", align_name(self.align), out);
             }
             if let Some(tooltip) = self.extra.and_then(|extra| extra.tooltip.as_ref()) {
                 attribute("title", tooltip, out);
             }
-            self.write_style(out);
+            if let Some(valign) = self.cell.valign {
+                attribute("valign", valign_name(valign), out);
+            }
+            self.write_style(table, document, out);
             let text = escaped(self.text).replace('\n', "<br>");
             match self.extra.and_then(|extra| extra.link.as_ref()?.web()).filter(|_| !text.is_empty()) {
                 Some(link) => {
@@ -84,7 +93,7 @@ impl Piece<'_> {
         }
     }
 
-    fn write_style(&self, out: &mut String) {
+    fn write_style(&self, table: &Table, document: &Document, out: &mut String) {
         let Shown { look, role, is_atom, .. } = self.cell;
         if let Some(fill) = look.fill {
             put!(out, " bgcolor=\"{fill}\"");
@@ -92,6 +101,14 @@ impl Piece<'_> {
         put!(out, " style=\"border-bottom:1px solid {}", look.rule);
         if let Some(rule) = look.top_rule {
             put!(out, ";border-top:1px solid {rule}");
+        }
+        let is_right_to_left = document.words.is_right_to_left();
+        if self.cell.indent > 0 {
+            let side = if is_right_to_left { "right" } else { "left" };
+            put!(out, ";padding-{side}:{}px", 5 + u32::from(self.cell.indent) * INDENT);
+        }
+        if let Some((ends, color)) = self.extra.and_then(|extra| extra.bar.zip(table.columns.get(self.cell.col as usize)?.data_bar)) {
+            put!(out, ";background:{}", data_bar(color, percentages(ends), is_right_to_left));
         }
         if self.percent.is_some() {
             out.push_str(match (self.text.is_empty(), role) {

@@ -1,8 +1,13 @@
-//! The body of a mail: the first rows of each table, as HTML that mail programs can show and as plain text.
+//! The body of a mail, as HTML that mail programs can show and as plain text.
+//!
+//! A [`Preview`] keeps the start of the document. [`compose`] shows as much of it as fits: an `excerpt` of each table
+//! as `html` and `text`, the other `blocks`, and their `pictures`.
 
+mod blocks;
 mod excerpt;
+mod pictures;
 mod html;
-mod pieces;
+mod axis;
 mod preview;
 #[cfg(test)]
 mod tests;
@@ -11,11 +16,13 @@ mod text;
 use minijinja::{Value, context};
 
 use self::excerpt::Excerpt;
+use self::pictures::{Picture, Pictures};
 pub use self::preview::Preview;
+use self::preview::{Item, LeftOut};
 use super::html::templates::Templates;
 use crate::document::Document;
 use crate::fault::{Fault, Result};
-use crate::project::ByteCount;
+use crate::project::{ByteCount, Word};
 
 /// Both parts together, once encoded. Gmail clips a longer body.
 const BODY_BYTES: usize = 88_000;
@@ -28,6 +35,7 @@ const LISTED_FILES: usize = 30;
 pub struct MailBody {
     pub text: String,
     pub html: String,
+    pub pictures: Vec<Picture>,
 }
 
 impl MailBody {
@@ -48,12 +56,13 @@ pub fn compose(
     let templates = Templates::new(&document.root);
     let message = message.map(str::trim).unwrap_or_default();
     let mut amount = Amount {
-        tables: preview.map_or(0, |preview| preview.tables().len()),
+        tables: preview.map_or(0, |preview| preview.items().len()),
         rows: preview::ROWS,
         message_bytes: message.len().min(MESSAGE_BYTES),
     };
+    let mut pictures = Pictures::default();
     loop {
-        let body = Letter { document, preview, message, attachments }.render(&templates, amount)?;
+        let body = Letter { document, preview, message, attachments }.render(&templates, amount, &mut pictures)?;
         if body.encoded_size() <= BODY_BYTES {
             if amount.message_bytes < message.len() {
                 document.warnings.add("the mail's body text is too long for a mail, and was cut");
@@ -70,6 +79,7 @@ pub fn compose(
 
 #[derive(Clone, Copy)]
 struct Amount {
+    /// And other blocks.
     tables: usize,
     /// Of each table.
     rows: usize,
@@ -99,51 +109,65 @@ struct Letter<'a> {
 }
 
 impl Letter<'_> {
-    fn render(&self, templates: &Templates, amount: Amount) -> Result<MailBody> {
-        let kept = self.preview.map(Preview::tables).unwrap_or_default();
-        let shown = &kept[..amount.tables.min(kept.len())];
-        let mut section = None;
-        let tables = shown.iter().map(|kept| {
-            let (excerpt, table) = (Excerpt::new(kept, amount.rows, self.document), &kept.table);
-            let is_first = section.replace(table.section.index) != Some(table.section.index);
-            context! {
-                title => table.section.title.as_deref().filter(|title| is_first && *title != self.document.title),
-                caption => table.caption.as_deref(),
-                html => Value::from_safe_string(html::table(&excerpt, self.document)),
-                text => text::table(&excerpt),
-                left_out => left_out(&[(excerpt.rows_left_out, "row"), (excerpt.columns_left_out, "column")]),
-            }
-        });
-        let (more_tables, more_rows) = self.preview.map_or((0, 0), |preview| preview.beyond(shown.len()));
+    fn render(&self, templates: &Templates, amount: Amount, pictures: &mut Pictures) -> Result<MailBody> {
+        let (document, items) = (self.document, self.preview.map(Preview::items).unwrap_or_default());
+        let shown = &items[..amount.tables.min(items.len())];
+        let (mut section, mut blocks) = (None, Vec::new());
+        for item in shown {
+            let (own, [html, text], caption, left_out) = match item {
+                Item::Part(title) => {
+                    section = None;
+                    blocks.push(context! { title, caption => (), html => "", text => "", left_out => (), is_part => true });
+                    continue;
+                }
+                Item::Block(block) => (&block.section, blocks::write(&block.content, amount.rows, document, pictures)?, None, None),
+                Item::Table(kept) => {
+                    let (excerpt, table) = (Excerpt::new(kept, amount.rows, document), &kept.table);
+                    let chart = table.chart.as_ref().map(|chart| pictures.chart(chart, document)).transpose()?;
+                    let html = chart.unwrap_or_default() + &html::table(&excerpt, document);
+                    (&table.section, [html, text::table(&excerpt)], table.caption.as_deref(), self.left_out_of(&excerpt))
+                }
+            };
+            let is_first = section.replace(own.index) != Some(own.index);
+            let title = own.title.as_deref().filter(|title| is_first && *title != document.title);
+            blocks.push(context! { title, caption, html => Value::from_safe_string(html), text, left_out, is_part => false });
+        }
         let message = preview::shortened(self.message, amount.message_bytes);
         let mut attachments: Vec<String> = self.attachments.iter().take(LISTED_FILES).cloned().collect();
-        if self.attachments.len() > LISTED_FILES {
-            attachments.push(format!("and {} more", self.attachments.len() - LISTED_FILES));
+        if let more @ 1.. = self.attachments.len().saturating_sub(LISTED_FILES) {
+            attachments.push(self.count(Word::AndMore, more as u64));
         }
         let values = context! {
-            tables => tables.collect::<Vec<_>>(),
-            left_out => (more_tables > 0).then(|| format!("Not shown: {} with {}.", more(more_tables, "table"), counted(more_rows, "row"))),
+            tables => blocks,
+            left_out => self.preview.and_then(|preview| self.left_out(preview.beyond(shown.len()))),
             message => &*message,
+            attached => document.words.fill(Word::Attached, &[("files", &attachments.join(", "))]),
             attachments,
+            logo => document.logo.as_ref().and_then(|logo| pictures.image(logo)),
+            logo_width => document.logo.as_ref().map(|logo| (logo.width.saturating_mul(40) / logo.height).min(logo.width).min(200)),
         };
-        let render = |name| templates.render(name, self.document, "mail", values.clone());
-        Ok(MailBody { text: render("mail.txt")?, html: render("mail.html")? })
+        let render = |name| templates.render(name, document, "mail", values.clone());
+        let html = render("mail.html")?;
+        Ok(MailBody { text: render("mail.txt")?, pictures: pictures.in_html(&html), html })
     }
-}
 
-/// `4,950 more rows and 1 more column are not shown.`
-fn left_out(counts: &[(u64, &str)]) -> Option<String> {
-    let parts: Vec<String> =
-        counts.iter().filter(|(count, _)| *count > 0).map(|(count, noun)| more(*count, noun)).collect();
-    let verb = if counts.iter().map(|(count, _)| count).sum::<u64>() == 1 { "is" } else { "are" };
-    (!parts.is_empty()).then(|| format!("{} {verb} not shown.", parts.join(" and ")))
-}
+    fn count(&self, word: Word, count: u64) -> String {
+        self.document.words.count(word, count, &self.document.locale, &[])
+    }
 
-fn more(count: u64, noun: &str) -> String {
-    counted(count, &format!("more {noun}"))
-}
+    /// `4,950 more rows and 1 more column are not shown.`
+    fn left_out_of(&self, excerpt: &Excerpt<'_>) -> Option<String> {
+        let (words, counts) = (&self.document.words, [(Word::MoreRows, excerpt.rows_left_out), (Word::MoreColumns, excerpt.columns_left_out)]);
+        let things = counts.into_iter().filter(|(_, count)| *count > 0).map(|(word, count)| self.count(word, count));
+        let things = things.reduce(|first, second| words.fill(Word::And, &[("first", &first), ("second", &second)]))?;
+        Some(words.count(Word::NotShown, counts[0].1 + counts[1].1, &self.document.locale, &[("things", &things)]))
+    }
 
-fn counted(count: u64, noun: &str) -> String {
-    let digits = indicatif::HumanCount(count);
-    format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
+    fn left_out(&self, more: LeftOut) -> Option<String> {
+        let (words, tables, rows) = (&self.document.words, self.count(Word::MoreTables, more.tables), self.count(Word::Rows, more.rows));
+        match more {
+            LeftOut { tables: 1.., .. } => Some(words.fill(Word::TablesNotShown, &[("tables", &tables), ("rows", &rows)])),
+            _ => more.has_others.then(|| words.get(Word::RestNotShown).to_owned()),
+        }
+    }
 }

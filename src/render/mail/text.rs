@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::excerpt::Excerpt;
+use super::excerpt::{Excerpt, Shown};
 use crate::document::RowKind;
 use crate::project::Align;
 
@@ -15,15 +15,19 @@ pub fn table(excerpt: &Excerpt<'_>) -> String {
     lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
 }
 
-fn one_line(text: &str) -> String {
+pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+fn indented(cell: &Shown<'_>) -> String {
+ "  ".repeat(cell.indent.into()) + &one_line(&cell.text)
 }
 
 fn aligned(excerpt: &Excerpt<'_>) -> Vec<String> {
     let mut widths = vec![0; excerpt.columns as usize];
     for cell in excerpt.lines.iter().flat_map(|line| &line.cells).filter(|cell| cell.cols == 1) {
         let width = &mut widths[cell.col as usize];
-        *width = one_line(&cell.text).width().min(WIDEST_COLUMN).max(*width);
+        *width = indented(cell).width().min(WIDEST_COLUMN).max(*width);
     }
     let start = |col: u32| widths.iter().take(col as usize).map(|width| width + GAP).sum::<usize>();
     let mut lines = Vec::new();
@@ -33,7 +37,7 @@ fn aligned(excerpt: &Excerpt<'_>) -> Vec<String> {
         }
         let mut out = String::new();
         for cell in &line.cells {
-            let text = one_line(&cell.text);
+            let text = indented(cell);
             let position = match cell.align {
                 Align::Right => start(cell.col + cell.cols).saturating_sub(GAP + text.width()),
                 Align::Left | Align::Center => start(cell.col),

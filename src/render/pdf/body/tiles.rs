@@ -1,5 +1,6 @@
 //! Tiles: single figures, shown large, in rows of equal boxes.
 
+use crate::render::look::Look;
 use crate::document::{Link, Tile};
 use crate::fault::Result;
 use crate::project::{Align, Color, Theme};
@@ -25,8 +26,6 @@ const LARGEST_FIGURE: f32 = 20.0;
 const SMALLEST_FIGURE: f32 = 9.0;
 /// A text that is longer than a figure could be is cut, so that a tile fits any page.
 const MOST_LINES: usize = 12;
-const GOOD: Color = Color::hex(0x1b7a43);
-const BAD: Color = Color::hex(0xb42318);
 
 /// Rows hold as equal a number of tiles as they can.
 fn tiles_in_row(count: usize, width: f32) -> usize {
@@ -71,8 +70,8 @@ impl SetTile {
         let link = tile.link.clone().filter(links::can_follow);
         let figure_color = if link.is_some() { Look::accent_ink(&pages.document.theme) } else { Theme::INK };
         let change_color = match tile.change.as_ref().and_then(|change| change.is_good) {
-            Some(true) => GOOD,
-            Some(false) => BAD,
+            Some(true) => Look::GOOD,
+            Some(false) => Look::BAD,
             None => Theme::MUTED,
         };
         let texts = [

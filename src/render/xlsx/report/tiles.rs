@@ -9,6 +9,7 @@ use super::formats::color;
 use super::heading::GAP_HEIGHT;
 use super::measure::{self, INDENT};
 use super::sheet::Sheet;
+use crate::render::look::Look;
 use crate::document::Tile;
 use crate::project::{Color, Theme};
 use crate::render::Look;
@@ -19,8 +20,6 @@ const FIGURE_SIZE: u8 = 18;
 /// In pixels.
 const NARROWEST: u32 = 110;
 const WIDEST: u32 = 600;
-const GOOD: Color = Color([0x1b, 0x7a, 0x43]);
-const BAD: Color = Color([0xb3, 0x26, 0x1e]);
 
 /// The lines of a tile, from the top.
 #[derive(Clone, Copy, PartialEq)]
@@ -95,7 +94,7 @@ fn write_line(
             (content, if is_link { format.set_underline(FormatUnderline::Single) } else { format })
         }
         (Line::Change, Some(change)) => {
-            let ink = change.is_good.map_or(Theme::MUTED, |is_good| if is_good { GOOD } else { BAD });
+            let ink = change.is_good.map_or(Theme::MUTED, |is_good| if is_good { Look::GOOD } else { Look::BAD });
             (Content::text(&change.text), formats.lettering(10, ink))
         }
         (Line::Change, None) => (Content::NOTHING, formats.lettering(10, Theme::MUTED)),

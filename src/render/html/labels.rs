@@ -5,7 +5,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::document::{Cell, Role, Table, Width};
+use crate::document::{Bar, Cell, Role, Table, Width};
 use crate::value::Locale;
 
 /// About as many characters as a printed page or a mail has for an axis.
@@ -30,7 +30,7 @@ pub enum Place {
 /// Widths are in characters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outside {
-    /// The block's first column.
+    /// The block's first column, or a bar's position among those of its row.
     pub col: u32,
     pub place: Place,
     pub label_width: u32,
@@ -52,6 +52,15 @@ struct Tight {
     free_until: f32,
     needed: f32,
     longest_word: f32,
+}
+
+impl Tight {
+    /// `None` without a label, and with twice the room that it needs, which is enough in any window.
+    fn new(col: u32, label: &str, (start, end): (f32, f32), (free_from, free_until): (f32, f32)) -> Option<Self> {
+        let longest_word = label.split_whitespace().map(str::width).max()? as f32;
+        let needed = label.width().min(LONGEST_LABEL) as f32 + 1.0;
+        (end - start < needed * 2.0).then_some(Self { col, start, end, free_from, free_until, needed, longest_word })
+    }
 }
 
 impl Placer {
@@ -77,12 +86,35 @@ impl Placer {
 
     /// From left to right. A block that is not listed keeps its label, and wraps it.
     pub fn place(&self, cells: &[Cell<'_>], table: &Table, locale: &Locale) -> Vec<Outside> {
-        let blocks = self.tight_blocks(cells, table, locale);
-        let mut places = beside(&blocks);
+        self.place_tight(&self.tight_blocks(cells, table, locale))
+    }
+
+    /// As [`Self::place`], for the bars of one row on an axis that starts at this column.
+    pub fn place_bars(&self, bars: &[&Bar], axis_start: u32) -> Vec<Outside> {
+        /// Half the width of a milestone's diamond.
+        const REACH: f32 = 0.9;
+        let at = |position: f32| {
+            let (start, end) = (self.edge(position as u32), self.edge(position as u32 + 1));
+            start + (end - start) * position.fract()
+        };
+        let ends = |bar: &&Bar| match bar.is_milestone {
+            true => (at(bar.from.midpoint(bar.to)) - REACH, at(bar.from.midpoint(bar.to)) + REACH),
+            false => (at(bar.from), at(bar.to)),
+        };
+        let tight = |(index, bar): (usize, &&Bar)| {
+            let free_from = bars[..index].last().map_or(self.edge(axis_start), |before| ends(before).1);
+            let free_until = bars.get(index + 1).map_or(self.edge(u32::MAX), |after| ends(after).0);
+            Tight::new(index as u32, &bar.label, ends(bar), (free_from, free_until))
+        };
+        self.place_tight(&bars.iter().enumerate().filter_map(tight).collect::<Vec<_>>())
+    }
+
+    fn place_tight(&self, blocks: &[Tight]) -> Vec<Outside> {
+        let mut places = beside(blocks);
         let cannot_wrap = |block: &Tight| block.longest_word.max(block.needed / 3.0) > block.end - block.start;
         // A wrapped label makes its block taller, which would cover the labels beneath, so those all go there.
         if blocks.iter().zip(&places).any(|(block, place)| place.is_none() && cannot_wrap(block)) {
-            self.fill_below(&blocks, &mut places);
+            self.fill_below(blocks, &mut places);
         }
         let outside = |(block, place): (&Tight, Option<Place>)| {
             let (label_width, block_width) = (block.needed as u32, block.end - block.start);
@@ -100,23 +132,11 @@ impl Placer {
         let tight = |(at, block): (usize, &Cell<'_>)| {
             text.clear();
             styled(block, Role::Block).filter(|_| block.rows == 1)?.format.write(block.value, locale, &mut text);
-            let longest_word = text.split_whitespace().map(str::width).max()? as f32;
-            let needed = text.width().min(LONGEST_LABEL) as f32 + 1.0;
-            let (start, end) = (self.edge(block.col), self.edge(block.col + block.cols));
             let first =
                 cells[..=at].windows(2).rev().take_while(|pair| free(pair, 0)).last().map_or(block, |pair| &pair[0]);
             let last = cells[at..].windows(2).take_while(|pair| free(pair, 1)).last().map_or(block, |pair| &pair[1]);
-            let (free_from, free_until) = (self.edge(first.col), self.edge(last.col + last.cols));
-            // Twice the room is enough in any window.
-            (end - start < needed * 2.0).then_some(Tight {
-                col: block.col,
-                start,
-                end,
-                free_from,
-                free_until,
-                needed,
-                longest_word,
-            })
+            let edges = |first: &Cell<'_>, last: &Cell<'_>| (self.edge(first.col), self.edge(last.col + last.cols));
+            Tight::new(block.col, &text, edges(block, block), edges(first, last))
         };
         cells.iter().enumerate().filter_map(tight).collect()
     }
