@@ -25,6 +25,8 @@ pub const PARTS: usize = 1_000_000;
 pub const PARTS_BYTES: usize = 256 << 20;
 /// Rows of a tree. Each is held in memory.
 pub const TREE_NODES: usize = 5_000_000;
+/// Choices that the queries of one parameter give.
+pub const CHOICES: usize = 100_000;
 /// Rows of one burst.
 pub const BURST_ROWS: usize = 100_000;
 /// Instructions for one rendering of a template.

@@ -42,7 +42,7 @@ pub fn run(args: Args, app: &App) -> Outcome {
         .name
         .as_ref()
         .map(|name| Workspace::ids_in(&app.root, &listing).remove(name).unwrap_or_else(|| name.clone()));
-    let filter = RunFilter { report: id, status: args.status, before: None, limit };
+    let filter = RunFilter { report: id, status: args.status, before: None, limit, visible: None };
     let runs = runtime.block_on(read_ledger(&config, &app.root, async |ledger| ledger.runs(&filter).await))?;
     // A report that has been deleted still has its history.
     let is_unknown = |name: &&String| runs.is_empty() && args.status.is_none() && !listing.reports.contains_key(*name);

@@ -5,6 +5,7 @@ mod backfill;
 mod check;
 mod control;
 mod generate;
+mod hash_password;
 mod history;
 mod init;
 mod list;
@@ -89,6 +90,8 @@ enum Command {
     Watermark(control::WatermarkArgs),
     /// Copy a SQLite ledger and its files, beside a running daemon
     Backup(control::BackupArgs),
+    /// Print the hash of a password, for a user of the console
+    HashPassword(hash_password::Args),
     /// Print the JSON Schema of a TOML file, for editors
     Schema(generate::SchemaArgs),
     /// Print a completion script for a shell
@@ -127,6 +130,7 @@ pub fn main() -> ExitCode {
         Command::Backfill(args) => backfill::run(args, &app),
         Command::Watermark(args) => control::watermark(args, &app),
         Command::Backup(args) => control::backup(args, &app),
+        Command::HashPassword(args) => hash_password::run(args, &app),
         Command::Schema(args) => generate::schema(args, &app),
         Command::Completions(args) => generate::completions(args, &app),
         Command::Man(args) => generate::man(args, &app),

@@ -35,7 +35,7 @@ pub fn run(args: Args, app: &App) -> Outcome {
     let workspace = Workspace::load(&app.root, None)?;
     workspace.config.require("http")?;
     let configured = workspace.config.http.as_ref().map(|http| http.value.clone()).unwrap_or_default();
-    // The token stays, since other users of this machine reach loopback too.
+    // The accounts stay, since other users of this machine reach loopback too.
     let settings =
         HttpSettings { listen: Listen((Ipv4Addr::LOCALHOST, args.port).into()), public_url: None, ..configured };
     let runtime = app.runtime()?;

@@ -33,7 +33,6 @@ pub trait Sink: Send {
 pub enum Event {
     BeginPart(Arc<Part>),
     Block(Arc<Block>),
-    SideBySide(Arc<[HeldSection]>),
     BeginTable(Arc<Table>),
     Rows(Arc<CellRows>),
     EndTable,
@@ -53,7 +52,6 @@ impl Event {
         match self {
             Self::BeginPart(part) => sink.begin_part(part),
             Self::Block(block) => sink.block(block),
-            Self::SideBySide(sections) => sink.side_by_side(sections),
             Self::BeginTable(table) => sink.begin_table(table),
             Self::Rows(rows) => sink.rows(rows),
             Self::EndTable => sink.end_table(),

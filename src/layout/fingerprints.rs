@@ -62,7 +62,11 @@ impl<'a> Fingerprints<'a> {
 
     /// Gives the number of each distinct text once, and forgets them all.
     pub fn drain_distinct(&mut self, mut each: impl FnMut(u64)) -> Result<()> {
-        self.drain(|number, earlier| earlier.is_none().then(|| each(number)).unwrap_or_default())
+        self.drain(|number, earlier| {
+            if earlier.is_none() {
+                each(number)
+            }
+        })
     }
 
     /// `each` gets every number, with that of the same text before it.
@@ -144,7 +148,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut seen = Fingerprints { capacity: 300, ..Fingerprints::new(folder.path()) };
         for distinct in [1000, 7] {
-            (0..5000).for_each(|row| drop(seen.add(&(row % distinct).to_string(), 1).unwrap()));
+            for row in 0..5000 {
+                seen.add(&(row % distinct).to_string(), 1).unwrap();
+            }
             let mut count = 0;
             seen.drain_distinct(|one| count += one).unwrap();
             assert_eq!(count, distinct);

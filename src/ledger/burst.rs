@@ -21,9 +21,9 @@ impl Ledger {
         // A lower priority keeps a long burst from holding up other reports.
         let insert =
             "INSERT INTO reportd_runs (report, cause, scheduled_for, utc_offset, params, series, reserved_for, test_to,
-                burst, burst_label, burst_row, status, stage, priority, holds_report, created_at, ready_at)
+                owner, burst, burst_label, burst_row, status, stage, priority, holds_report, created_at, ready_at)
             SELECT report, cause, scheduled_for, utc_offset, params, series || '/' || $2, reserved_for, test_to,
-                id, $3, $4, 'running', 'prepare', 1, 1, {now}, {now}
+                owner, id, $3, $4, 'running', 'prepare', 1, 1, {now}, {now}
             FROM reportd_runs WHERE id = $1";
         let adopt = "UPDATE reportd_runs SET series = (SELECT series FROM reportd_runs WHERE id = $1) || '/' || $2
             WHERE covers = 1 AND report = (SELECT report FROM reportd_runs WHERE id = $1)

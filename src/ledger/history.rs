@@ -15,6 +15,18 @@ pub struct RunFilter {
     /// Only runs with a lower id. The last id of one page gives the next.
     pub before: Option<i64>,
     pub limit: Option<u64>,
+    /// `None` for all runs.
+    pub visible: Option<VisibleRuns>,
+}
+
+/// The runs that one user sees, by the ids of their reports.
+#[derive(Clone, Debug, Default)]
+pub struct VisibleRuns {
+    /// Those without an owner.
+    pub shared: Vec<String>,
+    /// Those that `owner` owns.
+    pub own: Vec<String>,
+    pub owner: String,
 }
 
 /// One report's figures, over the runs that the ledger still keeps. A burst counts as one run.
@@ -49,6 +61,16 @@ impl Ledger {
                 condition.push_str(&format!(" AND {column} = ${}", values.len()));
             }
         }
+        if let Some(VisibleRuns { shared, own, owner }) = &filter.visible {
+            let [shared, own, owner] = [shared, own, std::slice::from_ref(owner)].map(|names: &[String]| {
+                let first = values.len() + 1;
+                values.extend(names.iter().map(Arg::from));
+                (first..=values.len()).fold("NULL".to_owned(), |list, number| format!("{list}, ${number}"))
+            });
+            condition.push_str(&format!(
+                " AND (owner IS NULL AND report IN ({shared}) OR owner IN ({owner}) AND report IN ({own}))"
+            ));
+        }
         read_whole(&mut self.pool.connect().await?, &format!("{condition} ORDER BY id DESC LIMIT $2"), &values).await
     }
 
@@ -59,6 +81,13 @@ impl Ledger {
         run.runs = read_whole(&mut db, "burst = $1 ORDER BY id", args![id]).await?;
         run.deliveries.extend(run.runs.iter().flat_map(|row| row.deliveries.iter().cloned()));
         Ok(Some(run))
+    }
+
+    /// A run's report and its owner, which decide who sees it.
+    pub async fn origin(&self, id: i64) -> Result<Option<(String, Option<String>)>> {
+        let run =
+            self.pool.connect().await?.row("SELECT report, owner FROM reportd_runs WHERE id = $1", args![id]).await?;
+        run.map(|run| Ok((run.get("report")?, run.get("owner")?))).transpose()
     }
 
     pub async fn stage_of(&self, id: i64) -> Result<Option<Stage>> {

@@ -6,6 +6,7 @@
 //! `db` runs SQL on both databases, and `handle` holds the [`Ledger`]. Each other file adds one group of its methods.
 
 mod alerts;
+mod audit;
 mod backup;
 mod burst;
 mod control;
@@ -34,12 +35,13 @@ mod worker;
 mod workers;
 
 pub use alerts::{Alert, DueAlert};
+pub use audit::{Event, EventFilter, RecordedEvent};
 pub use burst::NewRow;
 pub use control::{Retry, no_such_run};
 pub use deliveries::{DueDelivery, DueParcel, NewParcel, RunOutput, TryOutcome};
 pub use files::Checkout;
 pub use handle::Ledger;
-pub use history::{LedgerState, ReportFigures, RunFilter};
+pub use history::{LedgerState, ReportFigures, RunFilter, VisibleRuns};
 pub use lease::Lease;
 pub use location::Location;
 pub use paths::PathOwner;

@@ -19,6 +19,8 @@ pub struct NewRun<'a> {
     pub test_to: Option<&'a str>,
     /// Columns and values that pick rows of a burst.
     pub only: &'a [(String, String)],
+    /// The user whose rows it has.
+    pub owner: Option<&'a str>,
     /// No other worker may claim it.
     pub reserved: bool,
 }
@@ -69,16 +71,17 @@ const FOR_A_COMMAND: &str = "(reserved_for = $1 OR (reserved_for IS NULL AND hol
 impl Ledger {
     pub async fn submit(&self, run: &NewRun<'_>, worker: &Worker) -> Result<i64> {
         let sql = "INSERT INTO reportd_runs
-            (report, cause, scheduled_for, utc_offset, params, series, reserved_for, test_to, only_rows,
+            (report, cause, scheduled_for, utc_offset, params, series, reserved_for, test_to, only_rows, owner,
                 status, stage, created_at, ready_at)
-            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, 'running', 'queued', {now}, {now}) RETURNING id";
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, 'running', 'queued', {now}, {now}) RETURNING id";
         let (params, series) = (serde_json::json!(run.given).to_string(), series_of(run.given));
         let (time, offset) = (run.as_of.timestamp(), i64::from(run.as_of.offset().seconds()));
         let worker = run.reserved.then_some(worker.id.as_str());
         let mut db = self.pool.begin().await?;
         let only = (!run.only.is_empty()).then(|| serde_json::json!(run.only).to_string());
         let cause = run.cause.as_str();
-        let values = args![run.report, cause, time, offset, &params, &series, worker, run.test_to, only.as_deref()];
+        let values =
+            args![run.report, cause, time, offset, &params, &series, worker, run.test_to, only.as_deref(), run.owner];
         let id = db.value(sql, values).await?;
         db.commit().await?;
         id.ok_or_else(|| Fault::failure("the ledger did not record the run"))

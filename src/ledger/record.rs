@@ -142,6 +142,9 @@ pub struct RunRecord {
     /// The one address of a test.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test_to: Option<String>,
+    /// The user whose rows it has, by `from_user`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub owner: Option<String>,
     pub started_at: Option<Timestamp>,
     pub finished_at: Option<Timestamp>,
     /// The run that read the burst of which this run is one row.
@@ -203,6 +206,7 @@ impl RunRecord {
             stage: run.word("stage")?,
             params,
             test_to: run.get("test_to")?,
+            owner: run.get("owner")?,
             started_at: run.time("started_at")?,
             finished_at: run.time("finished_at")?,
             burst: run.get("burst")?,

@@ -46,6 +46,8 @@ impl Ledger {
         ] {
             self.pool.connect().await?.execute(expired, args![retention.runs.0]).await?;
         }
+        let old_events = "DELETE FROM reportd_audit WHERE happened_at < {now} - $1";
+        self.pool.connect().await?.execute(old_events, args![retention.audit.unwrap_or(retention.runs).0]).await?;
         self.remove_unrecorded_folders().await
     }
 

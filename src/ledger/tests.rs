@@ -63,7 +63,16 @@ impl Fixture {
     }
 
     async fn submit(&self, as_of: &ZonedDateTime, given: &[(String, String)]) -> i64 {
-        let run = NewRun { report: "r", cause: Cause::Http, as_of, given, test_to: None, only: &[], reserved: false };
+        let run = NewRun {
+            report: "r",
+            cause: Cause::Http,
+            as_of,
+            given,
+            test_to: None,
+            only: &[],
+            owner: None,
+            reserved: false,
+        };
         self.ledger.submit(&run, &self.worker).await.unwrap()
     }
 
@@ -169,7 +178,7 @@ async fn files_come_back_whole_until_they_expire(fixture: Fixture) {
     let lease = fixture.start(&day(1), &[]).await.lease;
     fixture.produce(lease, &bytes).await;
     let check_out = async |name| fixture.ledger.check_out(lease.run, Some(name), &fixture.worker).await.unwrap();
-    let at_once = Retention { runs: Interval(Duration::ZERO), files: Interval(Duration::ZERO) };
+    let at_once = Retention { runs: Interval(Duration::ZERO), files: Interval(Duration::ZERO), audit: None };
     fixture.ledger.prune(&at_once).await.unwrap();
     assert!(std::fs::read(check_out("r.csv").await.unwrap().path().join("r.csv")).unwrap() == bytes);
     assert!(check_out("other.csv").await.is_none());

@@ -4,7 +4,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::keys::key_from_text;
-use super::{Audience, Report, Template, Words};
+use super::{Audience, Report, Scope, Template, Words};
 use crate::fault::{At, Fault, Place, Result};
 use crate::value::Locale;
 
@@ -34,6 +34,11 @@ impl LocaleKey {
 pub type Fill<'a> = &'a dyn Fn(&Template, &Place) -> Result<Option<String>>;
 
 impl Report {
+    /// Its words as far as they are known without parameters and data.
+    pub fn plain_words(&self) -> Arc<Words> {
+        self.words_with(&|template, _| Ok(template.render(&Scope::default()).ok())).unwrap_or_default()
+    }
+
     /// With the usual words until [`Self::words_with`] has filled its own.
     pub(super) fn audience(&self, fill: Fill<'_>) -> Result<Audience> {
         let locale = match &self.locale {

@@ -34,7 +34,7 @@ pub struct Config {
     /// Separators and month names. The default is `en-US`.
     locale: Option<LocaleKey>,
     /// Picks the built-in words and those in `templates/words`. The default is English.
-    language: Option<Template>,
+    pub language: Option<Template>,
     /// The first day of a week. The default is Monday.
     week_starts: Option<WeekStart>,
     /// The first month of a fiscal year. The default is January.

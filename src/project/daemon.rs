@@ -68,11 +68,17 @@ pub struct Retention {
     pub runs: Interval,
     /// The files of a run that delivered everything. The default is 7 days.
     pub files: Interval,
+    /// The console's audit. The default is as long as `runs`.
+    pub audit: Option<Interval>,
 }
 
 impl Default for Retention {
     fn default() -> Self {
-        Self { runs: Interval(Duration::from_secs(90 * DAY)), files: Interval(Duration::from_secs(7 * DAY)) }
+        Self {
+            runs: Interval(Duration::from_secs(90 * DAY)),
+            files: Interval(Duration::from_secs(7 * DAY)),
+            audit: None,
+        }
     }
 }
 

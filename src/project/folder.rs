@@ -118,6 +118,8 @@ pub fn parse_report(root: &Path, name: &str, file: &Arc<SourceFile>, config: &Co
         return Err(vec![fault.at(&start).help("add [[section]] with `sql = \"SELECT …\"`")]);
     }
     (report.name, report.unset, report.files) = (name.to_owned(), unset, files);
+    let folder = Path::new(&file.name).parent().and_then(|folder| folder.strip_prefix("reports").ok());
+    report.folder = folder.map(|folder| folder.to_string_lossy().into_owned()).unwrap_or_default();
     report.bundles = Arc::clone(&config.bundles);
     report.timezone = report.timezone.or_else(|| config.timezone.clone());
     report.timeout = report.timeout.or(config.timeout);

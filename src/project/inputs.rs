@@ -12,7 +12,7 @@ use super::template::Scope;
 use super::{Audience, Calendar, Report, Template};
 use crate::fault::{At, Fault, Place, Result, suggest};
 use crate::limits;
-use crate::value::{Data, Locale, Scalar, read};
+use crate::value::{Data, Locale, Scalar, Value, read};
 
 /// What a statement is built with.
 #[derive(Clone, Debug, Default)]
@@ -65,6 +65,14 @@ impl Inputs {
         }
         let clock = Clock { as_of: clock.as_of.with_time_zone(report.zone()), ..clock };
         Self::new(report, Known { given: given.to_vec(), row: burst_row.cloned(), ..Known::default() }, clock)
+    }
+
+    /// False for a row of the burst or of `[repeat]` that names another user than a `from_user` parameter was given.
+    pub fn admits(&self, report: &Report, column: &str, value: Value<'_>) -> bool {
+        let is_user = |name: &String| {
+            name.eq_ignore_ascii_case(column) && report.params.get(name).is_some_and(|param| param.from_user)
+        };
+        self.known.given.iter().all(|(name, user)| !is_user(name) || (!value.is_null() && value.to_string() == *user))
     }
 
     /// With results of `[values]`, and all that waited for them.
@@ -139,27 +147,45 @@ impl Inputs {
     }
 }
 
+impl Params {
+    fn insert(&mut self, name: &str, param: &Param, value: Data) {
+        self.values.insert(name.to_owned(), value);
+        if param.raw || param.has_only_listed_choices() {
+            self.trusted.insert(name.to_owned());
+        }
+    }
+}
+
 impl Known {
+    fn param(
+        &self,
+        report: &Report,
+        name: &str,
+        param: &Param,
+        earlier: &Params,
+        clock: &Clock,
+        awaits_row: bool,
+    ) -> Result<Data> {
+        let from_row = self.row.iter().flatten().find(|(column, _)| column.eq_ignore_ascii_case(name));
+        let date_of = |name: &str| moment_of(earlier.values.get(name)?, clock);
+        let mut reading = Reading { clock, calendar: report.calendar(), decimal_mark: None, date_of: &date_of };
+        let typed: Vec<String> = match from_row {
+            Some((_, Scalar::Null)) => Vec::new(),
+            Some((_, value)) => vec![value.to_string()],
+            None => {
+                reading.decimal_mark = report.fixed_locale().map(Locale::decimal_mark);
+                self.given.iter().filter(|(key, _)| key == name).map(|(_, text)| text.clone()).collect()
+            }
+        };
+        resolve_one(name, param, typed, reading, awaits_row)
+    }
+
     fn params(&self, report: &Report, clock: &Clock, awaits_row: bool) -> Result<Params> {
         let (mut params, columns) = (Params::default(), self.row.iter().flatten());
         for (name, param) in &report.params {
-            let from_row = columns.clone().find(|(column, _)| column.eq_ignore_ascii_case(name));
-            let date_of = |name: &str| moment_of(params.values.get(name)?, clock);
-            let mut reading = Reading { clock, calendar: report.calendar(), decimal_mark: None, date_of: &date_of };
-            let typed: Vec<String> = match from_row {
-                Some((_, Scalar::Null)) => Vec::new(),
-                Some((_, value)) => vec![value.to_string()],
-                None => {
-                    reading.decimal_mark = report.fixed_locale().map(Locale::decimal_mark);
-                    self.given.iter().filter(|(key, _)| key == name).map(|(_, text)| text.clone()).collect()
-                }
-            };
-            let value = resolve_one(name, param, typed, reading, awaits_row);
+            let value = self.param(report, name, param, &params, clock, awaits_row);
             let value = value.map_err(|fault| fault.context(format!("parameter \"{name}\"")).at(&param.place))?;
-            params.values.insert(name.clone(), value);
-            if param.raw || !param.choices.is_empty() {
-                params.trusted.insert(name.clone());
-            }
+            params.insert(name, param, value);
         }
         for (column, value) in columns {
             if !report.params.keys().any(|name| name.eq_ignore_ascii_case(column)) {
@@ -175,6 +201,22 @@ fn missing(name: &str) -> Fault {
 }
 
 impl Report {
+    /// The parameters of a form that is still being filled in: one that is missing or wrong is unset.
+    pub fn draft_params(&self, given: &[(String, String)], clock: &Clock) -> Params {
+        let known = Known { given: given.to_vec(), ..Known::default() };
+        let mut params = Params::default();
+        for (name, param) in &self.params {
+            let value = known.param(self, name, param, &params, clock, true);
+            params.insert(name, param, value.unwrap_or(Data::Unset(param.kind.value_kind())));
+        }
+        params
+    }
+
+    /// Whether its rows depend on who asks.
+    pub fn is_personal(&self) -> bool {
+        self.params.values().any(|param| param.from_user)
+    }
+
     /// Faults of the parameters' names, choices and defaults.
     pub fn check_params(&self, clock: &Clock) -> Vec<Fault> {
         let mut faults = Vec::new();
@@ -192,10 +234,12 @@ impl Report {
                 let fault = Fault::definition("statements and templates cannot use this name").at(&param.place);
                 found.push(fault.help("use letters, digits and _, and start with a letter"));
             }
-            let choices = param.choices.iter();
-            found.extend(
-                choices.filter_map(|choice| Some(param.kind.read(&choice.0, &reading()).err()?.at(&choice.place))),
-            );
+            if param.from_user && (param.kind != ParamType::Text || param.list || param.raw) {
+                let fault = Fault::definition("`from_user` gives one name, as text").at(&param.place);
+                found.push(fault.help("write `type = \"text\"`, without `list` and `raw`"));
+            }
+            let choices = param.listed_choices();
+            found.extend(choices.filter_map(|(text, place)| Some(param.kind.read(text, &reading()).err()?.at(place))));
             if let (Some(default), true) = (&param.default, found.is_empty()) {
                 found.extend(
                     resolve_one(name, param, Vec::new(), reading(), false).err().map(|fault| fault.at(&default.place)),
@@ -273,19 +317,20 @@ fn may_be_several(kind: ParamType, text: &str, reading: &Reading<'_>) -> bool {
 /// Reads one value. With `choices`, the result is the choice as the report spells it.
 fn read_choice(param: &Param, text: &str, reading: &Reading<'_>) -> Result<Scalar> {
     let value = param.kind.read(text, reading)?;
-    if param.choices.is_empty() {
+    // A query's choices are known only once it has run.
+    if !param.has_only_listed_choices() {
         return Ok(value);
     }
     let written = Reading { decimal_mark: None, ..*reading };
     let choices =
-        param.choices.iter().map(|choice| param.kind.read(&choice.0, &written)).collect::<Result<Vec<_>>>()?;
+        param.listed_choices().map(|(choice, _)| param.kind.read(choice, &written)).collect::<Result<Vec<_>>>()?;
     let is_alike = |choice: &&Scalar| choice.to_string().to_lowercase() == text.trim().to_lowercase();
     choices.iter().find(|choice| **choice == value).or_else(|| choices.iter().find(is_alike)).cloned().ok_or_else(
         || {
             Fault::definition(format!("\"{text}\" is not among its choices")).help(suggest(
                 text,
                 "They are",
-                param.choices.iter().map(|choice| &choice.0),
+                param.listed_choices().map(|(choice, _)| choice),
             ))
         },
     )

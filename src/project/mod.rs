@@ -4,9 +4,11 @@
 //! modules hold the keys of one table. [`Inputs`] are a report's parameters and names in one run, from which
 //! `template` fills its texts in its `words`.
 
+mod accounts;
 mod audience;
 mod calendar;
 mod chart;
+mod choices;
 mod column;
 mod config;
 mod csv;
@@ -44,9 +46,11 @@ mod type_handler;
 mod words;
 mod xlsx;
 
+pub use accounts::*;
 pub use audience::LocaleKey;
 pub use calendar::*;
 pub use chart::*;
+pub use choices::*;
 pub use column::*;
 pub use config::*;
 pub use csv::*;

@@ -10,8 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::dates::{Clock, DateExpr};
 use super::keys::LITERAL;
-use super::numbers::parse_number;
 use crate::fault::{At, Fault, Result};
+use crate::value::read::parse_number;
 use crate::value::{Kind, Scalar};
 
 /// One entry of `[params]`.
@@ -30,9 +30,12 @@ pub struct Param {
     /// With `false`, a parameter that is not given and has no default is NULL.
     #[serde(default = "yes")]
     pub required: bool,
-    /// The only values allowed. These may also be substituted as text.
+    /// The only values allowed, or a query that gives them. Without a query, they may also be substituted as text.
     #[serde(default)]
-    pub choices: Vec<At<Literal>>,
+    pub choices: Vec<At<super::ChoiceKey>>,
+    /// In the console it is the signed-in name, and no request can set it.
+    #[serde(default)]
+    pub from_user: bool,
     /// Lets any value be substituted into SQL as text. It cannot be set over HTTP.
     #[serde(default)]
     pub raw: bool,

@@ -24,6 +24,9 @@ pub struct Report {
     /// The file's name without `.toml`.
     #[serde(skip)]
     pub name: String,
+    /// Where its file lies beneath `reports/`. Empty at the top.
+    #[serde(skip)]
+    pub folder: String,
     /// The variables that its deliveries or `ping` name, and that are not set.
     #[serde(skip)]
     pub unset: Vec<Fault>,
@@ -41,6 +44,8 @@ pub struct Report {
     pub title: Option<At<Template>>,
     /// A line beneath the title, before the parameters.
     pub description: Option<At<Template>>,
+    /// The roles that see it in the console. Without the key, everyone who is signed in does.
+    pub access: Option<Vec<String>>,
     /// Cron: 5 fields, or 6 with seconds first.
     pub schedule: Option<At<Schedule>>,
     /// An IANA name.

@@ -20,6 +20,7 @@ pub fn check_report(workspace: &Workspace, report: &Report) -> Vec<Fault> {
         let checked = used.and_then(|used| {
             let known = match used.purpose {
                 Purpose::Burst | Purpose::Setup => Some(declared.as_slice()),
+                Purpose::Choices(index) => Some(&declared[..index]),
                 Purpose::Section(_) | Purpose::Marks | Purpose::Value => of_part,
                 _ => of_document,
             };
@@ -115,6 +116,8 @@ pub(super) struct Use<'a> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
+    /// With the position of their parameter.
+    Choices(usize),
     Burst,
     Repeat,
     Setup,
@@ -141,6 +144,10 @@ impl<'a> Use<'a> {
 
 /// Every query of a report, in the order in which a run needs their results.
 pub(super) fn queries(report: &Report) -> Vec<Result<Use<'_>>> {
+    let choices = report.params.values().enumerate().flat_map(|(index, param)| {
+        let queries = param.choice_queries();
+        queries.map(move |(it, place)| Ok(Use::of(it.query(place)?, it.datasource.as_ref(), Purpose::Choices(index))))
+    });
     let burst = report.burst.iter().map(|it| Ok(Use::of(it.query()?, it.datasource.as_ref(), Purpose::Burst)));
     let when = report.when.iter().filter_map(|when| match &when.value {
         When::Query(query) => {
@@ -159,7 +166,8 @@ pub(super) fn queries(report: &Report) -> Vec<Result<Use<'_>>> {
         marks.map(|it| Ok(Use::of(it.query()?, it.datasource.as_ref().or(section.datasource.as_ref()), Purpose::Marks)))
     });
     let (before, after) = (writes(&report.before, false), writes(&report.after, report.exported.is_some()));
-    burst
+    choices
+        .chain(burst)
         .chain(when)
         .chain(before)
         .chain(setup)

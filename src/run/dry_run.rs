@@ -61,10 +61,15 @@ fn check_links(workspace: &Workspace, report: &Report) -> Vec<Fault> {
             })?;
             // Its own faults are reported under its own name.
             let Ok(target) = load_report(&workspace.root, name, paths, &workspace.config) else { return Ok(()) };
-            params.iter().find(|(param, _)| !target.params.contains_key(*param)).map_or(Ok(()), |(param, text)| {
-                let fault =
-                    Fault::definition(format!("report \"{name}\" has no parameter \"{param}\"")).at(&text.place);
-                Err(fault.help(suggest(param, "Its parameters are", target.params.keys())))
+            params.iter().try_for_each(|(name_there, text)| match target.params.get(name_there) {
+                None => Err(Fault::definition(format!("report \"{name}\" has no parameter \"{name_there}\""))
+                    .at(&text.place)
+                    .help(suggest(name_there, "Its parameters are", target.params.keys()))),
+                Some(param) if param.raw || param.from_user => {
+                    Err(Fault::definition(format!("no request can set \"{name_there}\" of report \"{name}\""))
+                        .at(&text.place))
+                }
+                Some(_) => Ok(()),
             })
         }
     };
@@ -137,8 +142,9 @@ fn dry_run(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
     let texts =
         report.sections.iter().filter_map(|it| if let LayoutKeys::Text(text) = &it.layout { Some(text) } else { None });
     faults.extend(texts.filter_map(|text| text.check_fields(&inputs.scope).err()));
-    for used in uses.iter().filter(|used| matches!(used.purpose, Purpose::Section(_) | Purpose::Marks | Purpose::Other))
-    {
+    for used in uses.iter().filter(|used| {
+        matches!(used.purpose, Purpose::Section(_) | Purpose::Marks | Purpose::Choices(_) | Purpose::Other)
+    }) {
         let matched = describe(used, &inputs).and_then(|fields| match used.purpose {
             // A procedure tells its columns only when it runs.
             Purpose::Section(index) if !fields.list.is_empty() => {
@@ -188,7 +194,7 @@ fn sample_inputs(report: &Report, mut row: Option<BurstRow>) -> Result<Inputs> {
             ParamType::Text | ParamType::Integer | ParamType::Decimal | ParamType::Boolean => "1",
             ParamType::Date | ParamType::Timestamp => "today",
         };
-        (name.clone(), param.choices.first().map_or(by_type, |choice| &choice.0).to_owned())
+        (name.clone(), param.listed_choices().next().map_or(by_type, |(choice, _)| choice).to_owned())
     });
     if let Some(row) = &mut row {
         row.retain(|column, _| !report.params.keys().any(|name| name.eq_ignore_ascii_case(column)));

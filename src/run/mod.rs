@@ -5,6 +5,7 @@
 
 mod advice;
 mod check;
+mod choices;
 mod document;
 mod dry_run;
 pub mod feed;
@@ -21,6 +22,7 @@ mod watch;
 mod workspace;
 
 pub use advice::statement_warnings;
+pub use choices::{Choice, Choices, check_choices, read_choices};
 pub use dry_run::{check_connections, check_outputs};
 pub use job::{Job, Slice};
 pub use overview::Overview;

@@ -87,7 +87,12 @@ impl Job<'_> {
             let (fields, mut rows) = (feed.fields().clone(), RowBatch::new(feed.fields().list.len()));
             fields.visible().try_for_each(|(_, field)| fields.find(&field.name, "[repeat]").map(drop))?;
             while let Some(batch) = feed.next_batch()? {
-                (0..batch.len()).flat_map(|row| batch.row(row)).for_each(|value| rows.push(value));
+                let is_admitted = |row: &usize| {
+                    fields
+                        .visible()
+                        .all(|(at, field)| self.inputs.admits(self.report, &field.name, batch.get(*row, at)))
+                };
+                (0..batch.len()).filter(is_admitted).flat_map(|row| batch.row(row)).for_each(|value| rows.push(value));
                 if rows.len() > limits::PARTS || rows.size() > limits::PARTS_BYTES {
                     let (most, size) = (limits::PARTS, crate::project::ByteCount(limits::PARTS_BYTES as u64));
                     return Err(Fault::failure(format!("[repeat] has more than the limit of {most} rows, or {size}")));

@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use super::{Job, Slice, Watch, Workspace};
-use crate::deliver::Parcel;
+use super::{Job, Produced, Slice, Watch, Workspace};
+use crate::deliver::{Parcel, RenderedFile};
 use crate::document::Sink;
 use crate::fault::{Fault, OrFail, Result};
 use crate::project::{Format, Inputs, Output, Report};
@@ -44,20 +44,26 @@ pub fn preview(
 }
 
 impl Job<'_> {
-    /// The mails are `NAME.eml`, `NAME-2.eml` and so on.
-    fn write_with_mails(&self, formats: &[Format], folder: &Path) -> Result<Previewed> {
+    /// Packs the report's mails, and no other delivery, into `folder`. Also gives plain files in `formats`.
+    pub fn produce_mails(&self, formats: &[Format], folder: &Path) -> Result<(Produced, Vec<RenderedFile>)> {
         let mut report = self.report.clone();
         report.deliveries.retain(|delivery| delivery.is_mail());
         if report.deliveries.is_empty() {
-            let fault = Fault::definition(format!("report \"{}\" sends no mail, so there is none to preview", report.name));
+            let fault =
+                Fault::definition(format!("report \"{}\" sends no mail, so there is none to preview", report.name));
             return Err(fault.help("add a [[deliver]] with `via = \"mail\"`"));
         }
-        let (produced, plain) = Job { report: &report, ..*self }.produce(formats, folder)?;
+        Job { report: &report, ..*self }.produce(formats, folder)
+    }
+
+    /// The mails are `NAME.eml`, `NAME-2.eml` and so on.
+    fn write_with_mails(&self, formats: &[Format], folder: &Path) -> Result<Previewed> {
+        let (produced, plain) = self.produce_mails(formats, folder)?;
         let mut files: Vec<PathBuf> = plain.into_iter().map(|file| file.path).collect();
         for (index, parcel) in produced.parcels.iter().enumerate() {
             let Parcel::Mail(mail) = parcel else { continue };
             let number = if index == 0 { String::new() } else { format!("-{}", index + 1) };
-            let path = folder.join(format!("{}{number}.eml", report.name));
+            let path = folder.join(format!("{}{number}.eml", self.report.name));
             mail.write_eml(&self.workspace.config, folder, &path)?;
             files.push(path);
         }

@@ -27,6 +27,6 @@ pub use cache_model::{CacheModel, Eviction};
 pub use catalog::Catalog;
 use definition::Unusable;
 pub use definition::{SelectKey, Statement};
-pub use results::{Chunk, Fetch, Flattener, Parents, ResultPlan, Read, FetchedRows};
+pub use results::{Chunk, Fetch, FetchedRows, Flattener, Parents, Read, ResultPlan};
 
 pub use crate::sql::{Comparison, Dialect, Filter, Select, Sql, Wrapped};

@@ -8,7 +8,7 @@ use super::problem::{Answer, Problem};
 use super::templates;
 use crate::fault::suggest;
 use crate::layout::View;
-use crate::project::{Format, Output, Section};
+use crate::project::{Format, Output, Section, Words};
 use crate::run::feed::Refine;
 use crate::value::{Field, Fields, Kind};
 
@@ -66,7 +66,7 @@ impl Controls {
         }
     }
 
-    pub fn has_filters(&self) -> bool {
+    fn has_filters(&self) -> bool {
         self.columns.iter().any(|column| column.filterable)
     }
 
@@ -104,7 +104,7 @@ impl Controls {
     }
 
     /// The content of a column's header: its title as a link that sorts, and a box that filters.
-    pub fn header(&self, col: usize, title: &str, state: &TableState, address: &Address) -> String {
+    pub fn header(&self, col: usize, title: &str, state: &TableState, address: &Address, words: &Words) -> String {
         let Some((column, field)) = self.columns.get(col).and_then(|column| Some((column, column.field.as_ref()?)))
         else {
             return title.to_owned();
@@ -124,6 +124,6 @@ impl Controls {
             filter_key => column.filterable.then(|| state.key(&format!("f.{}", field.name))),
             filter => state.filters.iter().find(|(name, _)| *name == field.name).map_or("", |(_, typed)| typed),
         };
-        templates::render("header.html", header).unwrap_or_else(|_| title.to_owned())
+        templates::render("header.html", words, header).unwrap_or_else(|_| title.to_owned())
     }
 }

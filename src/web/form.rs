@@ -4,17 +4,22 @@ use axum::http::StatusCode;
 use serde::Serialize;
 
 use super::address::Address;
+use super::principal::Principal;
 use super::problem::{Answer, Problem};
 use crate::fault::{Fault, suggest};
 use crate::project::{Inputs, Param, ParamType, Report};
+use crate::run::{Choice, Choices};
 use crate::value::{Data, Scalar};
+
+/// More choices than these are searched for, and not listed.
+const MOST_LISTED: usize = 300;
 
 /// Names and typed text, as `-p` gives them.
 pub type Given = Vec<(String, String)>;
 
 /// The values under `p.`. A list may also come as the lines of one value, as a text area sends it.
-pub fn given(report: &Report, address: &Address) -> Answer<Given> {
-    let mut given = Given::new();
+pub fn given(report: &Report, address: &Address, principal: &Principal) -> Answer<Given> {
+    let mut given = from_user(report, principal);
     for (name, text) in address.under("p.") {
         let is_list = allowed(report, name)?.list;
         let items: Vec<&str> =
@@ -22,6 +27,22 @@ pub fn given(report: &Report, address: &Address) -> Answer<Given> {
         given.extend(items.into_iter().map(|item| (name.to_owned(), item.to_owned())));
     }
     Ok(given)
+}
+
+/// The parameters that every request of this principal has.
+pub fn from_user(report: &Report, principal: &Principal) -> Given {
+    let own = report.params.iter().filter(|(_, param)| param.from_user);
+    own.map(|(name, _)| (name.clone(), principal.name.clone())).collect()
+}
+
+/// Given text is read in the report's locale, where a plain number's point may separate thousands.
+pub fn as_typed(plain: &str, param: &str, report: &Report) -> String {
+    let is_number =
+        report.params.get(param).is_some_and(|it| matches!(it.kind, ParamType::Integer | ParamType::Decimal));
+    match report.fixed_locale().filter(|_| is_number) {
+        Some(locale) => plain.replace('.', &locale.decimal_mark().to_string()),
+        None => plain.to_owned(),
+    }
 }
 
 /// The parameter `name`, if a request may set it.
@@ -34,6 +55,10 @@ pub fn allowed<'a>(report: &'a Report, name: &str) -> Answer<&'a Param> {
         Some(param) if param.raw => Err(Problem {
             status: StatusCode::FORBIDDEN,
             ..Problem::field(name, "a raw parameter goes into SQL as text, so it cannot be set over HTTP")
+        }),
+        Some(param) if param.from_user => Err(Problem {
+            status: StatusCode::FORBIDDEN,
+            ..Problem::field(name, "this is the signed-in name, so no request can set it")
         }),
         Some(param) => Ok(param),
     }
@@ -51,7 +76,7 @@ pub fn blame(report: &Report, fault: Fault) -> Problem {
                 .filter(|note| !note.contains("-p "))
                 .filter_map(|note| note.strip_prefix("help: "));
             let error = std::iter::once(fault.message()).chain(hints).collect::<Vec<_>>().join("; ");
-            Problem { status: StatusCode::BAD_REQUEST, error, field }
+            Problem { field, ..Problem::new(StatusCode::BAD_REQUEST, error) }
         }
         None => fault.into(),
     }
@@ -66,16 +91,20 @@ pub struct Input {
     is_raw: bool,
     is_required: bool,
     is_secret: bool,
-    choices: Vec<String>,
+    has_choices: bool,
+    choices: Vec<Choice>,
+    is_searched: bool,
+    /// The parameters that its choices change with.
+    depends_on: Vec<String>,
     /// What the reader has set. Defaults stay out of the URL, so that a saved link keeps rolling with the date.
     values: Vec<String>,
     /// What an empty field stands for.
     default: String,
 }
 
-pub fn inputs(report: &Report, address: &Address, resolved: Option<&Inputs>) -> Vec<Input> {
+pub fn inputs(report: &Report, address: &Address, resolved: Option<&Inputs>, mut queried: Vec<Choices>) -> Vec<Input> {
     let secret = report.secret_names();
-    let inputs = report.params.iter().map(|(name, param)| {
+    let inputs = report.params.iter().filter(|(_, param)| !param.from_user).map(|(name, param)| {
         let is_secret = secret.contains(name);
         let typed = address.under("p.").filter(|(key, _)| key == name && !is_secret);
         let values: Vec<String> = typed.map(|(_, text)| text.to_owned()).collect();
@@ -93,10 +122,18 @@ pub fn inputs(report: &Report, address: &Address, resolved: Option<&Inputs>) -> 
             Some(Data::Scalar(Scalar::Date(day))) => day.to_string(),
             _ => written(),
         };
-        let choices = match param.kind {
-            ParamType::Boolean => vec!["true".to_owned(), "false".to_owned()],
-            _ => param.choices.iter().map(|choice| choice.0.clone()).collect(),
+        let listed = |text: &str| Choice { value: as_typed(text, name, report), label: text.to_owned() };
+        let (mut choices, depends_on) = match queried.iter_mut().find(|choices| choices.param == *name) {
+            Some(found) => (std::mem::take(&mut found.list), std::mem::take(&mut found.depends_on)),
+            None if param.kind == ParamType::Boolean => (["true", "false"].map(listed).into(), Vec::new()),
+            None => (param.listed_choices().map(|(text, _)| listed(text)).collect(), Vec::new()),
         };
+        let default =
+            choices.iter().find(|choice| choice.value == default).map_or(default.clone(), |it| it.label.clone());
+        let is_searched = param.has_choice_query() && !param.list && choices.len() > MOST_LISTED;
+        if is_searched {
+            choices.truncate(super::choices::MOST_FOUND);
+        }
         Input {
             name: name.clone(),
             label: param.label(name),
@@ -105,7 +142,10 @@ pub fn inputs(report: &Report, address: &Address, resolved: Option<&Inputs>) -> 
             is_raw: param.raw,
             is_required: param.required && param.default.is_none() && report.burst.is_none(),
             is_secret,
+            has_choices: param.has_choice_query() || !choices.is_empty(),
             choices,
+            is_searched,
+            depends_on,
             values,
             default,
         }

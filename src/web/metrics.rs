@@ -2,26 +2,28 @@
 
 use std::fmt::Write;
 
-use axum::extract::State;
 use axum::http::header;
 use axum::response::IntoResponse;
 use jiff::Timestamp;
 
-use super::Shared;
+use super::Visit;
+use super::principal::{Subject, loaded};
 use super::problem::Answer;
 use crate::ledger::{ReportFigures, RunStatus};
 
 /// Values, each with its labels other than the report.
 type Samples = Vec<(String, f64)>;
 
-pub async fn metrics(State(console): Shared) -> Answer {
-    let workspace = console.engine.workspace();
-    let by_id = console.engine.ledger().figures().await?.into_iter();
+pub async fn metrics(visit: Visit) -> Answer {
+    let workspace = visit.engine.workspace();
+    let by_id = visit.engine.ledger().figures().await?.into_iter();
     let mut figures: std::collections::BTreeMap<_, _> =
         by_id.map(|(id, figures)| (workspace.name_of(&id).unwrap_or(&id).to_owned(), figures)).collect();
     for name in workspace.reports.keys() {
         figures.entry(name.clone()).or_default();
     }
+    // The figures are over all runs of a report, whoever owns them.
+    figures.retain(|name, _| visit.principal.sees(Subject::Run { report: loaded(&workspace, name), owner: None }));
     let mut text = String::new();
     let mut gauge = |name: &str, help: &str, samples: &dyn Fn(&str, &ReportFigures) -> Samples| {
         // Writing to a `String` cannot fail.
@@ -64,7 +66,7 @@ pub async fn metrics(State(console): Shared) -> Answer {
         RunStatus::ALL.iter().map(count).collect()
     });
     gauge("definition_faults", "Faults in the report's file as it now is.", &|name, _| {
-        one(Some(console.faults_of(name).len() as f64))
+        one(Some(visit.faults_of(name).len() as f64))
     });
     Ok(([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text).into_response())
 }

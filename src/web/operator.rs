@@ -2,7 +2,7 @@
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use axum::http::{StatusCode, Uri};
 use axum::response::{IntoResponse, Redirect};
 use jiff::Timestamp;
@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::address::{Address, segment};
 use super::problem::{Answer, Problem};
-use super::{Console, Shared};
+use super::{Console, Visit};
 use crate::fault::OrFail;
 use crate::project::{Clock, DateExpr, Report, rfc3339};
 use crate::run::lifecycle::{Request, due_times_between};
@@ -78,22 +78,22 @@ fn report_page(name: &str) -> String {
     format!("/reports/{}", segment(name))
 }
 
-pub async fn pause(State(console): Shared, Path(name): Path<String>, uri: Uri) -> Answer {
-    console.engine.ledger().pause(&id_of(&console, &name)?).await?;
+pub async fn pause(visit: Visit, Path(name): Path<String>, uri: Uri) -> Answer {
+    visit.engine.ledger().pause(&id_of(&visit, &name)?).await?;
     answer(&uri, StatusCode::OK, json!({ "report": name, "paused": true }), &report_page(&name))
 }
 
-pub async fn resume(State(console): Shared, Path(name): Path<String>, uri: Uri) -> Answer {
-    console.engine.ledger().resume(&id_of(&console, &name)?).await?;
+pub async fn resume(visit: Visit, Path(name): Path<String>, uri: Uri) -> Answer {
+    visit.engine.ledger().resume(&id_of(&visit, &name)?).await?;
     answer(&uri, StatusCode::OK, json!({ "report": name, "paused": false }), &report_page(&name))
 }
 
-pub async fn backfill(State(console): Shared, Path(name): Path<String>, uri: Uri, body: Bytes) -> Answer {
-    let (report, fields) = (console.report(&name)?, read_fields(&uri, &body, &["from", "to"])?);
+pub async fn backfill(visit: Visit, Path(name): Path<String>, uri: Uri, body: Bytes) -> Answer {
+    let (report, fields) = (visit.report(&name)?, read_fields(&uri, &body, &["from", "to"])?);
     let request = Request::now(&report, Vec::new());
     let bound = |key| request.time(&time(&fields, key)?).map_err(|fault| Problem::field(key, fault));
     let times = due_times_between(&report, &bound("from")?, &bound("to")?)?;
-    let runs = console.engine.backfill(&report, &request, times).await?;
+    let runs = visit.engine.backfill(&report, &request, times).await?;
     answer(&uri, StatusCode::ACCEPTED, json!({ "runs": runs }), &format!("/runs?report={}", segment(&name)))
 }
 
@@ -102,31 +102,31 @@ pub async fn last_success(console: &Console, report: &Report) -> Answer<Option<S
     Ok(time.map(|time| rfc3339(&time.to_zoned_datetime(report.zone()))))
 }
 
-pub async fn watermark(State(console): Shared, Path(name): Path<String>) -> Answer<Json<Value>> {
-    let report = console.report(&name)?;
-    Ok(Json(json!({ "report": name, "last_success": last_success(&console, &report).await? })))
+pub async fn watermark(visit: Visit, Path(name): Path<String>) -> Answer<Json<Value>> {
+    let report = visit.report(&name)?;
+    Ok(Json(json!({ "report": name, "last_success": last_success(&visit, &report).await? })))
 }
 
-pub async fn set_watermark(State(console): Shared, Path(name): Path<String>, uri: Uri, body: Bytes) -> Answer {
-    let (report, fields) = (console.report(&name)?, read_fields(&uri, &body, &["set"])?);
+pub async fn set_watermark(visit: Visit, Path(name): Path<String>, uri: Uri, body: Bytes) -> Answer {
+    let (report, fields) = (visit.report(&name)?, read_fields(&uri, &body, &["set"])?);
     let time = Request::now(&report, Vec::new()).past_time(&time(&fields, "set")?);
-    console
+    visit
         .engine
         .ledger()
         .set_last_success(report.id(), &[], time.map_err(|fault| Problem::field("set", fault))?)
         .await?;
-    let result = json!({ "report": name, "last_success": last_success(&console, &report).await? });
+    let result = json!({ "report": name, "last_success": last_success(&visit, &report).await? });
     answer(&uri, StatusCode::OK, result, &report_page(&name))
 }
 
-pub async fn retry_failed(State(console): Shared, uri: Uri, body: Bytes) -> Answer {
-    let (fields, workspace) = (read_fields(&uri, &body, &["report", "since", "force"])?, console.engine.workspace());
+pub async fn retry_failed(visit: Visit, uri: Uri, body: Bytes) -> Answer {
+    let (fields, workspace) = (read_fields(&uri, &body, &["report", "since", "force"])?, visit.engine.workspace());
     let zone = workspace.config.timezone.as_ref().map_or(jiff::tz::TimeZone::UTC, |zone| zone.0.clone());
     let now = Clock { as_of: Timestamp::now().to_zoned_datetime(zone), last_success: None };
     let since = || time(&fields, "since")?.evaluate(&now, |_| None).map_err(|fault| Problem::field("since", fault));
     let since = fields.get("since").map(|_| since()).transpose()?.map(|since| since.timestamp());
     let report = fields.get("report").map(|name| workspace.id_of(name));
-    let retried = console.engine.retry_failed(report, since, is_forced(&fields)?).await?;
+    let retried = visit.engine.retry_failed(report, since, is_forced(&fields)?).await?;
     let refused: Vec<_> =
         retried.refused.iter().map(|(run, fault)| json!({ "run": run, "error": fault.message() })).collect();
     let page =
@@ -135,9 +135,9 @@ pub async fn retry_failed(State(console): Shared, uri: Uri, body: Bytes) -> Answ
 }
 
 /// A request never names the folder.
-pub async fn backup(State(console): Shared, uri: Uri) -> Answer {
+pub async fn backup(visit: Visit, uri: Uri) -> Answer {
     let name = format!("backups/{}", Timestamp::now().strftime("%Y-%m-%dT%H%M%S%.3fZ"));
-    let (ledger, folder) = (console.engine.ledger().clone(), console.engine.workspace().root.join(&name));
+    let (ledger, folder) = (visit.engine.ledger().clone(), visit.engine.workspace().root.join(&name));
     tokio::task::spawn_blocking(move || ledger.back_up(&folder)).await.or_fail(|| "the backup has stopped")??;
     answer(&uri, StatusCode::OK, json!({ "folder": name }), &format!("/?backup={}", segment(&name)))
 }

@@ -23,6 +23,7 @@ pub struct Pager {
 
 #[derive(Debug, Serialize)]
 struct Link {
+    /// A page's number, or `first`, `previous`, `next` or `last`.
     label: String,
     /// `None` where it would lead nowhere.
     query: Option<String>,
@@ -50,14 +51,14 @@ impl Pager {
         let numbered = (first_numbered..=last.min(first_numbered + 2 * NEIGHBOURS))
             .map(|number| Link { is_current: number == page, ..link(&number.to_string(), Some(number.to_string())) });
         let links = [
-            link("First", (page > 1).then(|| "1".to_owned())),
-            link("Previous", (page > 1).then(|| (page - 1).to_string())),
+            link("first", (page > 1).then(|| "1".to_owned())),
+            link("previous", (page > 1).then(|| (page - 1).to_string())),
         ]
         .into_iter()
         .chain(numbered)
         .chain([
-            link("Next", (page < last).then(|| (page + 1).to_string())),
-            link("Last", (page < last).then(|| "last".to_owned())),
+            link("next", (page < last).then(|| (page + 1).to_string())),
+            link("last", (page < last).then(|| "last".to_owned())),
         ]);
 
         let mut sizes = [&PAGE_SIZES[..], &[state.size]].concat();
@@ -96,9 +97,9 @@ mod tests {
 
     #[test]
     fn links_surround_the_page_and_stop_at_the_ends() {
-        assert_eq!(labels(1, Extent::AtLeast(1025)), "1–25: 1 2 3 4 5 Next Last");
-        assert_eq!(labels(41, Extent::Exactly(2000)), "1,001–1,025: First Previous 39 40 41 42 43 Next Last");
-        assert_eq!(labels(7, Extent::Exactly(151)), "151–151: First Previous 3 4 5 6 7");
+        assert_eq!(labels(1, Extent::AtLeast(1025)), "1–25: 1 2 3 4 5 next last");
+        assert_eq!(labels(41, Extent::Exactly(2000)), "1,001–1,025: first previous 39 40 41 42 43 next last");
+        assert_eq!(labels(7, Extent::Exactly(151)), "151–151: first previous 3 4 5 6 7");
         assert_eq!(labels(1, Extent::Exactly(0)), ": 1");
     }
 }

@@ -7,11 +7,11 @@ use serde::Serialize;
 use super::address::{Address, Page, TableState};
 use super::controls::Controls;
 use super::excerpt::Excerpt;
-use super::pager::{Extent, NEIGHBOURS, Pager, grouped};
+use super::pager::{Extent, NEIGHBOURS, Pager};
 use super::problem::{Answer, Problem};
 use super::slide::{self, Slider};
 use crate::document::Document;
-use crate::project::{Format, LayoutKeys, Output, Report};
+use crate::project::{Format, LayoutKeys, Output, Report, Word, Words};
 use crate::render::html::Fragment;
 use crate::run::feed::{Reader, Refine};
 use crate::run::{Job, Slice, Snapshot};
@@ -31,7 +31,6 @@ pub struct Shown {
     pub css: String,
     html: String,
     pager: Option<Pager>,
-    has_filters: bool,
     slider: Option<Slider>,
     note: Option<String>,
     /// The position of its section.
@@ -194,8 +193,9 @@ impl Request {
             };
             slice.skip = (page - 1) * state.size;
             let (header, header_state, address) = (controls.clone(), state.clone(), self.address.clone());
+            let words = Words::clone(&document.words);
             let fragment = Fragment::new(document, &state.id)
-                .header_cell(move |col, title| header.header(col, title, &header_state, &address));
+                .header_cell(move |col, title| header.header(col, title, &header_state, &address, &words));
             let mut excerpt = Excerpt::new(fragment, state.size as u32, page == 1);
             let rows = job.send_section(reader, index, &slice, &mut excerpt)?;
             if rows == 0 && page > 1 && wanted != Page::Last {
@@ -210,7 +210,6 @@ impl Request {
                 css: markup.css,
                 html: markup.html,
                 pager: Some(Pager::new(state, &self.address, page, extent)),
-                has_filters: controls.has_filters(),
                 note: is_cut.then(|| {
                     format!(
                         "These rows are very large, so the page ends after {}. Choose smaller pages.",
@@ -233,7 +232,8 @@ fn show_whole(
 ) -> Answer<Shown> {
     let mut excerpt = Excerpt::new(Fragment::new(document, &state.id), MOST_ROWS, true);
     job.send_section(reader, index, &Slice::default(), &mut excerpt)?;
-    let note = (excerpt.left_out > 0).then(|| format!("{} more rows are in the downloads.", grouped(excerpt.left_out)));
+    let note = (excerpt.left_out > 0)
+        .then(|| document.words.count(Word::InDownloads, excerpt.left_out, &document.locale, &[]));
     let markup = excerpt.inner.finish();
     Ok(Shown { css: markup.css, html: markup.html, note, ..Shown::default() })
 }

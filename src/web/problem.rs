@@ -4,7 +4,9 @@ use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 
+use super::principal::Principal;
 use crate::fault::{Fault, FaultKind};
+use crate::project::Can;
 
 pub type Answer<T = Response> = Result<T, Problem>;
 
@@ -17,15 +19,30 @@ pub struct Problem {
     /// The part of the request that is wrong.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub field: Option<String>,
+    /// The cause without files, SQL and hints, which are for operators.
+    #[serde(skip)]
+    pub brief: Option<String>,
 }
 
 impl Problem {
     pub fn new(status: StatusCode, error: impl Into<String>) -> Self {
-        Self { status, error: error.into(), field: None }
+        Self { status, error: error.into(), field: None, brief: None }
     }
 
     pub fn field(field: &str, cause: impl std::fmt::Display) -> Self {
         Self { field: Some(field.to_owned()), ..Self::new(StatusCode::BAD_REQUEST, format!("{field}: {cause}")) }
+    }
+
+    pub fn sign_in_first() -> Self {
+        let error = "Authorization: send a token as `Bearer TOKEN`, or a user's name and password as `Basic`";
+        Self::new(StatusCode::UNAUTHORIZED, error)
+    }
+
+    pub fn told_to(mut self, principal: &Principal) -> Self {
+        if let Some(brief) = self.brief.take().filter(|_| !principal.may(Can::Admin)) {
+            self.error = brief;
+        }
+        self
     }
 
     pub fn not_found(what: impl std::fmt::Display) -> Self {
@@ -40,7 +57,7 @@ impl From<Fault> for Problem {
             FaultKind::Failure => StatusCode::INTERNAL_SERVER_ERROR,
             FaultKind::Passing => StatusCode::SERVICE_UNAVAILABLE,
         };
-        Self::new(status, fault.to_string())
+        Self { brief: Some(fault.message().to_owned()), ..Self::new(status, fault.to_string()) }
     }
 }
 

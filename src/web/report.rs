@@ -1,8 +1,10 @@
 //! One report's page: its form, its preview, its downloads and "Run now".
 
+use std::sync::Arc;
+
 use axum::body::Bytes;
-use axum::extract::{Path, RawQuery, State};
-use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::extract::{Path, RawQuery};
+use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Redirect};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
@@ -14,9 +16,9 @@ use super::guard::cookie;
 use super::preview::{Request, Shown};
 use super::problem::{Answer, Problem};
 use super::templates::Page;
-use super::{Console, Shared, form, operator, runs};
+use super::{Console, Visit, form, operator, runs};
 use crate::fault::OrFail;
-use crate::project::{Format, Inputs, Output, Report};
+use crate::project::{Can, Format, Inputs, Output, Report, Words};
 use crate::run::{Job, lifecycle};
 
 /// Holds the page's last query string. Its path keeps each report's own apart.
@@ -31,23 +33,24 @@ struct Preview {
     values: Value,
 }
 
-pub async fn page(
-    State(console): Shared,
-    Path(name): Path<String>,
-    RawQuery(query): RawQuery,
-    headers: HeaderMap,
-) -> Answer {
-    let (report, path) = (console.report(&name)?, format!("/reports/{}", segment(&name)));
-    let remembered = cookie(&headers, VIEW_COOKIE).map(Address::parse).filter(|address| !address.0.is_empty());
+pub async fn page(visit: Visit, Path(name): Path<String>, RawQuery(query): RawQuery) -> Answer {
+    let (report, path) = (visit.report(&name)?, format!("/reports/{}", segment(&name)));
+    let remembered = cookie(&visit.headers, VIEW_COOKIE).map(Address::parse).filter(|address| !address.0.is_empty());
     if let (None, Some(address)) = (&query, remembered) {
         return Ok(Redirect::to(&format!("{path}?{}", address.query())).into_response());
     }
     let secrets = report.secret_names();
     let address = Address::parse(&query.unwrap_or_default())
         .without(|key| key.strip_prefix("p.").is_some_and(|name| secrets.iter().any(|secret| secret == name)));
-    let preview = async { console.query(Request::new(&report, address.clone())?, show).await }.await;
+    let preview = async { visit.query(Request::new(&report, address.clone())?, show).await }.await;
 
-    let (inputs, shown, css, status) = match preview {
+    // A form without its choices must say why, even where the preview needs none.
+    let (preview, choices) = match visit.choices(&report, &address).await {
+        Ok(choices) => (preview, choices),
+        Err(problem) => (preview.and(Err(problem)), Vec::new()),
+    };
+
+    let (inputs, shown, css, status) = match preview.map_err(|problem| problem.told_to(&visit.principal)) {
         Ok(Preview { inputs, tables, values }) => {
             let css = tables.iter().map(|table| table.css.as_str()).collect();
             (Some(inputs), context! { tables => Serde(tables), ..values }, css, StatusCode::OK)
@@ -62,9 +65,10 @@ pub async fn page(
     // New parameters bring other rows, so they keep a table's order and filters but not its page.
     let kept = address.without(|key| key.starts_with("p.") || key.ends_with(".page") || !status.is_success());
     // The preview needs no ledger, so it still shows while that is down.
-    let is_paused = console.engine.ledger().paused_reports().await.is_ok_and(|paused| paused.contains(report.id()));
-    let watermark = match lifecycle::Request::now(&report, Vec::new()).needs_last_success(&report) {
-        true => operator::last_success(&console, &report)
+    let is_paused = visit.engine.ledger().paused_reports().await.is_ok_and(|paused| paused.contains(report.id()));
+    let is_admin = visit.principal.may(Can::Admin);
+    let watermark = match is_admin && lifecycle::Request::now(&report, Vec::new()).needs_last_success(&report) {
+        true => operator::last_success(&visit, &report)
             .await
             .ok()
             .map(|time| time.unwrap_or_else(|| "1970-01-01".to_owned())),
@@ -73,23 +77,22 @@ pub async fn page(
     let values = context! {
         is_paused,
         watermark,
-        has_mail => report.deliveries.iter().any(|delivery| delivery.is_mail()),
+        mails => report.deliveries.iter().filter(|delivery| delivery.is_mail()).count(),
         area => "reports",
         name => &name,
         path => &path,
         query => address.query(),
         kept => Serde(kept.0),
         schedule => report.schedule.as_ref().map(|schedule| schedule.describe()),
-        edit_faults => console.faults_of(&name),
-        inputs => Serde(form::inputs(&report, &address, inputs.as_ref())),
+        edit_faults => if is_admin { visit.faults_of(&name) } else { Vec::new() },
+        inputs => Serde(form::inputs(&report, &address, inputs.as_ref(), choices)),
         is_burst => report.burst.is_some(),
         ..shown
     };
-    let page = Page { part: Some("preview.html"), status, css, ..Page::new("report.html", values) };
-    let mut response = console.show(page, &headers)?;
-    response
-        .headers_mut()
-        .extend(remember(&console, &address, &path, status).map(|cookie| (header::SET_COOKIE, cookie)));
+    let words = inputs.map_or_else(|| report.plain_words(), |inputs| Arc::new(Words::clone(inputs.scope.words())));
+    let page = Page { part: Some("preview.html"), status, css, words, ..Page::new("report.html", values) };
+    let mut response = visit.show(page)?;
+    response.headers_mut().extend(remember(&visit, &address, &path, status).map(|cookie| (header::SET_COOKIE, cookie)));
     Ok(response)
 }
 
@@ -104,14 +107,12 @@ fn remember(console: &Console, address: &Address, path: &str, status: StatusCode
 fn show(request: &Request, job: &Job<'_>) -> Answer<Preview> {
     let (document, part, tables) = request.show(job)?;
     let values = context! {
-           title => &document.title,
-           subtitle => &document.subtitle,
-           warnings => job.watch.warnings.to_vec(),
-           downloads => downloads(&request.report, &tables),
-    part => Serde(part),
-    lang => document.words.language(),
-    is_right_to_left => document.words.is_right_to_left(),
-       };
+        title => &document.title,
+        subtitle => &document.subtitle,
+        warnings => job.watch.warnings.to_vec(),
+        downloads => downloads(&request.report, &tables),
+        part => Serde(part),
+    };
     Ok(Preview { inputs: job.inputs.clone(), tables, values })
 }
 
@@ -147,22 +148,14 @@ fn request(report: &Report, query: Option<String>) -> Answer<Request> {
     Request::new(report, Address::parse(&query.unwrap_or_default()))
 }
 
-pub async fn count(
-    State(console): Shared,
-    Path((name, table)): Path<(String, usize)>,
-    RawQuery(query): RawQuery,
-) -> Answer {
-    let request = request(&*console.report(&name)?, query)?;
-    let rows = console.query(request, move |request, job| request.count(job, table)).await?;
+pub async fn count(visit: Visit, Path((name, table)): Path<(String, usize)>, RawQuery(query): RawQuery) -> Answer {
+    let request = request(&*visit.report(&name)?, query)?;
+    let rows = visit.query(request, move |request, job| request.count(job, table)).await?;
     Ok(axum::Json(json!({ "rows": rows })).into_response())
 }
 
-pub async fn download(
-    State(console): Shared,
-    Path((name, file)): Path<(String, String)>,
-    RawQuery(query): RawQuery,
-) -> Answer {
-    let request = request(&*console.report(&name)?, query)?;
+pub async fn download(visit: Visit, Path((name, file)): Path<(String, String)>, RawQuery(query): RawQuery) -> Answer {
+    let request = request(&*visit.report(&name)?, query)?;
     let (format, index) = file.split_once('-').unwrap_or((&file, "0"));
     let format: Format = format.parse().map_err(|fault| Problem::field("format", fault))?;
     let files = if format.gives_rows() { request.report.sections.len() } else { 1 };
@@ -171,23 +164,23 @@ pub async fn download(
         .ok()
         .filter(|index| *index < files)
         .ok_or_else(|| Problem::not_found(format!("download \"{file}\"")))?;
-    let folder = console.engine.worker().scratch_folder()?;
+    let folder = visit.engine.worker().scratch_folder()?;
     let write = move |request: &Request, job: &Job<'_>| {
         let written = job.write(&[format], &request.slices(job)?, folder.path())?;
         let path = written.files.into_iter().nth(index).ok_or(std::io::Error::from(std::io::ErrorKind::NotFound));
         Ok((path.or_fail(|| "cannot make the download")?, folder))
     };
-    let (path, folder) = console.query(request, write).await?;
+    let (path, folder) = visit.query(request, write).await?;
     attachment(&path, folder).await
 }
 
-pub async fn run_now(State(console): Shared, Path(name): Path<String>, body: Bytes) -> Answer {
-    let report = console.report(&name)?;
+pub async fn run_now(visit: Visit, Path(name): Path<String>, body: Bytes) -> Answer {
+    let report = visit.report(&name)?;
     let fields = Address::parse(&String::from_utf8_lossy(&body));
     let to =
         fields.get("test").map(|_| fields.get("to").ok_or_else(|| Problem::field("to", "a test needs an address")));
     let to = to.transpose()?.or(fields.get("to"));
-    let request = lifecycle::Request::now(&report, form::given(&report, &fields)?);
-    let run = runs::start(&console, &report, operator::narrow(request, to, fields.get("only").into_iter())?).await?;
+    let request = lifecycle::Request::now(&report, form::given(&report, &fields, &visit.principal)?);
+    let run = runs::start(&visit, &report, operator::narrow(request, to, fields.get("only").into_iter())?).await?;
     Ok(Redirect::to(&format!("/runs/{}", run.id)).into_response())
 }

@@ -34,7 +34,7 @@ pub fn slider(keys: &TimelineKeys, inputs: &Inputs, state: &TableState, address:
         address.query()
     };
     let [from, to] = [from, to].map(|day| day.map_or_else(|| "…".to_owned(), |day| day.to_string()));
-    Some(Slider { earlier: query(-1), later: query(1), window: format!("{from} to {to}") })
+    Some(Slider { earlier: query(-1), later: query(1), window: format!("{from} – {to}") })
 }
 
 fn day_of(value: Option<&Data>) -> Option<Date> {

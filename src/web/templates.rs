@@ -1,9 +1,10 @@
 //! The console's pages, built into the binary.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse};
+use minijinja::value::Serde;
 use minijinja::{Environment, Value, context};
 use serde_json::json;
 
@@ -11,7 +12,7 @@ use super::address::segment;
 use super::pager::grouped;
 use super::problem::Answer;
 use crate::fault::{OrFail, Result};
-use crate::project::ByteCount;
+use crate::project::{ByteCount, Words};
 use crate::render::html::STYLESHEETS;
 
 macro_rules! by_name {
@@ -40,6 +41,10 @@ static PAGES: LazyLock<Environment<'static>> = LazyLock::new(|| {
             "run.html",
             "run_part.html",
             "sign_in.html",
+            "audit.html",
+            "catalogue.html",
+            "envelope.html",
+            "field.html",
             "problem.html"
         ))
     });
@@ -51,8 +56,21 @@ static PAGES: LazyLock<Environment<'static>> = LazyLock::new(|| {
     pages
 });
 
-pub fn render(name: &str, values: Value) -> Result<String> {
+/// A page has its words as `w`.
+pub fn render(name: &str, words: &Words, values: Value) -> Result<String> {
+    let values = context! {
+        w => Serde(words.all()),
+        lang => words.language().unwrap_or("en"),
+        dir => if words.is_right_to_left() { "rtl" } else { "ltr" },
+        ..values
+    };
     PAGES.get_template(name).and_then(|page| page.render(values)).or_fail(|| format!("cannot render {name}"))
+}
+
+pub fn random_hex() -> Result<String> {
+    let mut random = [0; 16];
+    getrandom::fill(&mut random).or_fail(|| "cannot get random bytes")?;
+    Ok(format!("{:032x}", u128::from_le_bytes(random)))
 }
 
 /// For an answer that is no page of ours: nothing in it may run or load.
@@ -65,28 +83,27 @@ pub struct Page {
     pub status: StatusCode,
     /// The rules of its tables.
     pub css: String,
+    pub words: Arc<Words>,
     pub values: Value,
 }
 
 impl Page {
     pub fn new(template: &'static str, values: Value) -> Self {
-        Self { template, part: None, status: StatusCode::OK, css: String::new(), values }
+        Self { template, part: None, status: StatusCode::OK, css: String::new(), words: Arc::default(), values }
     }
 
-    pub fn answer(self, request: &HeaderMap, has_token: bool) -> Answer {
+    pub fn answer(self, request: &HeaderMap) -> Answer {
         if let Some(part) = self.part.filter(|_| request.contains_key("x-part")) {
-            let html = render(part, self.values)?;
+            let html = render(part, &self.words, context! { is_part => true, ..self.values })?;
             return Ok((self.status, axum::Json(json!({ "css": self.css, "html": html }))).into_response());
         }
-        let mut random = [0; 16];
-        getrandom::fill(&mut random).or_fail(|| "cannot make a nonce")?;
-        let nonce = format!("{:032x}", u128::from_le_bytes(random));
+        let nonce = random_hex()?;
         let policy = format!(
             "default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; img-src data:; \
              connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
         );
         let part_style = Value::from_safe_string(self.css);
-        let html = render(self.template, context! { nonce, has_token, part_style, ..self.values })?;
+        let html = render(self.template, &self.words, context! { nonce, part_style, ..self.values })?;
         Ok((self.status, [(header::CONTENT_SECURITY_POLICY, policy)], Html(html)).into_response())
     }
 }

@@ -4,6 +4,8 @@ use std::fs;
 use std::io::Write;
 use std::path::Path;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use serde::{Deserialize, Serialize};
 
 use super::message::Body;
@@ -37,6 +39,14 @@ impl KeptBody {
 
     pub fn kept_files(&self) -> impl Iterator<Item = &String> {
         [&self.text, &self.html].into_iter().chain(self.pictures.iter().map(|picture| &picture.kept))
+    }
+
+    pub fn html_with_pictures(&self, folder: &Path) -> Result<String> {
+        self.pictures.iter().try_fold(self.read(folder)?.html.unwrap_or_default(), |html, picture| {
+            let bytes = fs::read(folder.join(&picture.kept)).or_fail(|| format!("cannot read {}", picture.kept))?;
+            let url = format!("\"data:{};base64,{}\"", picture.media_type, STANDARD.encode(bytes));
+            Ok(html.replace(&format!("\"cid:{}\"", picture.name), &url))
+        })
     }
 
     pub fn read(&self, folder: &Path) -> Result<Body> {

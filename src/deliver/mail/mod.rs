@@ -41,7 +41,23 @@ pub struct Mail {
     fallback: Option<Fallback>,
 }
 
+/// A mail as its reader sees it.
+pub struct ShownMail {
+    pub subject: String,
+    /// Without blind copies.
+    pub to: Vec<String>,
+    /// With its pictures as `data:` URLs.
+    pub html: String,
+}
+
 impl Mail {
+    /// `folder` has the kept files.
+    pub fn show(&self, folder: &Path) -> Result<ShownMail> {
+        let Headers { subject, to, cc, .. } = &self.headers;
+        let to = to.iter().chain(cc).map(|recipient| recipient.address.clone()).collect();
+        Ok(ShownMail { subject: subject.clone(), to, html: self.body.html_with_pictures(folder)? })
+    }
+
     /// Writes the whole mail, whatever its size, as an .eml file. `folder` has the kept files.
     pub fn write_eml(&self, config: &Config, folder: &Path, path: &Path) -> Result<()> {
         let (settings, body) = (config.mail_settings()?, self.body.read(folder)?);
@@ -152,7 +168,12 @@ pub async fn notify(sender: &Sender, to: &[String], subject: &str, text: &str) -
     let headers = Headers { to, ..Headers::new(sender.config.mail_settings()?, subject)? };
     if !addresses.is_empty() {
         let transport = OpenTransport::open(sender, None).await?;
-        let message = transport.message(&headers, &Body { text: text.to_owned(), html: None, pictures: Vec::new() }, &[], &sender.root)?;
+        let message = transport.message(
+            &headers,
+            &Body { text: text.to_owned(), html: None, pictures: Vec::new() },
+            &[],
+            &sender.root,
+        )?;
         refusals.extend(transport.send(&headers, &message, &addresses, "failure").await?);
     }
     Ok(refusals)

@@ -88,8 +88,26 @@ CREATE UNIQUE INDEX reportd_alerts_trouble ON reportd_alerts (trouble, channel);
 CREATE INDEX reportd_alerts_due ON reportd_alerts (next_try_at) WHERE next_try_at IS NOT NULL;
 CREATE INDEX reportd_alerts_open ON reportd_alerts (kind) WHERE trouble IS NOT NULL;
 
--- The key that signs links to kept files, and rotated OAuth2 refresh tokens, which are encrypted.
+-- The keys that sign sessions and links to kept files, and rotated OAuth2 refresh tokens, which are encrypted.
 CREATE TABLE reportd_keys (
     name TEXT PRIMARY KEY,
     value TEXT NOT NULL
 );
+
+-- The user whose rows a run has, by `from_user`.
+ALTER TABLE reportd_runs ADD COLUMN owner TEXT;
+
+-- What was done in the console. It outlives the runs that it names.
+CREATE TABLE reportd_audit (
+    id {id},
+    happened_at BIGINT NOT NULL,
+    who TEXT NOT NULL,
+    address TEXT NOT NULL,
+    action TEXT NOT NULL,
+    report TEXT,
+    run BIGINT,
+    detail TEXT NOT NULL,
+    -- The answer's HTTP status.
+    status BIGINT NOT NULL
+);
+CREATE INDEX reportd_audit_time ON reportd_audit (happened_at);

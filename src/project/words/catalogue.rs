@@ -43,6 +43,7 @@ pub enum Word {
     NotShown,
     TablesNotShown,
     RestNotShown,
+    InDownloads,
 }
 
 impl Word {
@@ -74,7 +75,7 @@ impl Word {
             Self::NothingToDraw => "nothing_to_draw",
             Self::Others => "others",
             Self::Attached => "attached",
-Self::ShowAll => "show_all",
+            Self::ShowAll => "show_all",
             Self::Rows => "rows",
             Self::MoreRows => "more_rows",
             Self::MoreColumns => "more_columns",
@@ -83,6 +84,7 @@ Self::ShowAll => "show_all",
             Self::NotShown => "not_shown",
             Self::TablesNotShown => "tables_not_shown",
             Self::RestNotShown => "rest_not_shown",
+            Self::InDownloads => "in_downloads",
         }
     }
 }

@@ -144,6 +144,11 @@ impl Words {
         one.or(self.entries.get(key)).map(|text| filled(text, values)).ok_or_else(|| self.unknown(key))
     }
 
+    /// Every word, by its key.
+    pub fn all(&self) -> &Entries {
+        &self.entries
+    }
+
     /// The words that the script of an HTML page writes.
     pub fn of_script(&self) -> BTreeMap<&str, &str> {
         catalogue::OF_SCRIPT.iter().filter_map(|key| Some((*key, self.entries.get(*key)?.as_str()))).collect()

@@ -30,7 +30,8 @@ pub struct Body {
 
 impl Body {
     pub fn new(document: &Arc<Document>, site: Site, id_prefix: &str) -> Self {
-        let (document, id_prefix, html, css) = (Arc::clone(document), id_prefix.to_owned(), String::new(), String::new());
+        let (document, id_prefix, html, css) =
+            (Arc::clone(document), id_prefix.to_owned(), String::new(), String::new());
         Self { document, site, id_prefix, header_cell: None, html, css, table: None, blocks: 0, section: None }
     }
 
@@ -52,9 +53,12 @@ impl Body {
     fn begin_block(&mut self, section: &Section) -> String {
         self.blocks += 1;
         if let (Site::Page { part }, true) = (self.site, self.section.replace(section.index) != Some(section.index)) {
-            let (id, class) = (self.site.anchor(section.index), if section.new_page { " class=\"new-page\"" } else { "" });
+            let (id, class) =
+                (self.site.anchor(section.index), if section.new_page { " class=\"new-page\"" } else { "" });
             match section.title.as_ref().filter(|title| **title != self.document.title) {
-                Some(title) if part.is_some() => put!(&mut self.html, "<h3 id=\"{id}\"{class}>{}</h3>\n", escaped(title)),
+                Some(title) if part.is_some() => {
+                    put!(&mut self.html, "<h3 id=\"{id}\"{class}>{}</h3>\n", escaped(title))
+                }
                 Some(title) => put!(&mut self.html, "<h2 id=\"{id}\"{class}>{}</h2>\n", escaped(title)),
                 None => put!(&mut self.html, "<div id=\"{id}\"{class}></div>\n"),
             }

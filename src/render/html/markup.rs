@@ -18,7 +18,9 @@ pub(crate) use put;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Site {
     /// With the open part of a report that has `[repeat]`.
-    Page { part: Option<usize> },
+    Page {
+        part: Option<usize>,
+    },
     Console,
 }
 
@@ -124,7 +126,9 @@ pub const INDENT: u32 = 16;
 /// A `background` that draws a data bar between two percentages of a cell's width.
 pub fn data_bar(color: Color, (from, to): (u8, u8), is_right_to_left: bool) -> String {
     let side = if is_right_to_left { "left" } else { "right" };
-    format!("linear-gradient(to {side},transparent {from}%,{color} {from}% {to}%,transparent {to}%) center/100% 72% no-repeat")
+    format!(
+        "linear-gradient(to {side},transparent {from}%,{color} {from}% {to}%,transparent {to}%) center/100% 72% no-repeat"
+    )
 }
 
 /// A bar too short to see still gets one percent.

@@ -4,14 +4,12 @@
 //! and `labels`, `text`, `tiles` and `svg`. The markup has classes but no `style` attributes, so the console can show
 //! the same blocks, as a [`Fragment`], under a strict security policy.
 
-pub(super) mod labels;
 mod body;
 mod fragment;
-mod roadmap;
-pub(super) mod text;
-mod tiles;
+pub(super) mod labels;
 pub(super) mod markup;
 mod page;
+mod roadmap;
 mod spans;
 mod styles;
 mod svg;
@@ -19,6 +17,8 @@ mod table;
 pub(super) mod templates;
 #[cfg(test)]
 mod tests;
+pub(super) mod text;
+mod tiles;
 
 pub use fragment::Fragment;
 pub use page::open;

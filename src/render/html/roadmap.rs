@@ -28,8 +28,11 @@ fn percent(share: f32) -> String {
 fn strokes_of(arrow: &Arrow) -> impl Iterator<Item = (u32, Stroke)> {
     let &Arrow { from_row, to_row, start, turn } = arrow;
     let (leaves, arrives) = if from_row < to_row { ("down", "head down") } else { ("up", "head up") };
-    let across = (start < turn).then_some((from_row, (if from_row == to_row { "across head" } else { "across" }, start, turn)));
-    let ends = [(from_row, (leaves, turn, turn)), (to_row, (arrives, turn, turn))].into_iter().filter(move |_| from_row != to_row);
+    let across =
+        (start < turn).then_some((from_row, (if from_row == to_row { "across head" } else { "across" }, start, turn)));
+    let ends = [(from_row, (leaves, turn, turn)), (to_row, (arrives, turn, turn))]
+        .into_iter()
+        .filter(move |_| from_row != to_row);
     let between = (from_row.min(to_row) + 1..from_row.max(to_row)).map(move |row| (row, ("through", turn, turn)));
     across.into_iter().chain(ends).chain(between)
 }
@@ -40,13 +43,18 @@ impl Overlay {
         let (marks, arrows) = (&table.overlay.marks, &table.overlay.arrows);
         let (axis_start, mut strokes) = (table.label_columns as u32, HashMap::<u32, Vec<Stroke>>::new());
         let axis_columns = (table.columns.len() - table.label_columns) as f32;
-        arrows.iter().flat_map(strokes_of).take(MOST_STROKES).for_each(|(row, it)| strokes.entry(row).or_default().push(it));
+        arrows
+            .iter()
+            .flat_map(strokes_of)
+            .take(MOST_STROKES)
+            .for_each(|(row, it)| strokes.entry(row).or_default().push(it));
         let band = |&(from, to): &(f32, f32)| {
             let [from, to] = [from, to].map(|at| percent((at - axis_start as f32) / axis_columns));
             let (side, to) = (if is_right_to_left { "left" } else { "right" }, format!("max({to},{from} + 2px)"));
             format!("linear-gradient(to {side},#0000 {from},var(--shade) {from} {to},#0000 {to})")
         };
-        let shading = (!marks.is_empty()).then(|| format!("background:{}", marks.iter().map(band).collect::<Vec<_>>().join(",")));
+        let shading =
+            (!marks.is_empty()).then(|| format!("background:{}", marks.iter().map(band).collect::<Vec<_>>().join(",")));
         (shading.is_some() || !strokes.is_empty()).then_some(Self { axis_start, axis_columns, marks: shading, strokes })
     }
 
@@ -61,7 +69,8 @@ impl Overlay {
         self.marks.iter().for_each(|marks| rules.shared_class(marks.clone(), out));
         out.push_str("overlay\">");
         for (classes, from, to) in self.strokes.get(&(row as u32)).into_iter().flatten() {
-            let [start, width] = [from - self.axis_start as f32, to - from].map(|columns| percent(columns / self.axis_columns));
+            let [start, width] =
+                [from - self.axis_start as f32, to - from].map(|columns| percent(columns / self.axis_columns));
             out.push_str("<s class=\"");
             rules.shared_class(format!("inset-inline-start:{start};width:{width}"), out);
             put!(out, "{classes}\"></s>");
@@ -71,7 +80,14 @@ impl Overlay {
 }
 
 /// One bar inside its cell. The marks are text too, so that it reads as it does in every other format.
-pub fn write_bar(bar: &Bar, cell: &Cell<'_>, outside: Option<&Outside>, site: Site, rules: &mut Rules, out: &mut String) {
+pub fn write_bar(
+    bar: &Bar,
+    cell: &Cell<'_>,
+    outside: Option<&Outside>,
+    site: Site,
+    rules: &mut Rules,
+    out: &mut String,
+) {
     let share = |at: f32| percent((at - cell.col as f32) / cell.cols as f32);
     out.push_str("<div class=\"");
     rules.shared_class(format!("--fill:{};color:{}", bar.fill, bar.fill.readable_text()), out);
@@ -79,14 +95,21 @@ pub fn write_bar(bar: &Bar, cell: &Cell<'_>, outside: Option<&Outside>, site: Si
         rules.shared_class(format!("--from:{}", share(bar.from.midpoint(bar.to))), out);
         out.push_str("milestone ");
     } else {
-        rules.shared_class(format!("--from:{};width:{}", share(bar.from), percent((bar.to - bar.from) / cell.cols as f32)), out);
+        rules.shared_class(
+            format!("--from:{};width:{}", share(bar.from), percent((bar.to - bar.from) / cell.cols as f32)),
+            out,
+        );
     }
     if let Some(done) = bar.done {
         rules.shared_class(format!("--done:{}", percent((done - bar.from) / (bar.to - bar.from))), out);
         out.push_str("partly ");
     }
     let [starts_earlier, ends_later] = bar.is_cut;
-    out.extend([(starts_earlier, "earlier "), (ends_later, "later ")].into_iter().filter_map(|(is, class)| is.then_some(class)));
+    out.extend(
+        [(starts_earlier, "earlier "), (ends_later, "later ")]
+            .into_iter()
+            .filter_map(|(is, class)| is.then_some(class)),
+    );
     out.push_str("day\"");
     if cell.extra.is_some_and(|extra| extra.bars.len() > 1) {
         attribute("title", &bar.tooltip, out);

@@ -3,16 +3,18 @@
 use std::sync::Arc;
 
 use super::labels::{Outside, Placer};
+use super::markup::{
+    Site, attribute, data_bar, data_url, escape, escaped, has_long_word, percentages, put, span_attributes,
+};
 use super::roadmap::{Overlay, write_bar};
-use super::markup::{Site, data_bar, percentages, attribute, data_url, escape, escaped, has_long_word, put, span_attributes};
 use super::spans::{self, Remainder, Remainders};
 use super::styles::Rules;
 use super::svg;
-use crate::value::total::Number;
-use crate::value::duration::Duration;
-use crate::document::{Cell, CellRows, Bar, Document, Role, Row, RowKind, Table, Width};
+use crate::document::{Bar, Cell, CellRows, Document, Role, Row, RowKind, Table, Width};
 use crate::project::{Align, Color, Word};
 use crate::value::Value;
+use crate::value::duration::Duration;
+use crate::value::total::Number;
 
 pub type HeaderHook = dyn Fn(usize, &str) -> String + Send;
 
@@ -46,7 +48,7 @@ pub struct TableWriter {
 
 impl TableWriter {
     pub fn new(document: &Arc<Document>, table: &Arc<Table>, id: String, site: Site) -> Self {
- let marked = table.columns.iter().position(|track| track.marked).map(|col| col as u32);
+        let marked = table.columns.iter().position(|track| track.marked).map(|col| col as u32);
         Self {
             document: Arc::clone(document),
             table: Arc::clone(table),
@@ -54,9 +56,11 @@ impl TableWriter {
             remainders: Remainders::default(),
             placer: Placer::new(table),
             outside: Vec::new(),
-site, overlay: Overlay::new(table, document.words.is_right_to_left()), bars_written: 0,
- marker: marked.map(|col| (col, table.overlay.today.unwrap_or(col as f32 + 0.5))),
- has_depths: table.styles.iter().any(|style| style.indent > 0),
+            site,
+            overlay: Overlay::new(table, document.words.is_right_to_left()),
+            bars_written: 0,
+            marker: marked.map(|col| (col, table.overlay.today.unwrap_or(col as f32 + 0.5))),
+            has_depths: table.styles.iter().any(|style| style.indent > 0),
             has_axis: table.columns.iter().any(|track| matches!(track.width, Width::Unit(_))),
             row: 0,
             text: String::new(),
@@ -207,7 +211,9 @@ site, overlay: Overlay::new(table, document.words.is_right_to_left()), bars_writ
     #[inline]
     fn piece(&mut self, cell: &Cell<'_>, role: Role, kind: RowKind, out: &mut String) {
         self.start_tag(cell, role, kind, out);
-        if let Some(overlay) = self.overlay.as_ref().filter(|it| kind == RowKind::Detail && it.starts_in(cell, self.row)) {
+        if let Some(overlay) =
+            self.overlay.as_ref().filter(|it| kind == RowKind::Detail && it.starts_in(cell, self.row))
+        {
             overlay.write(cell, self.row, &mut self.rules, out);
         }
         if self.text.is_empty() && cell.extra.is_none() {

@@ -13,13 +13,14 @@ use crate::project::{ByteCount, Theme, template, text_file};
 use crate::render::Look;
 
 /// The rules for tables and charts, and those for all other blocks and for a roadmap's bars.
-pub const STYLESHEETS: [&str; 2] = [include_str!("../../../templates/table.css"), include_str!("../../../templates/document.css")];
+pub const STYLESHEETS: [&str; 2] =
+    [include_str!("../../../templates/table.css"), include_str!("../../../templates/document.css")];
 
 /// Each file that a project's `templates/` may replace, and its built-in text.
 pub const TEMPLATES: &[(&str, &str)] = &[
     ("page.html", include_str!("../../../templates/page.html")),
     ("table.css", STYLESHEETS[0]),
-("document.css", STYLESHEETS[1]),
+    ("document.css", STYLESHEETS[1]),
     ("table.js", include_str!("../../../templates/table.js")),
     ("mail.html", include_str!("../../../templates/mail.html")),
     ("mail.txt", include_str!("../../../templates/mail.txt")),
@@ -120,18 +121,18 @@ impl Templates {
 fn shared_values(document: &Document) -> Value {
     let color = |color: crate::project::Color| color.to_string();
     context! {
-        title => document.title.as_str(),
-        subtitle => document.subtitle.as_str(),
-        as_of => format!("{} {}", document.scope.day_in_words(document.as_of.date()), document.as_of.strftime("%H:%M %Z")),
-        lang => document.words.language().unwrap_or(document.locale.tag()),
- dir => if document.words.is_right_to_left() { "rtl" } else { "ltr" },
-        font => Value::from_safe_string(font_families(&document.theme)),
-        accent => color(document.theme.accent()),
-        heading => color(Look::accent_ink(&document.theme)),
-        ink => color(Theme::INK),
-        muted => color(Theme::MUTED),
-        rule => color(Theme::RULE),
-    }
+           title => document.title.as_str(),
+           subtitle => document.subtitle.as_str(),
+           as_of => format!("{} {}", document.scope.day_in_words(document.as_of.date()), document.as_of.strftime("%H:%M %Z")),
+           lang => document.words.language().unwrap_or(document.locale.tag()),
+    dir => if document.words.is_right_to_left() { "rtl" } else { "ltr" },
+           font => Value::from_safe_string(font_families(&document.theme)),
+           accent => color(document.theme.accent()),
+           heading => color(Look::accent_ink(&document.theme)),
+           ink => color(Theme::INK),
+           muted => color(Theme::MUTED),
+           rule => color(Theme::RULE),
+       }
 }
 
 /// The text of a template that is safe to compile.

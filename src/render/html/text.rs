@@ -44,7 +44,9 @@ impl TextStyle<'_> {
 
     fn runs(&self, runs: &[Run], out: &mut String) {
         for Run { text, bold, italic, link } in runs {
-            let href = link.as_ref().and_then(|link| self.site.map_or_else(|| link.web().map(str::to_owned), |site| site.href(link)));
+            let href = link
+                .as_ref()
+                .and_then(|link| self.site.map_or_else(|| link.web().map(str::to_owned), |site| site.href(link)));
             let mut html = escaped(text).replace('\n', "<br>\n");
             for (tag, _) in [("em", italic), ("strong", bold)].into_iter().filter(|(_, is_set)| **is_set) {
                 html = format!("<{tag}>{html}</{tag}>");
@@ -88,7 +90,8 @@ pub fn write_text(text: &Text, style: &mut TextStyle<'_>, out: &mut String) {
                 put!(out, "{}>", style.open("p"));
                 match (style.image_source)(image) {
                     Some(source) => {
-                        let (start, width) = (style.open("img"), image.width.min(style.inline.map_or(u32::MAX, |_| 600)));
+                        let (start, width) =
+                            (style.open("img"), image.width.min(style.inline.map_or(u32::MAX, |_| 600)));
                         put!(out, "{start} alt=\"{}\" width=\"{width}\" src=\"{source}\">", escaped(description));
                     }
                     None => out.push_str(&escaped(description)),

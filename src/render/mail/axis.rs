@@ -73,8 +73,9 @@ impl<'a> Axis<'a> {
             at = self.move_label(&mut elements, at) + 1;
         }
         if let Some((col, color)) = self.marker.filter(|_| line.kind == RowKind::Detail)
-            && let Some(at) =
-                elements.iter().position(|element| element.is_empty() && (element.col..element.col + element.cols).contains(&col))
+            && let Some(at) = elements
+                .iter()
+                .position(|element| element.is_empty() && (element.col..element.col + element.cols).contains(&col))
         {
             let offset = col - elements[at].col;
             let at = at + usize::from(split(&mut elements, at, offset));

@@ -40,7 +40,8 @@ pub struct Shown<'a> {
 
 impl<'a> Excerpt<'a> {
     pub fn new(kept: &'a Kept, rows: usize, document: &Document) -> Self {
-        let (table, columns, columns_left_out) = (&kept.table, kept.table.columns.len() as u32, kept.columns_left_out());
+        let (table, columns, columns_left_out) =
+            (&kept.table, kept.table.columns.len() as u32, kept.columns_left_out());
         let mut excerpt = Self { table, columns, lines: Vec::new(), rows_left_out: 0, columns_left_out };
         let rows = rows.min(kept.rows.len());
         excerpt.add(&table.header, 0..table.header.len(), document);
@@ -48,7 +49,9 @@ impl<'a> Excerpt<'a> {
         let details = excerpt.lines.iter().filter(|line| line.kind == RowKind::Detail).count();
         excerpt.rows_left_out = kept.detail_rows.saturating_sub(details as u64);
 
-        let later = (rows..kept.rows.len()).map(|at| (&kept.rows, at)).chain((0..kept.totals.len()).map(|at| (&kept.totals, at)));
+        let later = (rows..kept.rows.len())
+            .map(|at| (&kept.rows, at))
+            .chain((0..kept.totals.len()).map(|at| (&kept.totals, at)));
         for (index, (source, at)) in later.filter(|(source, at)| is_total(source.row(*at).kind)).enumerate() {
             if index == 0 && excerpt.rows_left_out > 0 {
                 excerpt.add_gap(document);
@@ -106,7 +109,8 @@ impl<'a> Shown<'a> {
             align = Align::Right;
         }
         let Style { role, valign, indent, .. } = *style;
-        let mut shown = Self { text, col, cols, rows, role, look, align, valign, indent, is_atom, extra, outside: None };
+        let mut shown =
+            Self { text, col, cols, rows, role, look, align, valign, indent, is_atom, extra, outside: None };
         shown.fit_bar(document);
         shown
     }

@@ -1,12 +1,15 @@
 //! A table in the HTML that Outlook and phones can show: attributes and inline styles, and no stylesheet.
 
-use super::excerpt::{Excerpt, Shown};
 use super::axis::{Axis, Element};
+use super::excerpt::{Excerpt, Shown};
 use crate::document::{Document, Role, RowKind, Table};
 use crate::project::{Align, Density, Theme};
 use crate::render::html::WIDEST_SPAN;
 use crate::render::html::labels::Place;
-use crate::render::html::markup::{INDENT, data_bar, percentages, valign_name, align_name, attribute, escaped, font_families, has_long_word, put, span_attributes};
+use crate::render::html::markup::{
+    INDENT, align_name, attribute, data_bar, escaped, font_families, has_long_word, percentages, put, span_attributes,
+    valign_name,
+};
 
 pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
     let mut out = String::new();
@@ -26,7 +29,11 @@ pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
         _ => "",
     };
     put!(&mut out, "<table{width} cellpadding=\"{padding}\" cellspacing=\"0\" border=\"0\" ");
-    put!(&mut out, "style=\"border-collapse:collapse;min-width:280px;{layout}{margin};font-family:{}\">\n", font_families(&document.theme));
+    put!(
+        &mut out,
+        "style=\"border-collapse:collapse;min-width:280px;{layout}{margin};font-family:{}\">\n",
+        font_families(&document.theme)
+    );
     for (index, line) in excerpt.lines.iter().enumerate() {
         put!(&mut out, "<tr valign=\"{}\">", if index < excerpt.table.header.len() { "bottom" } else { "top" });
         let cells = match &axis {
@@ -107,7 +114,9 @@ impl Element<'_> {
             let side = if is_right_to_left { "right" } else { "left" };
             put!(out, ";padding-{side}:{}px", 5 + u32::from(self.cell.indent) * INDENT);
         }
-        if let Some((ends, color)) = self.extra.and_then(|extra| extra.bar.zip(table.columns.get(self.cell.col as usize)?.data_bar)) {
+        if let Some((ends, color)) =
+            self.extra.and_then(|extra| extra.bar.zip(table.columns.get(self.cell.col as usize)?.data_bar))
+        {
             put!(out, ";background:{}", data_bar(color, percentages(ends), is_right_to_left));
         }
         if self.percent.is_some() {

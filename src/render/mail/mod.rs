@@ -3,11 +3,11 @@
 //! A [`Preview`] keeps the start of the document. [`compose`] shows as much of it as fits: an `excerpt` of each table
 //! as `html` and `text`, the other `blocks`, and their `pictures`.
 
+mod axis;
 mod blocks;
 mod excerpt;
-mod pictures;
 mod html;
-mod axis;
+mod pictures;
 mod preview;
 #[cfg(test)]
 mod tests;
@@ -117,20 +117,31 @@ impl Letter<'_> {
             let (own, [html, text], caption, left_out) = match item {
                 Item::Part(title) => {
                     section = None;
-                    blocks.push(context! { title, caption => (), html => "", text => "", left_out => (), is_part => true });
+                    blocks.push(
+                        context! { title, caption => (), html => "", text => "", left_out => (), is_part => true },
+                    );
                     continue;
                 }
-                Item::Block(block) => (&block.section, blocks::write(&block.content, amount.rows, document, pictures)?, None, None),
+                Item::Block(block) => {
+                    (&block.section, blocks::write(&block.content, amount.rows, document, pictures)?, None, None)
+                }
                 Item::Table(kept) => {
                     let (excerpt, table) = (Excerpt::new(kept, amount.rows, document), &kept.table);
                     let chart = table.chart.as_ref().map(|chart| pictures.chart(chart, document)).transpose()?;
                     let html = chart.unwrap_or_default() + &html::table(&excerpt, document);
-                    (&table.section, [html, text::table(&excerpt)], table.caption.as_deref(), self.left_out_of(&excerpt))
+                    (
+                        &table.section,
+                        [html, text::table(&excerpt)],
+                        table.caption.as_deref(),
+                        self.left_out_of(&excerpt),
+                    )
                 }
             };
             let is_first = section.replace(own.index) != Some(own.index);
             let title = own.title.as_deref().filter(|title| is_first && *title != document.title);
-            blocks.push(context! { title, caption, html => Value::from_safe_string(html), text, left_out, is_part => false });
+            blocks.push(
+                context! { title, caption, html => Value::from_safe_string(html), text, left_out, is_part => false },
+            );
         }
         let message = preview::shortened(self.message, amount.message_bytes);
         let mut attachments: Vec<String> = self.attachments.iter().take(LISTED_FILES).cloned().collect();
@@ -157,16 +168,22 @@ impl Letter<'_> {
 
     /// `4,950 more rows and 1 more column are not shown.`
     fn left_out_of(&self, excerpt: &Excerpt<'_>) -> Option<String> {
-        let (words, counts) = (&self.document.words, [(Word::MoreRows, excerpt.rows_left_out), (Word::MoreColumns, excerpt.columns_left_out)]);
+        let (words, counts) = (
+            &self.document.words,
+            [(Word::MoreRows, excerpt.rows_left_out), (Word::MoreColumns, excerpt.columns_left_out)],
+        );
         let things = counts.into_iter().filter(|(_, count)| *count > 0).map(|(word, count)| self.count(word, count));
         let things = things.reduce(|first, second| words.fill(Word::And, &[("first", &first), ("second", &second)]))?;
         Some(words.count(Word::NotShown, counts[0].1 + counts[1].1, &self.document.locale, &[("things", &things)]))
     }
 
     fn left_out(&self, more: LeftOut) -> Option<String> {
-        let (words, tables, rows) = (&self.document.words, self.count(Word::MoreTables, more.tables), self.count(Word::Rows, more.rows));
+        let (words, tables, rows) =
+            (&self.document.words, self.count(Word::MoreTables, more.tables), self.count(Word::Rows, more.rows));
         match more {
-            LeftOut { tables: 1.., .. } => Some(words.fill(Word::TablesNotShown, &[("tables", &tables), ("rows", &rows)])),
+            LeftOut { tables: 1.., .. } => {
+                Some(words.fill(Word::TablesNotShown, &[("tables", &tables), ("rows", &rows)]))
+            }
             _ => more.has_others.then(|| words.get(Word::RestNotShown).to_owned()),
         }
     }

@@ -41,9 +41,12 @@ impl Pictures {
     pub fn chart(&mut self, chart: &Chart, document: &Document) -> Result<String> {
         let size = (CHART_SIZE.0, drawing::height(chart, CHART_SIZE.1, TALLEST_CHART));
         let draw = || drawing::png(&drawing::draw(chart, size, document), document).map(Arc::from);
-        let (id, description) = (self.id(std::ptr::from_ref(chart).addr(), "png", draw)?, drawing::describe(chart, document));
+        let (id, description) =
+            (self.id(std::ptr::from_ref(chart).addr(), "png", draw)?, drawing::describe(chart, document));
         let description = escaped(&super::preview::shortened(&description, 300));
-        Ok(format!("<img src=\"cid:{id}\" alt=\"{description}\" width=\"560\" style=\"display:block;width:100%;max-width:560px;height:auto;margin-bottom:12px\">"))
+        Ok(format!(
+            "<img src=\"cid:{id}\" alt=\"{description}\" width=\"560\" style=\"display:block;width:100%;max-width:560px;height:auto;margin-bottom:12px\">"
+        ))
     }
 
     /// The address of an image, if the mail has room for it.
@@ -57,6 +60,11 @@ impl Pictures {
 
     /// Those that this HTML shows.
     pub fn in_html(&self, html: &str) -> Vec<Picture> {
-        self.made.iter().map(|(_, picture)| picture).filter(|it| html.contains(&format!("cid:{}", it.id))).cloned().collect()
+        self.made
+            .iter()
+            .map(|(_, picture)| picture)
+            .filter(|it| html.contains(&format!("cid:{}", it.id)))
+            .cloned()
+            .collect()
     }
 }

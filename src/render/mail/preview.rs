@@ -80,10 +80,15 @@ impl Kept {
     fn new(table: &Table) -> Self {
         let is_unit = |col: &usize| matches!(table.columns[*col].width, Width::Unit(_));
         let full: Vec<usize> = (0..table.columns.len()).filter(|col| !is_unit(col)).collect();
-        let totals: Vec<usize> = full.iter().copied().rev().filter(|col| table.columns[*col].has_totals).take(TOTAL_COLUMNS).collect();
-        let leading: Vec<usize> = full.into_iter().filter(|col| !totals.contains(col)).take(COLUMNS - totals.len()).collect();
-        let kept: Vec<usize> = (0..table.columns.len()).filter(|col| is_unit(col) || totals.contains(col) || leading.contains(col)).collect();
-        let positions = (0..=table.columns.len()).map(|col| kept.partition_point(|kept| *kept < col) as u32).collect::<Vec<_>>();
+        let totals: Vec<usize> =
+            full.iter().copied().rev().filter(|col| table.columns[*col].has_totals).take(TOTAL_COLUMNS).collect();
+        let leading: Vec<usize> =
+            full.into_iter().filter(|col| !totals.contains(col)).take(COLUMNS - totals.len()).collect();
+        let kept: Vec<usize> = (0..table.columns.len())
+            .filter(|col| is_unit(col) || totals.contains(col) || leading.contains(col))
+            .collect();
+        let positions =
+            (0..=table.columns.len()).map(|col| kept.partition_point(|kept| *kept < col) as u32).collect::<Vec<_>>();
         let mut header = CellRows::default();
         table.header.iter().for_each(|row| copy(row, &positions, &mut header));
         let columns = kept.iter().map(|col| table.columns[*col].clone()).collect();

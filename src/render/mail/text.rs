@@ -20,7 +20,7 @@ pub fn one_line(text: &str) -> String {
 }
 
 fn indented(cell: &Shown<'_>) -> String {
- "  ".repeat(cell.indent.into()) + &one_line(&cell.text)
+    "  ".repeat(cell.indent.into()) + &one_line(&cell.text)
 }
 
 fn aligned(excerpt: &Excerpt<'_>) -> Vec<String> {

@@ -167,7 +167,7 @@ fn items(events: &[Event], pages: &mut Pages) -> Vec<Item> {
                 let measure = |table| MeasuredTable::new(table, std::mem::take(&mut sample), true, pages);
                 items.extend(open.take().map(measure).map(Item::Table));
             }
-            Event::BeginPart(_) | Event::SideBySide(_) => {}
+            Event::BeginPart(_) => {}
         }
     }
     items

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::time::Instant;
 
-use crate::statement::{CacheModel, Eviction, Sql, Statement, FetchedRows};
+use crate::statement::{CacheModel, Eviction, FetchedRows, Sql, Statement};
 use crate::value::{Field, RowBatch};
 
 /// What one cache holds at most, whatever its `size`.

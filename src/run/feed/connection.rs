@@ -8,7 +8,7 @@ use super::cache::Caches;
 use super::setup::Preparation;
 use crate::fault::{Fault, Result, Warnings};
 use crate::source::{Rows, Session, SessionOptions, Source};
-use crate::statement::{Argument, Dialect, Fetch, Sql, Statement, FetchedRows, Wrapped};
+use crate::statement::{Argument, Dialect, Fetch, FetchedRows, Sql, Statement, Wrapped};
 use crate::value::{Field, Scalar, Value};
 
 pub struct Connection {

@@ -3,7 +3,7 @@
 use crate::fault::{Fault, Result};
 use crate::project::Keyset;
 use crate::sql::{Dialect, Filter, Select, Sql, Wrapped};
-use crate::statement::{Flattener, ResultPlan, Read, Statement};
+use crate::statement::{Flattener, Read, ResultPlan, Statement};
 use crate::value::{Field, Fields, Kind};
 
 /// Sorting and filtering by field name, done in the database.
@@ -27,7 +27,13 @@ pub struct Described {
 }
 
 impl Described {
-    pub fn new(statement: &Statement, sql: &Sql, columns: Vec<Field>, plan: ResultPlan, dialect: Dialect) -> Result<Self> {
+    pub fn new(
+        statement: &Statement,
+        sql: &Sql,
+        columns: Vec<Field>,
+        plan: ResultPlan,
+        dialect: Dialect,
+    ) -> Result<Self> {
         let select = Select::of(sql, dialect).ok_or_else(|| {
             let fault = Fault::definition("only a plain SELECT can be sorted, filtered or read by key");
             statement.blame(fault.help("a procedure, SHOW, VALUES or FOR UPDATE cannot be part of another query"))

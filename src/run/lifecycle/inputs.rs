@@ -8,6 +8,7 @@ use super::request::WITHHELD;
 use super::rows::{self, KeptRow};
 use crate::fault::{Fault, Result};
 use crate::project::{BurstRow, Clock, Inputs, Report};
+use crate::run::check_choices;
 
 /// Bursts whose passwords are held in memory.
 const REMEMBERED_BURSTS: usize = 8;
@@ -30,6 +31,14 @@ impl Attempt {
         }
         remembered.insert(self.root_run(), Arc::clone(&rows));
         Ok(rows)
+    }
+
+    pub(super) async fn check_choices(&self, report: &Report) -> Result<()> {
+        if !report.params.values().any(|param| param.has_choice_query()) {
+            return Ok(());
+        }
+        let Inputs { params, clock, .. } = self.resolve(report, None)?;
+        self.blocking(move |workspace, report, watch| check_choices(workspace, report, &params, &clock, watch)).await
     }
 
     pub(super) async fn inputs(&self, report: &Report) -> Result<Inputs> {

@@ -4,9 +4,10 @@ use jiff::{Timestamp, ZonedDateTime};
 
 use super::engine::{Engine, locked};
 use super::request::{Request, is_incremental};
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, FaultKind, Result};
 use crate::ledger::{Cause, NewRun, Retry, Role, RunRecord, no_such_run};
-use crate::project::{Report, rfc3339};
+use crate::project::{Clock, Report, rfc3339};
+use crate::run::{Watch, check_choices};
 
 const MOST_WITHHELD: usize = 10_000;
 const MOST_BACKFILLED: usize = 10_000;
@@ -22,6 +23,7 @@ impl Engine {
     /// Records a run, which then goes on in the background. Wrong parameters record nothing.
     pub async fn submit(&self, report: &Report, request: &Request, cause: Cause) -> Result<RunRecord> {
         request.check(report)?;
+        self.refuse_stray_choices(report, request).await?;
         let given = request.recordable(report);
         let has_secrets = given != request.given;
         let run = NewRun {
@@ -31,6 +33,7 @@ impl Engine {
             given: &given,
             test_to: request.test_to.as_deref(),
             only: &request.only,
+            owner: request.owner(report),
             reserved: has_secrets || self.worker.role == Role::Command,
         };
         let claiming = self.claiming.lock().await;
@@ -46,6 +49,23 @@ impl Engine {
         drop(claiming);
         self.wake();
         record
+    }
+
+    /// If the queries fail, the run is recorded, and asks them again.
+    async fn refuse_stray_choices(&self, report: &Report, request: &Request) -> Result<()> {
+        if !request.given.iter().any(|(name, _)| report.params.get(name).is_some_and(|param| param.has_choice_query()))
+        {
+            return Ok(());
+        }
+        let (workspace, report, watch) =
+            (self.definitions().workspace_for(&report.name), report.clone(), Watch::default());
+        let clock = Clock { as_of: request.as_of.clone(), last_success: None };
+        let (params, _cancel_on_leaving) =
+            (report.draft_params(&request.given, &clock), watch.cancel.clone().drop_guard());
+        match tokio::task::spawn_blocking(move || check_choices(&workspace, &report, &params, &clock, &watch)).await {
+            Ok(Err(fault)) if fault.kind() == FaultKind::Definition => Err(fault),
+            _ => Ok(()),
+        }
     }
 
     /// Records one run for each of `times`, which then run in that order.

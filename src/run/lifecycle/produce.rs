@@ -28,6 +28,9 @@ impl Attempt {
         if let Some(unset) = report.unset.first() {
             return Err(unset.clone());
         }
+        if self.claim.stage == Stage::Prepare && self.claim.lease.burst.is_none() {
+            self.check_choices(&report).await?;
+        }
         if self.claim.stage == Stage::Prepare
             && is_incremental(&report, &self.claim.given)
             && let Some(reason) = self.begin_period(&report).await?

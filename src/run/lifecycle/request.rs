@@ -5,7 +5,7 @@ use jiff::{Timestamp, ZonedDateTime};
 use super::rows;
 use crate::fault::{At, Fault, Result};
 use crate::project::{Clock, DateExpr, Delivery, Inputs, Mailbox, Report, When};
-use crate::run::{Watch, Workspace};
+use crate::run::{Watch, Workspace, check_choices};
 
 /// Stands in the ledger for the value of a parameter that fills a password.
 pub(super) const WITHHELD: &str = "<withheld>";
@@ -77,12 +77,19 @@ impl Request {
     ) -> Result<Option<Inputs>> {
         let clock = Clock { as_of: self.as_of.clone(), last_success };
         let inputs = Inputs::resolve(report, &self.given, None, clock.clone())?;
+        check_choices(workspace, report, &inputs.params, &inputs.clock, watch)?;
         if report.burst.is_none() {
             return Ok(Some(inputs));
         }
         let rows = rows::read(workspace, report, &inputs, self.only.is_empty().then_some(1), watch)?;
         let first = rows::pick(&rows, &self.only)?.first().map(|(_, row)| (*row).clone());
         first.map(|row| Inputs::resolve(report, &self.given, Some(&row), clock)).transpose()
+    }
+
+    /// The user whose rows the run has.
+    pub fn owner(&self, report: &Report) -> Option<&str> {
+        let is_user = |name: &String| report.params.get(name).is_some_and(|param| param.from_user);
+        self.given.iter().find(|(name, _)| is_user(name)).map(|(_, user)| user.as_str())
     }
 
     /// The parameters as the ledger may know them.

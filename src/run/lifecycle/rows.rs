@@ -26,7 +26,8 @@ pub fn read(
 ) -> Result<Vec<BurstRow>> {
     let Some(burst) = &report.burst else { return Ok(Vec::new()) };
     let (query, datasource) = (burst.query()?, workspace.datasource(report, burst.datasource.as_ref())?);
-    let refine = &Refine::default();
+    // The first row may be another user's.
+    let (refine, max) = (&Refine::default(), max.filter(|_| !report.is_personal()));
     let request = FeedRequest { datasource, query: &query, params: &inputs.params, skip: 0, max, keyset: None, refine };
     let rows = watch.within(report.timeout, |watch| {
         let mut reader = workspace.reader(report, watch);
@@ -38,7 +39,10 @@ pub fn read(
             let row = |row| {
                 fields.visible().map(|(index, field)| (field.name.clone(), batch.get(row, index).to_scalar())).collect()
             };
-            rows.extend((0..batch.len()).map(row));
+            let is_admitted = |row: &usize| {
+                fields.visible().all(|(at, field)| inputs.admits(report, &field.name, batch.get(*row, at)))
+            };
+            rows.extend((0..batch.len()).filter(is_admitted).map(row));
             if rows.len() > limits::BURST_ROWS {
                 return Err(Fault::failure(format!(
                     "the burst has more rows than the limit of {}",

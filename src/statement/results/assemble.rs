@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, RandomState};
 use super::chunks::{Chain, Chunk};
 use super::losses::RowMemory;
 use super::object::{Item, Object};
-use super::plan::{Fetch, LookupRead, Mapper, ResultPlan, Row, FetchedRows, argument_of};
+use super::plan::{Fetch, FetchedRows, LookupRead, Mapper, ResultPlan, Row, argument_of};
 use crate::fault::{Fault, Result};
 use crate::value::{Field, RowBatch, Value};
 
@@ -52,7 +52,13 @@ impl Parents {
     }
 
     /// The chunk that this row ends, if any. The row itself has then not been taken, and must be pushed again.
-    pub fn push(&mut self, plan: &ResultPlan, rows: &RowBatch, index: usize, fetch: &mut dyn Fetch) -> Result<Option<Chunk>> {
+    pub fn push(
+        &mut self,
+        plan: &ResultPlan,
+        rows: &RowBatch,
+        index: usize,
+        fetch: &mut dyn Fetch,
+    ) -> Result<Option<Chunk>> {
         let row = Row::new(rows, index);
         let mapper = plan.mapper.choose(row)?;
         self.key.clear();

@@ -2,7 +2,7 @@
 
 use super::chunks::Chunk;
 use super::object::{Form, Object, Shape};
-use super::plan::{ResultPlan, Read};
+use super::plan::{Read, ResultPlan};
 use crate::value::{Branch, Field, Fields, Kind, Nest, RowBatch, Value};
 
 #[derive(Default)]

@@ -16,4 +16,4 @@ mod plan;
 pub use assemble::Parents;
 pub use chunks::Chunk;
 pub use flatten::Flattener;
-pub use plan::{Fetch, ResultPlan, Read, FetchedRows};
+pub use plan::{Fetch, FetchedRows, Read, ResultPlan};

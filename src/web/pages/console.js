@@ -37,6 +37,15 @@
     document.getElementById("part-style").textContent = css;
     part.innerHTML = html;
     part.querySelectorAll(".frame, .scroll").forEach((frame, index) => (frame.scrollLeft = scrolled[index] ?? 0));
+    // Choices follow the parameters that they depend on. The field in the reader's hands stays as it is.
+    for (const fresh of part.querySelectorAll("template[data-replaces]")) {
+      const field = document.getElementById(fresh.dataset.replaces);
+      if (!field.contains(document.activeElement) || field.dataset.isStale) {
+        const hadFocus = field.contains(document.activeElement);
+        field.replaceWith(fresh.content);
+        if (hadFocus) document.getElementById(field.id).querySelector("[name]").focus();
+      }
+    }
     if (!focused) return;
     const again = document.getElementById(focused.id) ?? document.getElementById(section)?.querySelector("[aria-current]");
     again?.focus({ preventScroll: true });
@@ -51,7 +60,7 @@
     for (const count of part.querySelectorAll("[data-count]")) {
       fetch(count.dataset.count, { signal: request.signal })
         .then((response) => response.json())
-        .then(({ rows }) => (count.textContent = rows === undefined ? "" : ` of ${rows.toLocaleString("en")}`))
+        .then(({ rows }) => (count.textContent = rows === undefined ? "" : ` ${count.dataset.words.replace("{count}", rows.toLocaleString("en"))}`))
         .catch(() => {});
     }
     if (part.querySelector("[data-live]")) later(700, () => swap(location.href, { quiet: true }));
@@ -68,6 +77,24 @@
     for (const input of parameters?.querySelectorAll("input[id^=p-][name]:not([data-secret])") ?? []) {
       input.value = url.searchParams.get(input.name) ?? "";
     }
+  }
+
+  function clearDependents(name) {
+    for (const field of parameters.querySelectorAll(`[data-depends-on~="${CSS.escape(name)}"]`)) {
+      const input = field.querySelector("[name]");
+      [input.value, field.dataset.isStale] = ["", true];
+      clearDependents(input.name.slice(2));
+    }
+  }
+
+  // Gives whether the text is a whole choice, and so worth a preview.
+  async function search(input) {
+    const text = input.value;
+    const response = await fetch(`${input.dataset.search}${addressOf(parameters)}&${new URLSearchParams({ q: text })}`);
+    const choices = response.ok ? await response.json() : [];
+    if (input.value !== text) return false;
+    input.list.replaceChildren(...choices.map(({ value, label }) => new Option(label, value)));
+    return !text || choices.some(({ value }) => value === text);
   }
 
   document.addEventListener("click", (event) => {
@@ -91,7 +118,11 @@
     swap(addressOf(form), { remember: "pushState" });
   });
   part.addEventListener("change", ({ target }) => target.matches("select") && target.form.requestSubmit());
-  parameters?.addEventListener("input", () => later(400, () => swap(addressOf(parameters))));
+  parameters?.addEventListener("input", ({ target }) => {
+    clearDependents(target.name.slice(2));
+    if (!target.dataset.search) return later(400, () => swap(addressOf(parameters)));
+    later(150, async () => (await search(target)) && swap(addressOf(parameters)));
+  });
   addEventListener("popstate", () => location.hash === "#main" || location.reload());
   settle();
 })();

@@ -96,7 +96,7 @@ fn a_roadmap_slides_by_its_shift_and_by_its_parameter() {
                 "document.querySelector('#t0 tbody').textContent.match(/autumn|winter|spring/g) == '{bar}'"
             ));
         }
-        assert_eq!(browser.texts("#t0 [role=status]"), ["2026-10-01 to 2026-12-31"]);
+        assert_eq!(browser.texts("#t0 [role=status]"), ["2026-10-01 – 2026-12-31"]);
     }
 }
 

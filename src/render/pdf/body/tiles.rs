@@ -1,6 +1,5 @@
 //! Tiles: single figures, shown large, in rows of equal boxes.
 
-use crate::render::look::Look;
 use crate::document::{Link, Tile};
 use crate::fault::Result;
 use crate::project::{Align, Color, Theme};

@@ -16,7 +16,6 @@ use super::table::TableWriter;
 use super::text::{self, Room, TextWriter};
 use super::{measure, tiles};
 use crate::document::{Content, Event, HeldSection};
-use crate::render::xlsx::package::Stream;
 
 /// In pixels: a band is as wide as the sheet's tables, within these. The least is about a portrait page.
 const PAGE_WIDTH: Range<u32> = 600..960;
@@ -79,7 +78,7 @@ pub fn add(sections: &Arc<[HeldSection]>, sheet: &mut Sheet, book: &mut Book) ->
 
 /// Writes the bands whose rows were kept free. Nothing else may be added to the sheet afterwards.
 pub fn write_deferred(sheet: &mut Sheet, book: &mut Book) -> io::Result<()> {
-    let (end, last_rows) = (sheet.next_row, std::mem::replace(&mut sheet.rows, Stream::default()));
+    let (end, last_rows) = (sheet.next_row, std::mem::take(&mut sheet.rows));
     sheet.widths.settle();
     if let Some(table) = sheet.tables.iter().find(|table| table.fills_width && table.left == 0) {
         sheet.widths.stretch(table.columns as usize, PAGE_WIDTH.start);
@@ -154,7 +153,7 @@ impl Lane<'_> {
                         writer.end(self.sheet, self.book)?;
                     }
                 }
-                Event::BeginPart(_) | Event::SideBySide(_) => {}
+                Event::BeginPart(_) => {}
             }
         }
         Ok(())

@@ -82,9 +82,9 @@ impl Book {
         }
         let mut relationships = Relationships::default();
         package.add("xl/workbook.xml", workbook_part(&closed, &mut relationships))?;
-        relationships.to_part("theme", "theme/theme1.xml");
-        relationships.to_part("styles", "styles.xml");
-        relationships.to_part("sharedStrings", "sharedStrings.xml");
+        relationships.add_part("theme", "theme/theme1.xml");
+        relationships.add_part("styles", "styles.xml");
+        relationships.add_part("sharedStrings", "sharedStrings.xml");
         relationships.close("xl/_rels/workbook.xml.rels", &mut package)?;
         package.add("xl/sharedStrings.xml", strings.to_part())?;
         package.add("docProps/app.xml", format!("{DECLARATION}{APPLICATION}"))?;
@@ -123,7 +123,7 @@ fn workbook_part(sheets: &[ClosedSheet], relationships: &mut Relationships) -> S
     let (mut listed, mut names) = (String::new(), String::new());
     for (index, sheet) in sheets.iter().enumerate() {
         let (name, number) = (xml::escaped(&sheet.name), index + 1);
-        let id = relationships.to_part("worksheet", &format!("worksheets/sheet{number}.xml"));
+        let id = relationships.add_part("worksheet", &format!("worksheets/sheet{number}.xml"));
         let state = if sheet.is_hidden { r#" state="hidden""# } else { "" };
         listed += &format!(r#"<sheet name="{name}" sheetId="{number}"{state} r:id="{id}"/>"#);
         let defined = [("_FilterDatabase", r#" hidden="1""#, &sheet.filter), ("Print_Titles", "", &sheet.print_titles)];

@@ -9,8 +9,9 @@ use super::formats::{Formats, color};
 use crate::document::Chart;
 use crate::project::{ChartKind, Color, Theme};
 use crate::render::Look;
+use crate::render::drawing::forced_step;
 use crate::render::xlsx::xml;
-use crate::value::DisplayFormat;
+use crate::value::{DisplayFormat, Locale};
 
 /// More markers than this would hide their line.
 const MOST_MARKERS: usize = 40;
@@ -26,7 +27,7 @@ pub struct Native<'a> {
 
 impl<'a> Native<'a> {
     pub fn new(chart: &'a Chart, formats: &'a Formats) -> Self {
-        let main = rust_xlsxwriter::Chart::new(match kind_of(chart) {
+        let main = rust_xlsxwriter::Chart::new(match chart.kind {
             ChartKind::Bar => ChartType::Column,
             ChartKind::Stacked => ChartType::ColumnStacked,
             ChartKind::Horizontal => ChartType::Bar,
@@ -41,12 +42,12 @@ impl<'a> Native<'a> {
     /// Adds the series with this index, in its colour.
     pub fn add_series(&mut self, index: usize) -> &mut ChartSeries {
         let (chart, formats) = (self.chart, self.formats);
-        let (kind, series) = if chart.series[index].on_second_axis && has_first_axis(chart) {
+        let (kind, series) = if chart.series[index].on_second_axis {
             let kind = if chart.kind == ChartKind::Scatter { ChartType::ScatterStraight } else { ChartType::Line };
             let lines = self.lines.get_or_insert_with(|| rust_xlsxwriter::Chart::new(kind));
             (ChartKind::Line, lines.add_series().set_secondary_axis(true))
         } else {
-            (kind_of(chart), self.main.add_series())
+            (chart.kind, self.main.add_series())
         };
         let ink = match (chart.series.len(), kind) {
             (1, ChartKind::Line | ChartKind::Scatter) => Look::accent_ink(formats.theme()),
@@ -88,7 +89,7 @@ impl<'a> Native<'a> {
         } else {
             legend.set_position(ChartLegendPosition::Bottom);
         }
-        let is_horizontal = kind_of(chart) == ChartKind::Horizontal;
+        let is_horizontal = chart.kind == ChartKind::Horizontal;
         let categories = if is_horizontal { main.y_axis().set_reverse() } else { main.x_axis() };
         categories.set_font(&lettering(formats, Theme::MUTED)).set_format(&mut rule());
         categories.set_label_position(ChartAxisLabelPosition::Low).set_major_tick_type(ChartAxisTickType::None);
@@ -103,24 +104,29 @@ impl<'a> Native<'a> {
         // With the first category at the top, the far side of the axis is the bottom.
         let values =
             if is_horizontal { main.x_axis().set_label_position(ChartAxisLabelPosition::High) } else { main.y_axis() };
-        style_value_axis(values, &chart.format, formats).set_major_gridlines_line(&rule());
+        style_value_axis(values, &chart.format, values_on(chart, false), formats).set_major_gridlines_line(&rule());
         if let (Some(lines), Some(first)) = (lines, chart.series.iter().find(|series| series.on_second_axis)) {
-            style_value_axis(main.y2_axis(), &first.format, formats);
+            style_value_axis(main.y2_axis(), &first.format, values_on(chart, true), formats);
             main.combine(&lines);
         }
         main
     }
 }
 
-fn has_first_axis(chart: &Chart) -> bool {
-    chart.series.iter().any(|series| !series.on_second_axis)
+fn values_on(chart: &Chart, second_axis: bool) -> impl Iterator<Item = f64> {
+    let series = chart.series.iter().filter(move |series| series.on_second_axis == second_axis);
+    series.flat_map(|series| series.values.iter().flatten().copied())
 }
 
-fn kind_of(chart: &Chart) -> ChartKind {
-    if has_first_axis(chart) { chart.kind } else { ChartKind::Line }
-}
-
-fn style_value_axis<'a>(axis: &'a mut ChartAxis, format: &DisplayFormat, formats: &Formats) -> &'a mut ChartAxis {
+fn style_value_axis<'a>(
+    axis: &'a mut ChartAxis,
+    format: &DisplayFormat,
+    values: impl Iterator<Item = f64>,
+    formats: &Formats,
+) -> &'a mut ChartAxis {
+    if let Some(step) = forced_step(values, format, &Locale::default()) {
+        axis.set_major_unit(step);
+    }
     axis.set_font(&lettering(formats, Theme::MUTED)).set_format(ChartFormat::new().set_no_line());
     axis.set_num_format(format.code().unwrap_or("General"))
 }

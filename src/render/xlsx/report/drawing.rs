@@ -165,8 +165,8 @@ impl Drawing {
         let (mut relationships, mut ids) = (Relationships::default(), HashMap::new());
         for (number, object) in (1..).zip(&self.0) {
             let id = ids.entry(&object.target).or_insert_with(|| match object.kind {
-                ObjectKind::Chart => relationships.to_part("chart", &object.target),
-                ObjectKind::Picture | ObjectKind::PictureInCell => relationships.to_part("image", &object.target),
+                ObjectKind::Chart => relationships.add_part("chart", &object.target),
+                ObjectKind::Picture | ObjectKind::PictureInCell => relationships.add_part("image", &object.target),
                 ObjectKind::Strip(..) => String::new(),
             });
             out += &object.anchored(&object.shape(number, id), widths);

@@ -92,7 +92,7 @@ impl Lists {
                 if uri.len() > LONGEST_LINK {
                     return Err("Excel takes no link longer than 2,079 characters, so such a link is plain text");
                 }
-                let id = self.relationships.to_address(uri);
+                let id = self.relationships.add_address(uri);
                 self.links.add("<hyperlink ").extend([&attributes, " r:id=\"", &id, "\"/>"]);
             }
         }

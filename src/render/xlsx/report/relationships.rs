@@ -13,11 +13,11 @@ pub struct Relationships {
 
 impl Relationships {
     /// Returns the id. `target` starts at the folder of the part that refers to it.
-    pub fn to_part(&mut self, kind: &str, target: &str) -> String {
+    pub fn add_part(&mut self, kind: &str, target: &str) -> String {
         self.add(&format!(r#"Type="{}/{kind}" Target="{target}""#, xml::RELATIONSHIPS))
     }
 
-    pub fn to_address(&mut self, uri: &str) -> String {
+    pub fn add_address(&mut self, uri: &str) -> String {
         let target = quick_xml::escape::escape(uri);
         self.add(&format!(r#"Type="{}/hyperlink" Target="{target}" TargetMode="External""#, xml::RELATIONSHIPS))
     }

@@ -9,7 +9,6 @@ use super::formats::color;
 use super::heading::GAP_HEIGHT;
 use super::measure::{self, INDENT};
 use super::sheet::Sheet;
-use crate::render::look::Look;
 use crate::document::Tile;
 use crate::project::{Color, Theme};
 use crate::render::Look;

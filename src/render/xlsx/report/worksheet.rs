@@ -60,12 +60,12 @@ pub fn close(mut sheet: Sheet, scope: &Scope, starts: &SectionStarts, book: &mut
         r#"<ignoredErrors><ignoredError sqref="{used}" numberStoredAsText="1" formulaRange="1"/></ignoredErrors>"#
     );
     if let Some(target) = sheet.drawing.write(&widths, book)? {
-        out.text += &format!(r#"<drawing r:id="{}"/>"#, relationships.to_part("drawing", &target));
+        out.text += &format!(r#"<drawing r:id="{}"/>"#, relationships.add_part("drawing", &target));
     }
     if !excel_tables.is_empty() {
         out.text += &format!(r#"<tableParts count="{}">"#, excel_tables.len());
         for (table, details) in excel_tables.iter().filter_map(|table| table.excel_table.as_ref().zip(table.filter())) {
-            let id = relationships.to_part("table", &table.write(details, book)?);
+            let id = relationships.add_part("table", &table.write(details, book)?);
             out.text += &format!(r#"<tablePart r:id="{id}"/>"#);
         }
         out.text.push_str("</tableParts>");
