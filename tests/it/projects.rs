@@ -19,7 +19,7 @@ fn init_overwrites_nothing_and_every_demo_report_runs() {
         assert_eq!((&run["status"], &run["warnings"]), (&"succeeded".into(), &serde_json::json!([])), "{run}");
         assert!(run["rows"].as_u64() > Some(0), "{run}");
     }
-    assert_eq!(project.files_in("demo/out/mail").len(), 4);
+    assert_eq!(project.files_in("demo/out/mail").len(), 9);
 }
 
 #[test]
