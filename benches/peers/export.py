@@ -1,11 +1,15 @@
 """Exports a query from PostgreSQL with a Python peer. Each imports only what it needs, since the process is timed.
 
-usage: export.py duckdb|jetxl|reportlab URL SQL OUTPUT
+usage: export.py duckdb|jetxl|polars|reportlab|rustpy-xlsxwriter URL SQL OUTPUT
 """
 
 import sys
 import sysconfig
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 def duckdb(url: str, sql: str, out: str) -> None:
@@ -19,14 +23,36 @@ def duckdb(url: str, sql: str, out: str) -> None:
     database.sql(f"COPY (FROM postgres_query('pg', '{sql}')) TO '{out}' (FORMAT xlsx, HEADER true)")
 
 
-def jetxl(url: str, sql: str, out: str) -> None:
+def arrow_table(url: str, sql: str) -> "pa.Table":
+    """The rows by connectorx, with decimals as the floats that a workbook holds."""
     import connectorx
-    import jetxl
     import pyarrow as pa
 
     table = connectorx.read_sql(url, sql, return_type="arrow")
     fields = [field.with_type(pa.float64()) if pa.types.is_decimal(field.type) else field for field in table.schema]
-    jetxl.write_sheet_arrow(table.cast(pa.schema(fields)), out)
+    return table.cast(pa.schema(fields))
+
+
+def jetxl(url: str, sql: str, out: str) -> None:
+    import jetxl
+
+    jetxl.write_sheet_arrow(arrow_table(url, sql), out)
+
+
+def rustpy_xlsxwriter(url: str, sql: str, out: str) -> None:
+    import rustpy_xlsxwriter
+
+    rustpy_xlsxwriter.write_worksheet(arrow_table(url, sql), out)
+
+
+def polars(url: str, sql: str, out: str) -> None:
+    import polars
+
+    frame = polars.read_database_uri(sql, url)
+    if out.endswith(".csv"):
+        frame.write_csv(out)
+    else:
+        frame.write_excel(out)
 
 
 def reportlab(url: str, sql: str, out: str) -> None:
@@ -44,4 +70,5 @@ def reportlab(url: str, sql: str, out: str) -> None:
 
 
 if __name__ == "__main__":
-    {"duckdb": duckdb, "jetxl": jetxl, "reportlab": reportlab}[sys.argv[1]](*sys.argv[2:])
+    peers = {peer.__name__.replace("_", "-"): peer for peer in (duckdb, jetxl, polars, reportlab, rustpy_xlsxwriter)}
+    peers[sys.argv[1]](*sys.argv[2:])

@@ -6,13 +6,14 @@ import statistics
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from . import ledger, peers, servers
-from .figures import Figures
+from .figures import Figures, Sample
 from .outputs import check_rows
-from .process import Command, timed
+from .process import Command
+from .usage import timed
 
 GROUPED = """
 group_by = ["region", "country", "customer"]
@@ -27,6 +28,10 @@ LAYOUTS = {"flat": "", "grouped": GROUPED}
 
 def section(sql: str, keys: str = "") -> str:
     return f"[[section]]\nsql = {json.dumps(sql)}\n{keys}\n"
+
+
+def deliver(via: str, **keys: object) -> str:
+    return "[[deliver]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in {"via": via, **keys}.items())
 
 
 @dataclass
@@ -65,26 +70,34 @@ class Bench:
         table = ledger.load_postgres(self.postgres, rows) if rows > self.rows else self.table
         return f"SELECT {columns} FROM {table} WHERE id <= {rows} ORDER BY id"
 
-    def project(self, report: str, url: str = "", config: str = "", statements: str = "") -> Path:
-        """A new project whose one report is `ledger`."""
-        folder = self.scratch / "project"
+    def project(
+        self, report: str, url: str = "", config: str = "", statements: str = "", name: str = "project"
+    ) -> Path:
+        """A new project whose one report is `ledger`. It replaces the last one of that name."""
+        folder = self.scratch / name
         shutil.rmtree(folder, ignore_errors=True)
         files = {
             "config/reportd.toml": f"{config}\n[datasources.main]\nurl = {json.dumps(url or self.postgres.url)}\n",
             "reports/ledger.toml": f'title = "Ledger"\n{report}',
             "reports/ledger.xml": f'<sqlMap namespace="Ledger">{statements}</sqlMap>',
         }
-        for name, text in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_text(text)
+        for path, text in files.items():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path).write_text(text)
         return folder
 
-    def measure(self, name: str, command: Command, check: Callable[[], int]) -> Figures:
+    def run_now(self, project: Path, *options: str | Path) -> Command:
+        return [self.binary, "-C", project, "run-now", "ledger", *options]
+
+    def serve(self, project: Path) -> Command:
+        return [self.binary, "-C", project, "serve"]
+
+    def measure(self, name: str, sample: Callable[[], Sample], check: Callable[[], int]) -> Figures:
         """`check` looks at the last run's output, and gives its size. A name is measured only once."""
         if name not in self.measured:
-            samples = [timed(command)]
+            samples = [sample()]
             while len(samples) < self.runs and sum(seconds for seconds, _ in samples) < self.patience:
-                samples.append(timed(command))
+                samples.append(sample())
             times, peaks = zip(*samples, strict=True)
             self.measured[name] = Figures(name, statistics.median(times), max(peaks), check(), len(samples))
         print(self.measured[name], flush=True)
@@ -96,12 +109,12 @@ class Bench:
             return file.stat().st_size
 
         try:
-            return self.measure(name, command, size)
+            return self.measure(name, partial(timed, command), size)
         finally:
             file.unlink(missing_ok=True)
 
     def preview(self, name: str, project: Path, extension: str, check: Callable[[Path], None]) -> Figures:
-        command: Command = [self.binary, "-C", project, "run-now", "ledger", "--out", project, "--format", extension]
+        command = self.run_now(project, "--out", project, "--format", extension)
         return self.measure_file(name, command, project / f"ledger.{extension}", check)
 
     def export(self, what: str, project: Path, extension: str, rows: int) -> Figures:
@@ -114,3 +127,12 @@ class Bench:
         rows, file = self.rows_for(extension), self.scratch / f"{peer}.{extension}"
         command = peers.command(peer, self.cache, self.postgres.url, self.select(rows), file)
         return self.measure_file(f"{extension}, {peer}, {rows:,} rows", command, file, lambda f: check_rows(f, rows))
+
+    def jasper(self, name: str, design: str, sql: str, check: Callable[[Path], None]) -> Figures | None:
+        """None where JasperReports cannot be installed."""
+        if reason := peers.why_no_jasper(self.cache):
+            print(f"  JasperReports was not run: {reason}")
+            return None
+        file = self.scratch / "JasperReports.pdf"
+        command = peers.jasper_command(design, self.cache, self.postgres.url, sql, file)
+        return self.measure_file(name, command, file, check)

@@ -18,6 +18,7 @@ COLUMNS = """(
     id BIGINT PRIMARY KEY, region VARCHAR(20), country VARCHAR(20), customer VARCHAR(40),
     product VARCHAR(40), booked_on DATE, quantity INTEGER, unit_price DECIMAL(10,2),
     amount DECIMAL(14,2), note VARCHAR(120))"""
+FIELDS = ["id", "region", "country", "customer", "product", "booked_on", "quantity", "unit_price", "amount", "note"]
 REGIONS = ["Africa", "Americas", "Asia", "Europe", "Oceania"]
 WORDS = [
     *("express", "pallet", "returned", "München", "fragile", "priority", "São", "Paulo", "backorder", "signed"),

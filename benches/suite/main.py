@@ -9,6 +9,7 @@ import os
 import platform
 import signal
 import sys
+import time
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -34,8 +35,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--binary", type=Path, help="default: a release build, which is made first")
     add("--rows", type=int, default=FULL_ROWS, help="rows of the ledger, which the other sizes follow (%(default)s)")
     add("--runs", type=int, default=3, help="runs of each process (%(default)s)")
-    add("--patience", type=float, default=20, metavar="SECONDS", help="repeat no process after this (%(default)s)")
-    add("--formats", default=",".join(FORMATS), help="for the cases scale, shapes and roadmap (%(default)s)")
+    add("--patience", type=float, default=12, metavar="SECONDS", help="repeat no process after this (%(default)s)")
+    add("--formats", default=",".join(FORMATS), help="for the cases features, shapes, roadmap and scale (%(default)s)")
     add("--cache", type=Path, default=TARGET / "bench", help="for the databases and the peers (target/bench)")
     add("--prepare", action="store_true", help="load the data and install the peers, and measure nothing")
     arguments = parser.parse_args()
@@ -79,12 +80,14 @@ def run_cases(bench: Bench, names: list[str]) -> int:
     broken = []
     for name in names:
         print(f"\n{name}: {CASES[name].__doc__}\n{HEADER}", flush=True)
+        started = time.monotonic()
         try:
             for target in CASES[name](bench):
                 targets.append(target)
         except (BenchError, OSError) as error:
             broken.append(name)
             print(f"  FAILED: {error}", flush=True)
+        note(f"{name} took {time.monotonic() - started:.0f} s")
     print("\nTargets", *targets, sep="\n")
     met = sum(target.verdict == "met" for target in targets)
     print(f"\n{met} of {len(targets)} targets met." + (f" Failed cases: {', '.join(broken)}." if broken else ""))

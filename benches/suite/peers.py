@@ -44,10 +44,12 @@ def why_no_jasper(cache: Path) -> str | None:
     return None
 
 
+def jasper_command(design: str, cache: Path, url: str, sql: str, out: Path) -> Command:
+    jdbc = f"jdbc:postgresql://{url.partition('@')[2]}?user=postgres"
+    return ["java", "-XX:MaxRAMPercentage=60", "-cp", jasper_classpath(cache), "Jasper", design, jdbc, sql, out]
+
+
 def command(peer: str, cache: Path, url: str, sql: str, out: Path) -> Command:
     if peer == "psql":
         return [program("psql", "postgresql"), "-qX", url, "-c", rf"\copy ({sql}) to '{out}' csv header"]
-    if peer == "JasperReports":
-        jdbc = f"jdbc:postgresql://{url.partition('@')[2]}?user=postgres"
-        return ["java", "-XX:MaxRAMPercentage=60", "-cp", jasper_classpath(cache), "Jasper", jdbc, sql, out]
     return [python(cache), FOLDER / "export.py", peer.lower(), url, sql, out]

@@ -1,4 +1,4 @@
-"""Other programs: run for their output, timed, or kept in the background."""
+"""Other programs: run for their output, or kept in the background."""
 
 import shlex
 import shutil
@@ -10,7 +10,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 
 ROOT = Path(__file__).resolve().parents[2]
 Command = Sequence[str | Path]
@@ -31,20 +30,15 @@ def program(name: str, package: str) -> str:
     return found
 
 
+def failure(command: Command, status: int, stderr: str) -> BenchError:
+    return BenchError(f"{shlex.join(map(str, command))} ended with {status}:\n{stderr[-2000:]}")
+
+
 def run(command: Command, stdin: str = "") -> str:
     done = subprocess.run(command, input=stdin, capture_output=True, text=True, cwd="/", check=False)
     if done.returncode != 0:
-        raise BenchError(f"{shlex.join(map(str, command))} ended with {done.returncode}:\n{done.stderr[-2000:]}")
+        raise failure(command, done.returncode, done.stderr)
     return done.stdout
-
-
-def timed(command: Command) -> tuple[float, int]:
-    """Seconds, and peak resident bytes. GNU time forks it, because a child of ours would start at our own peak."""
-    with NamedTemporaryFile("r") as peak:
-        command = [program("time", "time"), "-f", "%M", "-o", peak.name, *command]
-        started = time.perf_counter()
-        run(command)
-        return time.perf_counter() - started, int(peak.read()) * 1024
 
 
 def free_port() -> int:
@@ -54,7 +48,7 @@ def free_port() -> int:
 
 @contextmanager
 def server(
-    command: Command, log: Path, probe: Callable[[], object], stop: signal.Signals = signal.SIGTERM
+    command: Command, log: Path, probe: Callable[[], object] = lambda: None, stop: signal.Signals = signal.SIGTERM
 ) -> Iterator[int]:
     """Gives the process id once `probe` no longer raises."""
     with log.open("w") as out, subprocess.Popen(command, stdout=out, stderr=out, cwd="/") as process:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from .. import ledger, peers
 from ..bench import LAYOUTS, Bench, section
-from ..figures import Target, memory, time_ratio
+from ..figures import Figures, Target, linear, memory, time_ratio
+from ..outputs import check_rows
 
 # The product comes last, since a PDF repeats the first column on each further page.
 WIDE_COLUMNS = ", ".join([*(f"quantity + {number} AS n{number}" for number in range(499)), "product"])
@@ -25,44 +25,39 @@ SHAPES = {
 }
 
 
+def against_fastest(ours: Figures, others: dict[str, Figures], at_most: float) -> Target:
+    fastest = min(others, key=lambda peer: others[peer].seconds)
+    return time_ratio(ours, f"the fastest peer's ({fastest})", others[fastest], at_most)
+
+
 def xlsx(bench: Bench) -> Iterator[Target]:
-    """The ledger to xlsx, flat and in three levels with subtotals, against connectorx with jetxl, and DuckDB."""
+    """The ledger to xlsx, flat and in three levels, against jetxl, rustpy-xlsxwriter, DuckDB and Polars."""
     flat, grouped = (bench.export_ledger(layout, "xlsx", bench.rows) for layout in LAYOUTS)
-    jetxl, duckdb = bench.peer("jetxl", "xlsx"), bench.peer("DuckDB", "xlsx")
-    yield time_ratio(flat, "jetxl's", jetxl, 1 / 2)
-    yield Target(f"{flat.name}: file size / DuckDB's", flat.size / duckdb.size, 1)
-    yield time_ratio(grouped, "jetxl's flat", jetxl, 2 / 3)
+    others = {peer: bench.peer(peer, "xlsx") for peer in ("jetxl", "rustpy-xlsxwriter", "DuckDB", "Polars")}
+    yield against_fastest(flat, others, 0.4)
+    yield Target(f"{flat.name}: file size / jetxl's", flat.size / others["jetxl"].size, 1)
+    yield against_fastest(grouped, others, 0.45)
     yield from map(memory, (flat, grouped))
 
 
 def text(bench: Bench) -> Iterator[Target]:
-    r"""The ledger to CSV and HTML, against psql's \copy."""
-    psql = bench.peer("psql", "csv")
-    for extension, at_most in (("csv", 1.2), ("html", 1.5)):
+    r"""The ledger to CSV and HTML, against CSV from psql's \copy and from Polars."""
+    others = {peer: bench.peer(peer, "csv") for peer in ("Polars", "psql")}
+    for extension, at_most in (("csv", 1), ("html", 1.2)):
         ours = bench.export_ledger("flat", extension, bench.rows)
-        yield time_ratio(ours, "psql's", psql, at_most)
+        yield against_fastest(ours, others, at_most)
         yield memory(ours)
 
 
 def pdf(bench: Bench) -> Iterator[Target]:
     """A tenth of the ledger to PDF, against ReportLab and JasperReports."""
-    ours = bench.export_ledger("flat", "pdf", bench.rows_for("pdf"))
+    rows = bench.rows_for("pdf")
+    ours = bench.export_ledger("flat", "pdf", rows)
     yield memory(ours)
-    yield time_ratio(ours, "ReportLab's", bench.peer("ReportLab", "pdf"), 1 / 20)
-    if reason := peers.why_no_jasper(bench.cache):
-        print(f"  JasperReports was not run: {reason}")
-    yield time_ratio(ours, "JasperReports'", None if reason else bench.peer("JasperReports", "pdf"), 1 / 30)
-
-
-def sources(bench: Bench) -> Iterator[Target]:
-    """The ledger to xlsx from SQLite and MariaDB, against the same from PostgreSQL."""
-    ledger.load_sqlite(bench.sqlite, bench.rows)
-    ledger.load_mariadb(bench.mariadb, bench.rows)
-    postgres = bench.export_ledger("flat", "xlsx", bench.rows)
-    for name, url in (("SQLite", f"sqlite:{bench.sqlite}"), ("MariaDB", bench.mariadb.url)):
-        ours = bench.export(f"from {name}", bench.project(section(bench.select(bench.rows)), url), "xlsx", bench.rows)
-        yield time_ratio(ours, "from PostgreSQL", postgres, 1.2)
-        yield memory(ours)
+    yield time_ratio(ours, "ReportLab's", bench.peer("ReportLab", "pdf"), 1 / 45)
+    name = f"pdf, JasperReports, {rows:,} rows"
+    jasper = bench.jasper(name, "table", bench.select(rows), lambda file: check_rows(file, rows))
+    yield time_ratio(ours, "JasperReports'", jasper, 1 / 30)
 
 
 def scale(bench: Bench) -> Iterator[Target]:
@@ -71,8 +66,9 @@ def scale(bench: Bench) -> Iterator[Target]:
         rows = bench.rows_for(extension)
         for layout in LAYOUTS:
             small, large = (bench.export_ledger(layout, extension, count) for count in (rows, rows * 10))
-            yield memory(small)
-            yield time_ratio(large, "a tenth's", small, 11)
+            # The limit is for the whole ledger, which in a PDF is the larger size.
+            yield memory(small if rows == bench.rows else large)
+            yield linear(large, small)
             yield Target(f"{large.name}: memory / a tenth's", large.peak / small.peak, 1.5)
 
 
@@ -85,5 +81,5 @@ def shapes(bench: Bench) -> Iterator[Target]:
                 bench.export(shape, bench.project(section(bench.select(count, columns), keys)), extension, count)
                 for count in (rows // 10, rows)
             )
-            yield time_ratio(large, "a tenth's", small, 11)
+            yield linear(large, small)
             yield memory(large)

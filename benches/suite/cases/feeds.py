@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..bench import Bench, section
+from ..converted import check_parquet
 from ..figures import Target, memory, time_ratio
-from ..outputs import content, count, expect
-from ..process import BenchError
+from ..outputs import check_rows
 
 WIDTHS = {
     **{"id": 9, "region": 8, "country": 10, "customer": 16, "product": 11},
@@ -15,28 +15,18 @@ WIDTHS = {
 FIXED = "columns = [" + ", ".join(f'{{ field = "{name}", width = {width} }}' for name, width in WIDTHS.items()) + "]"
 
 
-def compact_integer(number: int) -> bytes:
-    """A positive number as Thrift's compact protocol writes it."""
-    rest, written = number * 2, b""
-    while rest >= 0x80:
-        written, rest = written + bytes([rest & 0x7F | 0x80]), rest >> 7
-    return written + bytes([rest])
-
-
-def check(file: Path, rows: int) -> None:
-    if file.suffix != ".parquet":
-        expect(file.name, count(b"Part ", content(file)), rows)
-    # In the footer, the count of rows is an i64 field, and the list of row groups follows it.
-    elif count(b"\x16" + compact_integer(rows) + b"\x19", content(file)) == 0:
-        raise BenchError(f"{file.name} does not say that it has {rows:,} rows")
-
-
 def feeds(bench: Bench) -> Iterator[Target]:
     """The ledger to JSON, JSON Lines, XML, fixed width and Parquet, against the same to CSV."""
+
+    def check(file: Path) -> None:
+        if file.suffix == ".parquet":
+            check_parquet(bench.cache, file, bench.rows)
+        else:
+            check_rows(file, bench.rows)
+
     csv = bench.export_ledger("flat", "csv", bench.rows)
     for extension in ("json", "jsonl", "xml", "txt", "parquet"):
         project = bench.project(section(bench.select(bench.rows), FIXED if extension == "txt" else ""))
-        name = f"{extension}, flat, {bench.rows:,} rows"
-        ours = bench.preview(name, project, extension, lambda file: check(file, bench.rows))
+        ours = bench.preview(f"{extension}, flat, {bench.rows:,} rows", project, extension, check)
         yield time_ratio(ours, "CSV's", csv, 1.5)
         yield memory(ours)

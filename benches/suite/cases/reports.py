@@ -4,18 +4,19 @@ import json
 import re
 import shutil
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from ..bench import Bench, section
 from ..figures import Target, duration
 from ..outputs import content, expect
 from ..process import BenchError, Command, run
+from ..usage import timed
 
-BARS = 5000
-ROADMAP_SQL = f"""
+ROADMAP_SQL = """
     SELECT 'Team ' || i / 500 AS team, 'Lane ' || i / 10 AS lane, 'Bar' || i AS name,
            day AS starts_on, day + 30 + i * 7 % 60 AS ends_on
-    FROM generate_series(0, {BARS - 1}) i, LATERAL (SELECT DATE '2025-01-01' + i * 7919 % 1000 AS day) start
+    FROM generate_series(0, {bars} - 1) i, LATERAL (SELECT DATE '2025-01-01' + i * 7919 % 1000 AS day) start
     ORDER BY i"""
 ROADMAP_KEYS = """
 layout = "timeline"
@@ -31,15 +32,16 @@ to = "2027-12-31"
 """
 
 
-def check_bars(file: Path) -> None:
-    expect(file.name, len(set(re.findall(rb"Bar\d+", b"".join(content(file))))), BARS)
+def check_bars(bars: int, file: Path) -> None:
+    expect(file.name, len(set(re.findall(rb"Bar\d+", b"".join(content(file))))), bars, "bars")
 
 
 def roadmap(bench: Bench) -> Iterator[Target]:
     """5,000 bars over three years of day columns."""
-    project = bench.project(section(ROADMAP_SQL, ROADMAP_KEYS))
+    bars = bench.rows // 200
+    project = bench.project(section(ROADMAP_SQL.format(bars=bars), ROADMAP_KEYS))
     for extension in bench.formats:
-        yield duration(bench.preview(f"{extension}, {BARS:,} bars", project, extension, check_bars), 1)
+        yield duration(bench.preview(f"{extension}, {bars:,} bars", project, extension, partial(check_bars, bars)), 1)
 
 
 def startup(bench: Bench) -> Iterator[Target]:
@@ -61,4 +63,5 @@ def startup(bench: Bench) -> Iterator[Target]:
         return sum(file.stat().st_size for file in files)
 
     fonts = sum(file.suffix in (".ttf", ".otf", ".ttc") for file in Path("/usr/share/fonts").rglob("*"))
-    yield duration(bench.measure(f"demo {name}, {rows} rows, {fonts} system fonts", command(name), size), 0.1)
+    what = f"demo {name}, {rows} rows, {fonts} system fonts"
+    yield duration(bench.measure(what, partial(timed, command(name)), size), 0.1)

@@ -1,42 +1,33 @@
-"""Workbooks beyond the plain export: a filled template, and a sheet for each of many parts."""
+"""Workbooks beyond the plain export: a filled template, and trees."""
 
 import shutil
-import zipfile
 from collections.abc import Iterator
-from pathlib import Path
 
 from ..bench import Bench, section
-from ..figures import Figures, Target, memory, time_ratio
-from ..outputs import expect
+from ..figures import WIDER_MEMORY_LIMIT, Target, linear, memory
+from ..process import ROOT
 
-TEMPLATE = Path(__file__).parents[3] / "templates" / "board.xlsx"
-PART = """
-[repeat]
-sql = "SELECT i AS id, 'Customer ' || i AS name FROM generate_series(1, {parts}) i"
-title = "{{{{ name }}}}"
-[[section]]
-layout = "text"
-text = "Dear **{{{{ name }}}}**, these are your invoices."
-[[section]]
-sql = "SELECT i AS invoice, i * #{{id}} AS amount FROM generate_series(1, 10) i"
-columns = ["invoice", {{ field = "amount", total = "sum" }}]
-"""
+TREE = """
+tree = { id = "id", parent = "parent", label = "product" }
+columns = ["product", { field = "quantity", total = "sum" }, { field = "amount", total = "sum" }]"""
+# A node's parent, where 0 makes it a root.
+TREE_SHAPES = {"a tree of ten children to a node": "id / 10", "a tree of one chain": "id - 1"}
 
 
-def workbooks(bench: Bench) -> Iterator[Target]:
-    """The ledger into the demo's template, and 10,000 sheets against 1,000."""
+def template(bench: Bench) -> Iterator[Target]:
+    """The ledger into the demo's workbook template."""
     sql = bench.select(bench.rows, "id AS code, product, quantity AS units, amount AS revenue")
-    project = bench.project('[xlsx]\ntemplate = "board.xlsx"\n' + section(sql, 'into = "Products"'))
-    shutil.copy(TEMPLATE, project)
-    yield memory(bench.export("into a template", project, "xlsx", bench.rows))
+    project = bench.project('xlsx.template = "board.xlsx"\n' + section(sql, 'into = "Products"'))
+    shutil.copy(ROOT / "templates/board.xlsx", project)
+    yield memory(bench.export("into a template", project, "xlsx", bench.rows), WIDER_MEMORY_LIMIT)
 
-    def sheets(parts: int) -> Figures:
-        def check(file: Path) -> None:
-            with zipfile.ZipFile(file) as book:
-                expect(file.name, sum(name.startswith("xl/worksheets/sheet") for name in book.namelist()), parts)
 
-        return bench.preview(f"xlsx, {parts:,} parts", bench.project(PART.format(parts=parts)), "xlsx", check)
-
-    few, many = sheets(1000), sheets(10_000)
-    yield memory(many)
-    yield time_ratio(many, "1,000 parts'", few, 11)
+def tree(bench: Bench) -> Iterator[Target]:
+    """The ledger to xlsx as a wide tree and as one chain, children first, each against a tenth of its nodes."""
+    for shape, parent in TREE_SHAPES.items():
+        columns = f"id, nullif({parent}, 0) AS parent, product, quantity, amount"
+        small, large = (
+            bench.export(shape, bench.project(section(f"{bench.select(nodes, columns)} DESC", TREE)), "xlsx", nodes)
+            for nodes in (bench.rows // 10, bench.rows)
+        )
+        yield linear(large, small)
