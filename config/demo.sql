@@ -139,17 +139,17 @@ INSERT INTO part VALUES
 CREATE TABLE task (
   id INTEGER PRIMARY KEY, phase TEXT, name TEXT, owner TEXT, starts_on DATE, ends_on DATE, done REAL, follows TEXT);
 WITH tasks(id, phase, name, owner, first_day, last_day, done, follows) AS (VALUES
-  (1, 'Prepare', 'Find a site', 'Property', -63, -38, 1, NULL),
-  (2, 'Prepare', 'Sign the lease', 'Legal', -35, -24, 1, '1'),
-  (3, 'Prepare', 'Design the shop', 'Studio', -35, -3, 1, '1'),
-  (4, 'Prepare', 'Get the permits', 'Legal', -21, 18, 0.6, '2'),
-  (5, 'Build', 'Make the counter', 'Workshop', 0, 39, 0.15, '3'),
-  (6, 'Build', 'Fit out the room', 'Property', 21, 60, 0, '4'),
+  (1, 'Prepare', 'Design the shop', 'Studio', -63, -24, 1, NULL),
+  (2, 'Prepare', 'Find a site', 'Property', -56, -38, 1, NULL),
+  (3, 'Prepare', 'Sign the lease', 'Legal', -35, -24, 1, '2'),
+  (4, 'Prepare', 'Get the permits', 'Legal', -21, 18, 0.6, '1,3'),
+  (5, 'Build', 'Fit out the room', 'Property', 21, 60, 0, '4'),
+  (6, 'Build', 'Make the counter', 'Workshop', -7, 25, 0.3, NULL),
   (7, 'Build', 'Install the bars', 'Workshop', 63, 74, 0, '5,6'),
   (8, 'Open', 'Hire the team', 'People', -7, 46, 0.25, NULL),
   (9, 'Open', 'Train the team', 'Roastery', 49, 74, 0, '8'),
   (10, 'Open', 'Trial weeks', 'Shops', 77, 88, 0, '7,9'),
-  (11, 'Open', 'Opening day', 'Shops', 95, 95, NULL, '10'))
+  (11, 'Open', 'Opening day', 'Shops', 92, 92, NULL, '10'))
 INSERT INTO task
 SELECT id, phase, name, owner, date(monday, first_day || ' days'), date(monday, last_day || ' days'), done, follows
 FROM tasks, (SELECT date('now', '-6 days', 'weekday 1') AS monday);
