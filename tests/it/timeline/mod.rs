@@ -3,6 +3,10 @@
 mod bad_input;
 mod bars;
 mod calendar;
+mod days;
+mod fiscal;
+mod plans;
+mod sliding;
 
 use html5gum::{Token, Tokenizer};
 
