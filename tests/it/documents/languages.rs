@@ -126,3 +126,8 @@ fn a_broken_bundle_stops_only_the_reports_in_its_language() {
     assert_marked(&project, "5", &["templates/words/de.toml:2"]);
     assert_eq!(totals(&project, &[])[1], "Total|1,234.5");
 }
+
+#[test]
+fn a_misspelt_name_in_a_built_in_word_is_marked() {
+    assert_marked(&club(&format!("words.group_total = 'All of {{gruop}}'\n{TOTALLED}")), "", &["r.toml:1", "gruop"]);
+}

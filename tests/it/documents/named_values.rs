@@ -101,3 +101,9 @@ fn a_wrong_value_is_marked_by_check() {
         assert_marked(&club(&report), "", &["reports/r.toml:", words]);
     }
 }
+
+#[test]
+fn a_value_cannot_have_the_name_of_a_parts_column() {
+    let head = "repeat.sql = 'SELECT name, branch FROM member'\nvalues.branch.sql = 'SELECT 1 AS n'\n";
+    assert_marked(&club(&(head.to_owned() + &text_section("{{ branch }}"))), "", &["\"branch\""]);
+}

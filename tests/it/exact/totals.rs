@@ -70,3 +70,13 @@ fn a_value_that_only_happens_to_repeat_counts_each_time() {
         previewed(&orders(), "group_by = ['shop', 'id']\ncolumns = ['shop', { field = 'price', total = 'sum' }]");
     assert_eq!(lines(&project.html(), "shop")[6], "Total|200");
 }
+
+#[test]
+fn a_number_of_days_is_not_shown_as_a_date() {
+    let project = previewed(
+        &values("k day", "('a', '2027-03-01'), ('b', '2027-03-11')"),
+        "columns = ['k', { field = 'day', format = 'd mmm', total = 'max(day) - min(day)' },
+          { field = 'day', format = 'd mmm', total = 'max(day) + 1' }]",
+    );
+    assert_eq!(lines(&project.html(), "k")[2], "Total|10|12 Mar");
+}

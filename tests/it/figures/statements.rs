@@ -118,3 +118,20 @@ fn an_invoice_adds_its_tax_without_groups() {
     );
     assert_shown(&project, "item", &["Tea|10.05", "Pot|20.1", "Net|30.15", "Tax|3.02", "Due|33.17"]);
 }
+
+#[test]
+fn a_rounded_summary_keeps_the_percentage_of_its_figures() {
+    let project = summarised(
+        "{ field = 'actual', total = 'sum(actual) / sum(budget)', format = '0%' }",
+        r#"{ title = "Left", value = "round(group('Income') - group('Wages'), 2)" }"#,
+    );
+    assert_eq!(lines(&project.html(), "account")[4], "Left|150%");
+}
+
+#[test]
+fn a_subtotal_under_a_heading_is_named_even_without_a_free_column() {
+    let keys =
+        format!("group_by = ['class']\ngroup_style = 'heading'\nsubtotals = ['class']\ncolumns = ['class', {ACTUAL}]");
+    let project = previewed(&accounts(), &keys);
+    assert_eq!([project.html(), project.xlsx()].map(|table| table.find("Income total").len()), [1, 1]);
+}

@@ -129,3 +129,10 @@ fn a_bar_that_runs_backwards_within_a_day_is_refused() {
     let rows = "('A', 'Flight', '2027-04-05T14:00:00+09:00', '2027-04-05T09:00:00-07:00'), ('B', 'Day', '2027-04-05 14:00', '2027-04-05')";
     assert_eq!(roadmap(rows, SPRING).preview("html", &[])["rows"], 2);
 }
+
+#[test]
+fn the_last_day_does_not_stretch_an_open_window() {
+    let project = roadmap("('A', 'Lease', '2027-04-01', '9999-12-31'), ('B', 'Move', '2027-05-01', '2027-06-30')", "");
+    project.preview("xlsx", &[]);
+    assert_eq!(span(&project.xlsx(), "Lease"), ("Lease ▶".to_owned(), 1, 3));
+}

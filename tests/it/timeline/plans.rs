@@ -93,3 +93,9 @@ fn a_wrong_mark_is_named() {
     project.write("reports/r.toml", project.read("reports/r.toml").replace("label = 'what'", "label = 'waht'"));
     assert_has(&project.exits(2, &["check", "--connect"]).stderr, &["did you mean \"what\""]);
 }
+
+#[test]
+fn a_mark_without_a_start_runs_from_the_edge() {
+    let table = &tables(&marked(YEAR, "('Freeze', NULL, '2027-02-28')"), &[])[0];
+    assert_eq!(table.find("Freeze").iter().map(|cell| (cell.col, cell.cols)).collect::<Vec<_>>(), [(1, 2)]);
+}
