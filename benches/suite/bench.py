@@ -92,11 +92,11 @@ class Bench:
     def serve(self, project: Path) -> Command:
         return [self.binary, "-C", project, "serve"]
 
-    def measure(self, name: str, sample: Callable[[], Sample], check: Callable[[], int]) -> Figures:
+    def measure(self, name: str, sample: Callable[[], Sample], check: Callable[[], int], once: bool = False) -> Figures:
         """`check` looks at the last run's output, and gives its size. A name is measured only once."""
         if name not in self.measured:
             samples = [sample()]
-            while len(samples) < self.runs and sum(seconds for seconds, _ in samples) < self.patience:
+            while not once and len(samples) < self.runs and sum(seconds for seconds, _ in samples) < self.patience:
                 samples.append(sample())
             times, peaks = zip(*samples, strict=True)
             self.measured[name] = Figures(name, statistics.median(times), max(peaks), check(), len(samples))

@@ -33,7 +33,7 @@ def delivery(bench: Bench) -> Iterator[Target]:
 
     def send(via: str, size: Callable[[], int], **keys: str | int) -> Target:
         command = bench.run_now(bench.project(report + deliver(via, **keys)))
-        return memory(bench.measure(f"csv to {via}", partial(timed, command), size), WIDER_MEMORY_LIMIT)
+        return memory(bench.measure(f"csv to {via}", partial(timed, command), size, once=True), WIDER_MEMORY_LIMIT)
 
     yield send("disk", size_on_disk, path=str(file))
     with servers.destinations() as settings:
