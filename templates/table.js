@@ -5,7 +5,8 @@
 
   const PAGE_SIZES = [25, 50, 100, 500];
   const FIRST_PAGE_SIZE = 100;
-  const FEWEST_ROWS_FOR_TOOLS = 8;
+  // The lines of a letter need no search.
+  const FEWEST_ROWS_FOR_TOOLS = document.querySelector(".report-text") ? 50 : 8;
 
   // Rows of a grouped table that are laid out at first, and each time that the reader reaches their end.
   const ROWS_AT_ONCE = 500;

@@ -79,3 +79,20 @@ conda_package() {
     return 1
   fi
 }
+
+# Exports TEST_AXE, the script of axe-core. Without npm, the test that needs it is left out and named.
+install_npm_packages() {
+  local version=4.10.3 home
+  home=$(realpath -m "${CARGO_TARGET_DIR:-target}/test-axe-$version")
+  export TEST_AXE=$home/node_modules/axe-core/axe.min.js
+  if [[ -e $TEST_AXE ]]; then
+    return
+  elif command -v npm >/dev/null; then
+    npm install --silent --no-audit --no-fund --ignore-scripts --prefix "$home" "axe-core@$version" >&2
+  elif [[ ${CI-} == true ]]; then
+    echo "The tests need axe-core, and npm is not installed." >&2
+    exit 1
+  else
+    left_out+=(axe_core)
+  fi
+}

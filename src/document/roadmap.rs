@@ -13,6 +13,8 @@ pub struct Overlay {
     /// Days and periods, shaded behind the bars, from and to these positions. Their labels are bars of the first rows.
     pub marks: Vec<(f32, f32)>,
     pub arrows: Vec<Arrow>,
+    /// The last of the label columns, which tell more of a lane and name no group.
+    pub lane_details: usize,
 }
 
 /// From the end of one bar along its row, and then up or down to the start of a bar that depends on it.

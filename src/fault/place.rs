@@ -48,8 +48,13 @@ impl Place {
 
     /// Narrows to the first `needle` inside this place, such as one placeholder in a long statement.
     pub fn find(&self, needle: &str) -> Self {
-        match self.file.text[self.span.clone()].find(needle) {
-            Some(at) => Self::new(&self.file, self.span.start + at..self.span.start + at + needle.len()),
+        self.find_nth(needle, 0)
+    }
+
+    /// As [`Self::find`], after `count` others.
+    pub fn find_nth(&self, needle: &str, count: usize) -> Self {
+        match self.file.text[self.span.clone()].match_indices(needle).nth(count) {
+            Some((at, _)) => Self::new(&self.file, self.span.start + at..self.span.start + at + needle.len()),
             None => self.clone(),
         }
     }

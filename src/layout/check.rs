@@ -1,13 +1,11 @@
 //! The faults in a section's layout that show without its result.
 
 use super::link;
-use super::windows::windows;
 use crate::fault::{At, Fault, Place, suggest};
 use crate::project::{
-    Column, CrosstabKeys, GroupStyle, Groups, Heat, Inputs, LayoutKeys, LinkKey, Query, Section, TableKeys, Usage,
-    WindowKind,
+    Column, CrosstabKeys, Expression, GroupStyle, Groups, Heat, Inputs, LayoutKeys, LinkKey, Query, Section, TableKeys,
+    Usage, WindowKind,
 };
-use crate::value::Fields;
 use crate::value::total::TotalKind;
 
 /// Excel's widest column, in characters.
@@ -22,9 +20,10 @@ pub fn check(section: &At<Section>, inputs: Option<&Inputs>) -> Vec<Fault> {
         if let Some(inputs) = inputs {
             let titles = column.title.iter().chain(&column.header);
             check.faults.extend(titles.filter_map(|title| title.fill(&inputs.scope).err()));
+            column.total.iter().filter_map(|total| total.expression()).for_each(|it| check.total(&it, inputs));
         }
     }
-    for (window, expression) in windows(section, &Fields::default()) {
+    for (window, expression) in section.windows(|_| false) {
         if section.timeline().is_some() {
             check.refuse(&expression.place, "a timeline has no figures across rows", "compute them in the query");
         }
@@ -73,6 +72,17 @@ impl Check<'_> {
         }
     }
 
+    /// Outside an aggregate, only what is the same in all rows has a value.
+    fn total(&mut self, expression: &At<Expression>, inputs: &Inputs) {
+        let is_field = |name: &&str| *name != "today" && !inputs.params.values.contains_key(*name);
+        if let Some(name) = expression.root.names_outside_aggregates().into_iter().find(is_field)
+            && expression.check_usage(Usage::Total).is_ok()
+        {
+            let message = format!("the field \"{name}\" has no single value here");
+            self.refuse(&expression.place.find_last(name), message, "put it inside an aggregate, such as sum(…)");
+        }
+    }
+
     fn table(&mut self, keys: &TableKeys) {
         let has_totals = self.section.columns.iter().any(|column| column.total.is_some());
         if let Some(first) = keys.groups.subtotals.first().filter(|_| !has_totals) {
@@ -100,7 +110,7 @@ impl Check<'_> {
         if let Some(place) = grouped {
             self.refuse(place, "a tree has no groups, and no summary", "remove this key, or `tree`");
         }
-        for (window, expression) in windows(self.section, &Fields::default()) {
+        for (window, expression) in self.section.windows(|_| false) {
             if window.kind != WindowKind::Share {
                 let hint = "its rows are shown in another order than they are read in";
                 self.refuse(&expression.place, "`running`, `previous` and `row_number` cannot be used in a tree", hint);

@@ -4,7 +4,7 @@ use super::expression::Source;
 use super::fingerprints::Fingerprints;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::layout::{Context, Record};
-use crate::project::{GroupStyle, LayoutKeys};
+use crate::project::{GroupStyle, LayoutKeys, WindowKind};
 use crate::value::total::{is_same, may_collate_alike, write_identity};
 use crate::value::{Scalar, Value};
 
@@ -104,8 +104,8 @@ impl Repeats {
         let is_in_each_row =
             matches!(&context.section.layout, LayoutKeys::Table(keys) if keys.style() == GroupStyle::Repeated);
         Self {
-            group: source.level(levels.iter().map(|level| &level.fields[..])).filter(|_| !is_in_each_row),
-            parent: source.level(context.fields.nesting.iter().map(|nest| &nest.fields[..])),
+            group: level_of(source, levels.iter().map(|level| &level.fields), context).filter(|_| !is_in_each_row),
+            parent: level_of(source, context.fields.nesting.iter().map(|nest| &nest.fields), context),
         }
     }
 
@@ -118,6 +118,22 @@ impl Repeats {
     pub fn is_possible(self) -> bool {
         self.group.or(self.parent).is_some()
     }
+}
+
+/// The level over whose groups a value cannot change. A share of a group's value belongs to the group too.
+fn level_of<'f>(source: &Source, levels: impl Iterator<Item = &'f Vec<usize>>, context: &Context<'_>) -> Option<usize> {
+    let mut levels: Vec<Vec<usize>> = levels.cloned().collect();
+    for (window, expression) in context.section.windows(|name| context.fields.position(name).is_some()) {
+        let own = context.fields.list.iter().position(|field| field.name == window.field_name());
+        let term = Source::new(&window.term, &expression, context).ok();
+        let level = term.and_then(|term| term.level(levels.iter().map(Vec::as_slice)));
+        let group = window.group.as_ref().and_then(|name| context.fields.position(name));
+        let within = group.and_then(|group| levels.iter().position(|fields| fields.contains(&group)));
+        if let Some((own, level)) = own.zip(level).filter(|_| window.kind != WindowKind::RowNumber) {
+            levels[level.max(within.unwrap_or(0))].push(own);
+        }
+    }
+    source.level(levels.iter().map(Vec::as_slice))
 }
 
 /// Says which groups a row starts, and refuses a group that has ended before.

@@ -70,6 +70,22 @@ impl Measure {
         self.result.is_some() && self.parts.iter().all(|part| matches!(part.kind, TotalKind::Sum | TotalKind::Count))
     }
 
+    /// Whether it is a plain number even when its values are dates, as the days between two are.
+    pub fn counts_units(&self) -> bool {
+        self.result.as_ref().is_some_and(|result| !self.may_be_date(&result.root))
+    }
+
+    fn may_be_date(&self, node: &Node) -> bool {
+        match node {
+            Node::Given(part) => !self.parts[*part].kind.is_count(),
+            Node::Constant(value) => !value.kind().is_some_and(|kind| kind.is_number()),
+            Node::Binary(Operator::Add, sides) => sides.iter().any(|side| self.may_be_date(side)),
+            Node::Binary(Operator::Subtract, sides) => self.may_be_date(&sides[0]) && !self.may_be_date(&sides[1]),
+            Node::Call(_, arguments) => arguments.iter().any(|argument| self.may_be_date(argument)),
+            Node::Binary(..) | Node::Field(_) => false,
+        }
+    }
+
     /// Whether the result is one of the owner's own values, and so takes its labels.
     pub fn picks_own_value(&self) -> bool {
         matches!(self.parts[..], [Part { kind, source: None }] if kind.picks_a_value())

@@ -1,5 +1,7 @@
 //! How the values of one field are titled and shown.
 
+use std::borrow::Cow;
+
 use indexmap::IndexMap;
 
 use super::Context;
@@ -18,9 +20,9 @@ pub struct Presentation<'a> {
     pub indent: u8,
     pub bold: bool,
     width: Option<f32>,
-    null: Option<&'a str>,
+    null: Option<Cow<'a, str>>,
     /// Never empty.
-    labels: Option<&'a IndexMap<String, String>>,
+    labels: Option<Cow<'a, IndexMap<String, String>>>,
 }
 
 impl<'a> Presentation<'a> {
@@ -35,8 +37,8 @@ impl<'a> Presentation<'a> {
             indent: 0,
             bold: false,
             width: column.width.as_ref().map(|width| width.value),
-            null: column.null.as_deref(),
-            labels: Some(&column.labels).filter(|labels| !labels.is_empty()),
+            null: column.null.as_deref().map(|text| context.inputs.scope.translated(text)).transpose()?,
+            labels: Some(column.labels_in(&context.inputs.scope)?).filter(|labels| !labels.is_empty()),
         })
     }
 
@@ -69,8 +71,16 @@ impl<'a> Presentation<'a> {
 
     /// For a column that shows nothing but such totals, so that a format for numbers was written for them.
     pub fn of_own_totals(&self, kind: Option<TotalKind>) -> Self {
-        let is_for_dates = matches!(self.format.read(Value::Text("2000-01-01")), Value::Date(_));
-        self.of_totals(kind.filter(|_| is_for_dates))
+        self.of_totals(kind.filter(|_| self.is_for_dates()))
+    }
+
+    fn is_for_dates(&self) -> bool {
+        matches!(self.format.read(Value::Text("2000-01-01")), Value::Date(_))
+    }
+
+    /// Whether its format names a day or a year, and so cannot show a length of time.
+    pub fn shows_days(&self) -> bool {
+        self.is_for_dates() && self.format.code().is_some_and(|code| code.contains(['d', 'D', 'y', 'Y']))
     }
 
     pub fn has_labels(&self) -> bool {
@@ -101,8 +111,8 @@ impl<'a> Presentation<'a> {
     #[inline]
     pub fn show<'v>(&'v self, value: Value<'v>) -> Value<'v> {
         let text = match value {
-            Value::Null => self.null,
-            _ => self.labels.and_then(|labels| label(labels, value)),
+            Value::Null => self.null.as_deref(),
+            _ => self.labels.as_ref().and_then(|labels| label(labels, value)),
         };
         text.map_or(value, Value::Text)
     }

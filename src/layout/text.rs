@@ -1,7 +1,7 @@
 //! The text layout: a template of Markdown, whose values never become markup.
 //!
-//! Each value is written into the Markdown as a seal of hexadecimal digits, which means nothing there. The seals are
-//! opened once the markup has been read.
+//! Each value is written into the Markdown inside a seal, with stand-ins for the characters that mean something there.
+//! The seals are opened once the markup has been read.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -19,6 +19,8 @@ use crate::value::{RowBatch, Value};
 /// Unicode keeps these two for a program's own use.
 const OPEN: char = '\u{fdd0}';
 const CLOSE: char = '\u{fdd1}';
+/// From here, the last of Unicode's private characters stand in for those of ASCII.
+const STAND_INS: u32 = 0x10_ff00;
 
 /// The images that the texts of a run have shown lately, so that ten thousand parts read a logo once.
 #[derive(Default)]
@@ -103,19 +105,21 @@ impl Resolve for TextLayout<'_> {
 /// What a macro or a `set` block wrote is sealed already, and becomes a value as a whole.
 fn seal(value: &str) -> String {
     let value = opened(value, |value, out| out.push_str(value));
-    let digits = value.bytes().flat_map(|byte| [byte >> 4, byte & 15]).filter_map(|it| char::from_digit(it.into(), 16));
-    [OPEN].into_iter().chain(digits).chain([CLOSE]).collect()
+    let stand_in = |c: char| char::from_u32(STAND_INS + u32::from(c)).filter(|_| c.is_ascii() && !c.is_alphanumeric());
+    [OPEN].into_iter().chain(value.chars().map(|c| stand_in(c).unwrap_or(c))).chain([CLOSE]).collect()
 }
 
+/// A filter may have cut a seal short.
 fn opened(text: &str, write: impl Fn(&str, &mut String)) -> String {
+    let original =
+        |c: char| u8::try_from(u32::from(c).checked_sub(STAND_INS)?).ok().filter(u8::is_ascii).map(char::from);
+    let plain = |text: &str| text.chars().filter(|c| *c != CLOSE).map(|c| original(c).unwrap_or(c)).collect::<String>();
     let mut pieces = text.split(OPEN);
-    let mut out = pieces.next().unwrap_or_default().to_owned();
+    let mut out = plain(pieces.next().unwrap_or_default());
     for piece in pieces {
-        let (digits, rest) = piece.split_once(CLOSE).unwrap_or(("", piece));
-        let pairs = digits.as_bytes().chunks(2).filter_map(|pair| str::from_utf8(pair).ok());
-        let bytes: Vec<u8> = pairs.filter_map(|pair| u8::from_str_radix(pair, 16).ok()).collect();
-        write(&String::from_utf8_lossy(&bytes), &mut out);
-        out.push_str(rest);
+        let (value, rest) = piece.split_once(CLOSE).unwrap_or((piece, ""));
+        write(&plain(value), &mut out);
+        out.push_str(&plain(rest));
     }
     out
 }

@@ -10,32 +10,15 @@ use super::spool::Spool;
 use super::{Context, Layout, Record};
 use crate::document::Sink;
 use crate::fault::{At, Fault, Result};
-use crate::project::{Expression, Section, Term, Usage, Window, WindowKind};
+use crate::project::{Expression, Section, Window, WindowKind};
 use crate::value::total::{Total, TotalKind};
 use crate::value::{Field, Fields, Operand, Operator, RowBatch, Scalar, Value};
 
 /// Bytes of rows that wait in memory for the total of their group.
 const WAITING_BYTES: usize = 4 << 20;
 
-/// The distinct windows of a section, each after those that it is computed from.
 pub(super) fn windows(section: &Section, fields: &Fields) -> Vec<(Window, At<Expression>)> {
-    let mut found: Vec<(Window, At<Expression>)> = Vec::new();
-    for column in &section.columns {
-        for (index, (expression, usage)) in column.expressions().enumerate() {
-            let is_own = index == 0 && column.value.value.is_some();
-            let has_value = !is_own && (usage == Usage::Row || fields.position("value").is_none());
-            let own = column.own_term().filter(|_| has_value);
-            let root = own.map_or_else(|| expression.root.clone(), |own| expression.root.with_value(&own));
-            for term in root.all() {
-                if let Term::Window(window) = term
-                    && found.iter().all(|known| known.0 != **window)
-                {
-                    found.push((Window::clone(window), expression.clone()));
-                }
-            }
-        }
-    }
-    found
+    section.windows(|name| fields.position(name).is_some())
 }
 
 /// The fields of a result, and then those that a section's windows add.

@@ -28,6 +28,9 @@ pub struct NamedValue {
     /// Makes it a list of all rows, to loop over.
     #[serde(default)]
     pub rows: bool,
+    /// Fails the run when the query gives no row.
+    #[serde(default)]
+    pub required: bool,
 }
 
 impl At<Repeat> {

@@ -10,7 +10,6 @@ use jiff::{Span, Timestamp, ZonedDateTime};
 use super::Calendar;
 use super::keys::key_from_text;
 use crate::fault::{Fault, Result, suggest};
-pub use crate::value::read::parse_date;
 use crate::value::read::parse_moment;
 
 /// What relative dates count from.
@@ -79,6 +78,10 @@ impl DateExpr {
             Base::Named(name) if !ANCHORS.contains(&name.to_lowercase().as_str()) => Some(name),
             _ => None,
         }
+    }
+
+    pub fn counts_months(&self) -> bool {
+        self.steps.iter().any(|step| step.get_months() != 0 || step.get_years() != 0)
     }
 
     /// Whether it is the same day in every run.

@@ -46,6 +46,8 @@ pub struct Known {
     row: Option<BurstRow>,
     /// The results of `[values]` so far.
     pub values: IndexMap<String, Data>,
+    /// What the queries of `choices` call the parameters' values.
+    pub labels: IndexMap<String, Vec<String>>,
     is_part: bool,
 }
 
@@ -110,6 +112,12 @@ impl Inputs {
         let awaits_burst = report.burst.is_some() && known.row.is_none();
         let awaits_row = awaits_burst || (report.repeat.is_some() && !known.is_part);
         let params = known.params(report, &clock, awaits_row)?;
+        let is_column = |name: &String| known.row.as_ref().is_some_and(|row| row.contains_key(name));
+        if let Some((name, value)) = report.values.iter().find(|(name, _)| is_column(name)) {
+            let fault =
+                Fault::definition(format!("\"{name}\" is both a value and a column of the row")).at(&value.place);
+            return Err(fault.help("rename one of them"));
+        }
         let scope = Scope::default()
             .with_text("report", &report.name)
             .with_text("date", &clock.as_of.date().to_string())

@@ -12,9 +12,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Report;
-use super::dates::parse_date;
 use super::keys::key_from_text;
 use crate::fault::{Fault, Result};
+use crate::value::read::parse_date;
 
 key_from_text!(Schedule, Holiday);
 

@@ -58,6 +58,9 @@ pub struct TimelineKeys {
     /// The steps by which a reader in the console has moved the edges that are no parameters.
     #[serde(skip)]
     pub shift: i32,
+    /// And by so many days.
+    #[serde(skip)]
+    pub shift_days: i32,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -94,8 +97,10 @@ impl TimelineKeys {
     pub fn window(&self, inputs: &Inputs) -> Result<[Option<Date>; 2]> {
         let (days, mut moved) = (self.written_window(inputs)?, [None; 2]);
         for (index, (key, day)) in [&self.from, &self.to].into_iter().zip(days).enumerate() {
-            let shift = if key.as_ref().is_some_and(|key| key.parameter().is_some()) { 0 } else { self.shift };
-            moved[index] = day.map(|day| self.moved(day, index == 1, shift, days));
+            let follows_parameter = key.as_ref().is_some_and(|key| key.parameter().is_some());
+            let shifted = |day| Step(self.step(days)).apply(day, index == 1, self.shift);
+            let shifted = |day| Step(1.day()).apply(shifted(day), false, self.shift_days);
+            moved[index] = if follows_parameter { day } else { day.map(shifted) };
         }
         Ok(moved)
     }
@@ -105,31 +110,47 @@ impl TimelineKeys {
         Ok([day(&self.from)?, day(&self.to)?])
     }
 
-    /// A day, some steps later. An end moves by the day after it, so that the last of a month stays the last.
-    pub fn moved(&self, day: Date, is_end: bool, count: i32, written_window: [Option<Date>; 2]) -> Date {
-        let Some(span) = self.step(written_window).checked_mul(count.into()).ok().filter(|_| count != 0) else {
-            return day;
-        };
-        let one = Span::new().days(i64::from(is_end));
-        day.checked_add(one).map_or(day, |next| next.saturating_add(span).saturating_sub(one))
+    /// Where only one edge is a parameter, the window as written has no steady length.
+    pub fn has_unlike_edges(&self) -> bool {
+        let [from, to] = [&self.from, &self.to].map(|key| key.as_ref().map(|key| key.parameter().is_some()));
+        from.zip(to).is_some_and(|(from, to)| from != to)
     }
 
-    /// Never longer than the window, so that moving it skips no day.
-    fn step(&self, [first, last]: [Option<Date>; 2]) -> Span {
+    /// Never longer than the window, in any month, so that moving it skips no day.
+    pub fn step(&self, [first, last]: [Option<Date>; 2]) -> Span {
         let steps: &[Span] = match self.unit {
             TimeUnit::Day => &[1.week()],
             TimeUnit::Week => &[4.weeks()],
             TimeUnit::Month | TimeUnit::Quarter => &[3.months(), 2.months(), 1.month()],
         };
         let Some((first, last)) = first.zip(last) else { return steps[0] };
-        let [from, to] = [&self.from, &self.to].map(|key| key.as_ref().is_some_and(|key| key.parameter().is_some()));
-        // Where only one edge is a parameter, the window as written has no steady length.
-        if from != to {
+        if self.has_unlike_edges() {
             return 1.week();
         }
         let days = last.duration_since(first).as_hours() / 24 + 1;
-        let fits = |step: &&Span| first.saturating_add(**step).duration_since(first).as_hours() / 24 <= days;
+        let edges = [&self.from, &self.to].map(|key| key.as_ref().and_then(|key| key.parameter()));
+        let keeps_its_days = edges[0].is_some()
+            && edges[0] == edges[1]
+            && [&self.from, &self.to].into_iter().flatten().all(|key| !key.counts_months());
+        let is_of_months = first.day() == 1 && last == last.last_of_month() && !keeps_its_days;
+        let fits = |step: &&Span| match is_of_months {
+            true => first.saturating_add(**step).duration_since(first).as_hours() / 24 <= days,
+            false => i64::from(step.get_months()) * 31 + i64::from(step.get_weeks()) * 7 <= days,
+        };
         steps.iter().find(fits).copied().unwrap_or(days.max(1).days())
+    }
+}
+
+/// How far Earlier and Later move a window.
+#[derive(Clone, Copy)]
+pub struct Step(pub Span);
+
+impl Step {
+    /// A day, some steps later. An end moves by the day after it, so that the last of a month stays the last.
+    pub fn apply(self, day: Date, is_end: bool, count: i32) -> Date {
+        let Some(span) = self.0.checked_mul(count.into()).ok().filter(|_| count != 0) else { return day };
+        let one = Span::new().days(i64::from(is_end));
+        day.checked_add(one).map_or(day, |next| next.saturating_add(span).saturating_sub(one))
     }
 }
 

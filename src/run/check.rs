@@ -4,7 +4,7 @@ use jiff::ZonedDateTime;
 
 use super::Workspace;
 use crate::fault::{At, Fault, Result};
-use crate::project::{Clock, Inputs, LayoutKeys, Query, Report, When, Words};
+use crate::project::{Clock, Format, Inputs, LayoutKeys, LocaleKey, Output, Query, Report, When, Words};
 use crate::statement::Dialect;
 use crate::{deliver, layout, render};
 
@@ -62,6 +62,13 @@ fn check_document_keys(report: &Report) -> Vec<Fault> {
         let fault = Fault::definition("a workbook template cannot be filled for each row of [repeat]");
         faults.push(fault.at(&repeat.place).help("use [burst], which gives each row its own file"));
     }
+    for delivery in &report.deliveries {
+        let is_empty = |format: &Format| !report.sections.iter().any(|section| section.is_in(Output::File(*format)));
+        if let Some(format) = delivery.formats().into_iter().find(is_empty) {
+            let fault = Fault::definition(format!("no section is shown in {}", format.extension())).at(&delivery.place);
+            faults.push(fault.help("deliver another format, or add this one to a section's `only`"));
+        }
+    }
     let language = report.language.as_ref().filter(|language| !language.source().contains('{'));
     match Words::new(language.map_or("", |language| language.source()), &report.bundles, Default::default()) {
         Ok(words) => faults.extend(words.check_replaced(&report.words)),
@@ -86,6 +93,10 @@ pub(super) fn check_names(
     if let Some(names) = &names {
         faults.extend(report.title.iter().filter_map(|title| title.check_names(&names[..names.len() - 1]).err()));
         faults.extend(report.description.iter().filter_map(|template| template.check_names(names).err()));
+        if let Some(At { value: LocaleKey::Template(template), place }) = &report.locale {
+            let fault = At { value: template.clone(), place: place.clone() }.check_names(names).err();
+            faults.extend(fault.map(|fault| fault.note("a document has one locale; [burst] gives each row its own")));
+        }
     }
     if let Some(names) = &part_names {
         let of_sections = report.sections.iter().flat_map(|section| {

@@ -1,14 +1,15 @@
 //! The choices of parameters that take them from queries.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::feed::{FeedRequest, Reader, Refine};
-use super::{Watch, Workspace};
+use super::{Job, Watch, Workspace};
 use crate::fault::{At, Fault, Result, suggest};
 use crate::limits;
-use crate::project::{ChoiceKey, Clock, Param, ParamType, Params, Query, Reading, Report};
+use crate::project::{ChoiceKey, Clock, Inputs, Param, ParamType, Params, Query, Reading, Report};
 use crate::value::{Data, Scalar};
 
 #[derive(Clone, Debug, Serialize)]
@@ -23,8 +24,8 @@ pub struct Choices {
     pub list: Vec<Choice>,
     /// The earlier parameters that its queries use.
     pub depends_on: Vec<String>,
-    /// Set when the parameter's value is not among them.
-    refusal: Option<Fault>,
+    /// The labels of the parameter's values, or the fault of one that is not among them.
+    chosen: Result<Vec<String>>,
 }
 
 /// Refuses a value that is not among its parameter's choices. Blocks.
@@ -37,7 +38,17 @@ pub fn check_choices(
 ) -> Result<()> {
     let is_set = |name: &str| params.values.get(name).is_some_and(|value| !value.is_null());
     let choices = read_choices(workspace, report, params, clock, watch, is_set)?;
-    choices.into_iter().find_map(|choices| choices.refusal).map_or(Ok(()), Err)
+    choices.into_iter().try_for_each(|choices| choices.chosen.map(drop))
+}
+
+impl Job<'_> {
+    /// The labels of the chosen values, for the parameters that a document shows. Blocks.
+    pub(super) fn chosen_labels(&self) -> Result<IndexMap<String, Vec<String>>> {
+        let Inputs { params, clock, .. } = self.inputs;
+        let is_shown = |name: &str| !self.report.params[name].hidden && !params.values[name].is_null();
+        let choices = read_choices(self.workspace, self.report, params, clock, self.watch, is_shown)?;
+        Ok(choices.into_iter().filter_map(|choices| Some((choices.param, choices.chosen.ok()?))).collect())
+    }
 }
 
 /// A value that is refused counts as unset for the later queries, which so reveal nothing through it. Blocks.
@@ -59,9 +70,9 @@ pub fn read_choices(
         let read = |(name, param): (&String, &At<Param>)| {
             let in_context = |fault: Fault| fault.context(format_args!("parameter \"{name}\""));
             let mut choices = lookup.choices_of(name, param).map_err(in_context)?;
-            choices.refusal = refusal(&choices.list, param.kind, params.values.get(name), report, clock)
-                .map(|fault| in_context(fault).at(&param.place));
-            if choices.refusal.is_some() {
+            choices.chosen = chosen(&choices.list, param.kind, params.values.get(name), report, clock)
+                .map_err(|fault| in_context(fault).at(&param.place));
+            if choices.chosen.is_err() {
                 lookup.params.values.insert(name.clone(), Data::Unset(param.kind.value_kind()));
             }
             Ok(choices)
@@ -79,7 +90,8 @@ struct Lookup<'a> {
 
 impl Lookup<'_> {
     fn choices_of(&mut self, name: &str, param: &Param) -> Result<Choices> {
-        let mut choices = Choices { param: name.to_owned(), list: Vec::new(), depends_on: Vec::new(), refusal: None };
+        let mut choices =
+            Choices { param: name.to_owned(), list: Vec::new(), depends_on: Vec::new(), chosen: Ok(Vec::new()) };
         for key in &param.choices {
             match &key.value {
                 ChoiceKey::Value(text) => choices.list.push(Choice { value: text.0.clone(), label: text.0.clone() }),
@@ -120,20 +132,30 @@ impl Lookup<'_> {
     }
 }
 
-fn refusal(list: &[Choice], kind: ParamType, value: Option<&Data>, report: &Report, clock: &Clock) -> Option<Fault> {
+fn chosen(
+    list: &[Choice],
+    kind: ParamType,
+    value: Option<&Data>,
+    report: &Report,
+    clock: &Clock,
+) -> Result<Vec<String>> {
     let reading = Reading { clock, calendar: report.calendar(), decimal_mark: None, date_of: &|_| None };
-    let allowed: HashSet<String> =
-        list.iter().filter_map(|choice| kind.read(&choice.value, &reading).ok()).map(|it| spelling(&it)).collect();
-    let values = match value? {
-        Data::List(values) => values.as_slice(),
-        value => std::slice::from_ref(value),
+    let labels: HashMap<String, &String> =
+        list.iter().filter_map(|it| Some((spelling(&kind.read(&it.value, &reading).ok()?), &it.label))).collect();
+    let values = match value {
+        Some(Data::List(values)) => values.as_slice(),
+        value => value.map_or(&[][..], std::slice::from_ref),
     };
-    let stray = values.iter().find_map(|value| match value {
-        Data::Scalar(value) if !allowed.contains(&spelling(value)) => Some(value.to_string()),
-        _ => None,
-    })?;
-    let hint = suggest(&stray, "They are", list.iter().map(|choice| &choice.value));
-    Some(Fault::definition(format!("\"{stray}\" is not among its choices")).help(hint))
+    let label = |value: &Scalar| {
+        labels.get(&spelling(value)).map(|label| (*label).clone()).ok_or_else(|| {
+            let named = |it: &Choice| {
+                if it.label == it.value { it.label.clone() } else { format!("{} ({})", it.value, it.label) }
+            };
+            let hint = suggest(&value.to_string(), "They are", list.iter().map(named));
+            Fault::definition(format!("\"{value}\" is not among its choices")).help(hint)
+        })
+    };
+    values.iter().filter_map(|value| if let Data::Scalar(value) = value { Some(label(value)) } else { None }).collect()
 }
 
 /// The same for equal values.

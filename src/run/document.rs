@@ -52,7 +52,15 @@ impl Job<'_> {
         let (secret, words) = (report.secret_names(), inputs.scope.words());
         let shown = report.params.iter().filter(|(name, param)| !param.hidden && !secret.contains(name));
         let params = shown.filter_map(|(name, param)| {
-            let value = self.describe(inputs.params.values.get(name)?);
+            let value = inputs.params.values.get(name)?;
+            let value = match inputs.known.labels.get(name).map(Vec::as_slice) {
+                // A date or a number that is its own label is still written in the reader's way.
+                Some([label]) if matches!(value, Data::Scalar(value) if value.to_string() == *label) => {
+                    self.describe(value)
+                }
+                Some(labels) => self.describe(&Data::List(labels.iter().map(Data::text).collect())),
+                None => self.describe(value),
+            };
             // A title such as `{{ t('from') }}` names the parameter in the reader's language.
             let label = param.label(name);
             let filled = label.parse::<Template>().and_then(|label| label.render(&inputs.scope));

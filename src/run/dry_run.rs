@@ -154,12 +154,23 @@ fn dry_run(workspace: &Workspace, report: &Report) -> Result<Vec<Fault>> {
                     if report.sections[index].is_in(it) { job.match_fields(index, &fields, it) } else { Ok(()) }
                 })
             }
+            Purpose::Marks if !fields.list.is_empty() => match_marks(report, used, &fields),
             _ => Ok(()),
         });
         let note = "`check` does not run `before`, so what that creates is missing here";
         faults.extend(matched.err().map(|fault| if report.before.is_empty() { fault } else { fault.note(note) }));
     }
     Ok(faults)
+}
+
+fn match_marks(report: &Report, used: &Use<'_>, fields: &Fields) -> Result<()> {
+    let mut all = report.sections.iter().filter_map(|section| section.timeline()).flat_map(|keys| &keys.marks);
+    let Some(marks) = all.find(|marks| marks.query().is_ok_and(|query| query.place == used.query.place)) else {
+        return Ok(());
+    };
+    let label = marks.label.iter().map(|label| (label.source(), &label.place)).filter(|(text, _)| !text.contains('{'));
+    let mut named = [&marks.start].into_iter().chain(&marks.end).map(|name| (name.as_str(), &name.place)).chain(label);
+    named.try_for_each(|(name, place)| fields.find(name, "the marks' query").map(drop).map_err(|fault| fault.at(place)))
 }
 
 fn describe(

@@ -69,11 +69,12 @@ impl Snapshot {
 impl Job<'_> {
     /// Opens the run's snapshot. Gives it with the inputs of the whole document, which have the values.
     pub fn open(&self) -> Result<(Snapshot, Inputs)> {
-        let mut reader = self.reader();
+        let (labels, mut reader) = (self.chosen_labels()?, self.reader());
         let repeated = self.report.repeat.as_ref().map(|repeat| self.read_repeat(repeat, &mut reader)).transpose()?;
         let is_for_each = |name: &String| repeated.as_ref().is_some_and(|repeated| repeated.values.contains(name));
         let values = self.read_values(&mut reader, |name| !is_for_each(name))?;
-        let inputs = self.inputs.with_values(self.report, values)?;
+        let mut inputs = self.inputs.with_values(self.report, values)?;
+        inputs.known.labels = labels;
         // A title that still waits for a value wants one that only a part has.
         let title = self.report.title.as_ref().filter(|_| repeated.is_some());
         title.map(|title| title.fill(&inputs.scope)).transpose()?;
@@ -139,6 +140,9 @@ impl Job<'_> {
                     return Err(Fault::failure(format!("it has more rows than the limit of {}", limits::LIST_ITEMS))
                         .help("show them in a section"));
                 }
+            }
+            if rows.is_empty() && value.required {
+                return Err(Fault::failure("its query gives no row"));
             }
             let nulls = || Data::Map(fields.visible().map(|(_, field)| (field.name.clone(), Data::NULL)).collect());
             Ok(if value.rows { Data::List(rows) } else { rows.pop().unwrap_or_else(nulls) })

@@ -270,6 +270,11 @@ fn clock(value: Value<'_>, zone: &TimeZone) -> Option<DateTime> {
 /// Months and days keep the time of day, also across a change of the clocks. A date stays one unless time is added.
 fn moved(start: Value<'_>, steps: (Span, Span, SignedDuration), zone: &TimeZone) -> Option<Value<'static>> {
     let (months, days, time) = steps;
+    // An offset that is not the zone's belongs to another place, whose rules are unknown.
+    let zone = match start {
+        Value::Instant(_, offset) if read::in_zone(start, zone) != start => &TimeZone::fixed(offset),
+        _ => zone,
+    };
     let on_the_day = clock(start, zone)?.checked_add(months).ok()?.checked_add(days).ok()?;
     let end = on_the_day.checked_add(time).ok()?;
     Some(match read::in_zone(start, zone) {

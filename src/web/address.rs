@@ -79,6 +79,7 @@ pub struct TableState {
     pub sort: Vec<(String, bool)>,
     pub filters: Vec<(String, String)>,
     pub shift: i32,
+    pub shift_days: i32,
 }
 
 impl TableState {
@@ -98,12 +99,13 @@ impl TableState {
             match (name, name.strip_prefix("f.")) {
                 ("sort", _) => sort.push((value.strip_prefix('-').unwrap_or(value).to_owned(), value.starts_with('-'))),
                 (_, Some(field)) => filters.push((field.to_owned(), value.to_owned())),
-                ("page" | "size" | "shift", _) => {}
+                ("page" | "size" | "shift" | "shift_days", _) => {}
                 _ => return Err(Problem::field(&key(name), "a table takes page, size, sort, f.FIELD and shift")),
             }
         }
         let shift = address.number::<i16>(&key("shift"))?.unwrap_or(0).into();
-        Ok(Self { id, page, size, sort, filters, shift })
+        let shift_days = address.number::<i16>(&key("shift_days"))?.unwrap_or(0).into();
+        Ok(Self { id, page, size, sort, filters, shift, shift_days })
     }
 
     pub fn key(&self, name: &str) -> String {

@@ -34,7 +34,7 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub fn new(section: &Section, fields: &Fields) -> Self {
+    pub fn new(section: &Section, fields: &Fields, scope: &crate::project::Scope) -> Self {
         // A "top ten" would be another ten in another order.
         let is_whole = section.skip == 0 && section.max.is_none();
         let named = |name: &str| fields.find(name, "").ok().map(|index| fields.list[index].clone());
@@ -50,7 +50,7 @@ impl Controls {
                 .map(|(_, column)| {
                     let field =
                         column.field.as_ref().filter(|_| column.value.value.is_none()).and_then(|name| named(name));
-                    Control { names: Names::of(column), ..control(field, column.sortable, column.filterable) }
+                    Control { names: Names::of(column, scope), ..control(field, column.sortable, column.filterable) }
                 })
                 .collect(),
         };

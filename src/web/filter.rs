@@ -3,11 +3,10 @@
 use jiff::civil::Date;
 use jiff::{Span, ToSpan};
 
-use crate::project::Column;
-use crate::project::dates::parse_date;
-use crate::project::numbers::parse_number;
+use crate::project::{Column, Scope};
 use crate::run::feed::Comparison::{self, Eq, Ge, Gt, Le, Lt, Ne};
 use crate::run::feed::Filter;
+use crate::value::read::{parse_date, parse_number};
 use crate::value::{Kind, Scalar};
 
 const OPERATORS: [(&str, Comparison); 7] =
@@ -18,10 +17,12 @@ const OPERATORS: [(&str, Comparison); 7] =
 pub struct Names(Vec<(String, Option<String>)>);
 
 impl Names {
-    pub fn of(column: &Column) -> Self {
+    pub fn of(column: &Column, scope: &Scope) -> Self {
         let labels = column.labels.iter().map(|(value, label)| (label, Some(value.clone())));
         let all = labels.chain(column.null.iter().map(|text| (text, None)));
-        Self(all.map(|(text, value)| (text.trim().to_lowercase(), value)).collect())
+        Self(
+            all.filter_map(|(text, value)| Some((scope.translated(text).ok()?.trim().to_lowercase(), value))).collect(),
+        )
     }
 }
 

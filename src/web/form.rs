@@ -7,7 +7,7 @@ use super::address::Address;
 use super::principal::Principal;
 use super::problem::{Answer, Problem};
 use crate::fault::{Fault, suggest};
-use crate::project::{Inputs, Param, ParamType, Report};
+use crate::project::{Audience, Inputs, Param, ParamType, Report, Scope};
 use crate::run::{Choice, Choices};
 use crate::value::{Data, Scalar};
 
@@ -104,6 +104,8 @@ pub struct Input {
 
 pub fn inputs(report: &Report, address: &Address, resolved: Option<&Inputs>, mut queried: Vec<Choices>) -> Vec<Input> {
     let secret = report.secret_names();
+    let plain = || Scope::default().for_audience(Audience { words: report.plain_words(), ..Audience::default() });
+    let scope = resolved.map_or_else(plain, |inputs| inputs.scope.clone());
     let inputs = report.params.iter().filter(|(_, param)| !param.from_user).map(|(name, param)| {
         let is_secret = secret.contains(name);
         let typed = address.under("p.").filter(|(key, _)| key == name && !is_secret);
@@ -136,7 +138,7 @@ pub fn inputs(report: &Report, address: &Address, resolved: Option<&Inputs>, mut
         }
         Input {
             name: name.clone(),
-            label: param.label(name),
+            label: scope.translated(&param.label(name)).map_or_else(|_| name.clone(), String::from),
             kind: param.kind,
             is_list: param.list,
             is_raw: param.raw,

@@ -73,7 +73,7 @@ impl Request {
         let mut report = report.clone();
         for (section, state) in report.sections.iter_mut().zip(&states) {
             if let LayoutKeys::Timeline { keys, .. } = &mut section.value.layout {
-                keys.value.shift = state.shift;
+                (keys.value.shift, keys.value.shift_days) = (state.shift, state.shift_days);
             }
         }
         Ok(Self { report, address, states })
@@ -86,7 +86,7 @@ impl Request {
             let fields = job.request(index, &Slice::default(), |request| reader.describe(request))?;
             // A procedure has no fields until it runs.
             if fields.nesting.is_empty() && !fields.list.is_empty() {
-                let controls = Controls::new(section, &fields);
+                let controls = Controls::new(section, &fields, &job.inputs.scope);
                 return controls.refine(state).map(|refine| Some((controls, refine)));
             }
         }

@@ -125,8 +125,8 @@ fn downloads(report: &Report, tables: &[Shown]) -> Vec<Value> {
     let csv = with_rows.iter().enumerate().map(|(index, section)| match (with_rows.len(), title_of(*section)) {
         (1, _) => context! { label => "CSV", path => "csv" },
         (_, title) => {
-            let part = title.cloned().unwrap_or_else(|| (section + 1).to_string());
-            context! { label => format!("CSV: {part}"), path => format!("csv-{index}") }
+            let label = title.map_or_else(|| format!("CSV {}", index + 1), |title| format!("CSV: {title}"));
+            context! { label, path => format!("csv-{index}") }
         }
     });
     // The feeds that the report delivers, each with a file for each section as well.
@@ -158,7 +158,8 @@ pub async fn download(visit: Visit, Path((name, file)): Path<(String, String)>, 
     let request = request(&*visit.report(&name)?, query)?;
     let (format, index) = file.split_once('-').unwrap_or((&file, "0"));
     let format: Format = format.parse().map_err(|fault| Problem::field("format", fault))?;
-    let files = if format.gives_rows() { request.report.sections.len() } else { 1 };
+    let shown = request.report.sections.iter().filter(|section| section.is_in(Output::File(format)));
+    let files = if format.gives_rows() { shown.count() } else { 1 };
     let index = index
         .parse()
         .ok()

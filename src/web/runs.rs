@@ -126,8 +126,12 @@ pub fn told(visit: &Visit, mut run: RunRecord) -> RunRecord {
     run
 }
 
-pub async fn start(console: &Console, report: &Report, request: Request) -> Answer<RunRecord> {
-    console.engine.submit(report, &request, Cause::Http).await.map_err(|fault| form::blame(report, fault))
+pub async fn start(visit: &Visit, report: &Report, request: Request) -> Answer<RunRecord> {
+    if request.test_to.is_some() && !visit.principal.may(Can::Admin) {
+        let cause = "a test goes to any address, so it is for administrators";
+        return Err(Problem { status: StatusCode::FORBIDDEN, ..Problem::field("to", cause) });
+    }
+    visit.engine.submit(report, &request, Cause::Http).await.map_err(|fault| form::blame(report, fault))
 }
 
 /// Gives the run's number.

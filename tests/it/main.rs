@@ -19,5 +19,7 @@ mod runs;
 mod sources;
 mod statements;
 mod support;
+#[path = "../../src/testing.rs"]
+mod testing;
 mod timeline;
 mod xlsx;

@@ -227,6 +227,9 @@ impl<'a> Body<'a> {
         if level == 0 && !self.summaries.is_empty() {
             let mut names = vec![group.name.to_string(), String::new()];
             naming.presentation.write(group.name.as_value(), self.context.locale, &mut names[1]);
+            for (summary, _) in self.summaries.iter_mut().filter(|(summary, _)| !summary.needs(&names)) {
+                summary.pass_over(&names);
+            }
             if self.summaries.iter().any(|(summary, _)| summary.needs(&names)) {
                 self.summarised.push(GroupTotals { names, rows: backlog.rows_of(Some(0)), totals });
             }
@@ -278,6 +281,7 @@ impl<'a> Body<'a> {
         }
         let mut released = 0;
         for (position, (summary, row)) in placed {
+            summary.warn_of_misspellings(&self.summarised, self.context.warnings);
             backlog.release(position - std::mem::replace(&mut released, position), &mut self.cells, sink)?;
             let Cells { painters, formulas, output, .. } = &mut self.cells;
             row.write((&summary.title, RowKind::Summary), painters, (output, sink), |col| {

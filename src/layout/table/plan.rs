@@ -64,6 +64,13 @@ impl<'a> TablePlan<'a> {
             heading.presentation.align = heading.presentation.align.or(Some(context.text_side()));
             self.headings.push(heading);
         }
+        // A subtotal needs a cell for its caption.
+        if let Some(subtotal) = self.subtotals.iter().max_by_key(|subtotal| subtotal.level)
+            && !self.columns.is_empty()
+            && self.columns.iter().all(|column| column.total.is_some())
+        {
+            self.columns.insert(0, Column::of_field(subtotal.field, &self.levels, context));
+        }
         let Some(first) = self.columns.first_mut() else {
             return Err(Fault::definition("the table has no column beside its headings").help("add one to `columns`"));
         };

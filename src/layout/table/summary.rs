@@ -6,12 +6,12 @@ use std::ops::Range;
 
 use super::formulas::Formulas;
 use crate::document::Formula;
-use crate::fault::{At, Fault, Result};
+use crate::fault::{At, Fault, Result, Warnings, closest};
 use crate::layout::Context;
 use crate::layout::expression::{Calculation, Node};
 use crate::layout::levels::Level;
 use crate::layout::measure::{Measure, formula_of};
-use crate::project::{Summary, Term};
+use crate::project::{Function, Summary, Term};
 use crate::value::total::Total;
 use crate::value::{Kind, Operator, Scalar};
 
@@ -21,6 +21,8 @@ pub struct SummaryRow<'a> {
     /// The groups that `value` names. `None` is the whole table.
     groups: Vec<Option<String>>,
     value: Calculation,
+    /// Names that it has, each with a group that is spelt nearly alike.
+    near_misses: Vec<(String, String)>,
 }
 
 /// The totals of a group that has ended, or of the table.
@@ -64,16 +66,33 @@ impl<'a> SummaryRow<'a> {
                 .at(&keys.place)
                 .help("set `group_by`, or use group() for all rows"));
         }
-        Ok(Self { keys, title: keys.title.fill(&context.inputs.scope)?, groups, value })
+        Ok(Self { keys, title: keys.title.fill(&context.inputs.scope)?, groups, value, near_misses: Vec::new() })
+    }
+
+    fn names(&self) -> impl Iterator<Item = &String> {
+        self.groups.iter().flatten().chain(self.keys.after.iter().map(|after| &after.0))
     }
 
     /// Whether it needs the group that has these names.
     pub fn needs(&self, names: &[String]) -> bool {
-        self.groups
-            .iter()
-            .flatten()
-            .chain(self.keys.after.iter().map(|after| &after.0))
-            .any(|name| is_among(name, names))
+        self.names().any(|name| is_among(name, names))
+    }
+
+    /// Notes a group that it does not name, in case it meant to.
+    pub fn pass_over(&mut self, names: &[String]) {
+        let is_new = |name: &&String| self.near_misses.iter().all(|(known, _)| known != *name);
+        let near = |name: &String| Some((name.clone(), closest(name, names.iter().map(String::as_str))?.to_owned()));
+        let found: Vec<_> = self.names().filter(is_new).filter_map(near).collect();
+        self.near_misses.extend(found);
+    }
+
+    /// A group without rows counts as 0, and so would one that is misspelt.
+    pub fn warn_of_misspellings(&self, groups: &[GroupTotals], warnings: &Warnings) {
+        for (name, near) in self.near_misses.iter().filter(|(name, _)| find(groups, Some(name)).is_none()) {
+            let place = &self.keys.place;
+            warnings
+                .add(format!("{place}: there is no group \"{name}\", so it counts as 0; did you mean \"{near:.60}\"?"));
+        }
     }
 
     /// The row before which it stands. Without rows in the group that it follows, that is after those that it names.
@@ -137,6 +156,10 @@ fn degree(node: &Node) -> Option<u8> {
             (Operator::Divide, left, 0) => Some(left),
             _ => None,
         },
+        Node::Call(Function::Round | Function::Abs, arguments) => degree(arguments.first()?),
+        Node::Call(Function::Coalesce | Function::Min | Function::Max, arguments) => {
+            arguments.iter().try_fold(0, |highest, argument| Some(highest.max(degree(argument)?)))
+        }
         Node::Field(_) | Node::Call(..) => None,
     }
 }

@@ -122,6 +122,9 @@ impl TotalRow {
 
 fn figure_style(column: &Column<'_>, look: RowLook<'_>) -> Style {
     let shows_only_totals = matches!(column.span, crate::layout::column::Span::Per(_));
-    let style = column.presentation.of_totals(column.total_kind().filter(|_| !shows_only_totals)).style(look.role);
+    let mut style = column.presentation.of_totals(column.total_kind().filter(|_| !shows_only_totals)).style(look.role);
+    if column.presentation.shows_days() && column.total.as_ref().is_some_and(|total| total.counts_units()) {
+        style.format = Default::default();
+    }
     Style { format: look.format.cloned().unwrap_or(style.format), indent: 0, ..style }
 }

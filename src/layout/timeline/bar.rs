@@ -150,8 +150,12 @@ impl<'a> BarReader<'a> {
     pub fn complete(&self, timing: Bar, record: Record<'_>) -> Result<Bar> {
         let (label, progress) = (self.label(record)?, self.progress(record)?);
         let category = self.category(record).filter(|category| Some(category) != label.as_ref());
-        let done =
-            progress.map(|done| self.scope.words().fill(Word::Done, &[("percent", &format!("{:.0}%", done * 100.0))]));
+        let done = progress.map(|done| {
+            self.scope.words().fill(
+                Word::Done,
+                &[("percent", &format!("{:.0}%", (done * 100.0).min(if done < 1.0 { 99.0 } else { 100.0 })))],
+            )
+        });
         let lines = [
             label.clone(),
             Some(describe(timing.days, self.scope)),

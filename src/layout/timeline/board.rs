@@ -6,7 +6,7 @@ use super::overlay::overlay;
 use super::packing::{Sharing, Slot, pack};
 use super::ruler::Ruler;
 use super::window::Window;
-use crate::document::{Cell, Extra, Role, RowKind, Sink, Style, Table, Track, Width};
+use crate::document::{Cell, Extra, Overlay, Role, RowKind, Sink, Style, Table, Track, Width};
 use crate::fault::{OrFail, Result};
 use crate::layout::grid::{self, Area, Coalesce, Grid};
 use crate::layout::paint::Painter;
@@ -97,7 +97,8 @@ impl<'a> Board<'a> {
             overlay: if self.bands.is_empty() {
                 Default::default()
             } else {
-                overlay(&self.slots, self.mark_rows, self.window, self.labels, today)
+                let lane_details = columns.len().saturating_sub(lanes.levels.max(1));
+                Overlay { lane_details, ..overlay(&self.slots, self.mark_rows, self.window, self.labels, today) }
             },
             ..context.table()
         };

@@ -127,7 +127,9 @@ impl Timeline<'_> {
             let mut bar = self.reader.complete(timing, record)?;
             bar.color = category.map(|value| self.palette.add(&value));
             self.lanes.add(bar, record)?;
-            self.reach.take_in(days);
+            // The first and the last day of the calendar are the usual words for "no start" and "no end".
+            let [first, last] = [days.first, days.last].map(|day| day.filter(|day| (2..9999).contains(&day.year())));
+            self.reach.take_in(Days { first, last });
             self.bars_held += 1;
             self.check_size().map_err(|fault| fault.at(&self.keys.place))?;
         } else if let Some(value) = category {
@@ -193,7 +195,7 @@ impl Layout for Timeline<'_> {
         for record in Record::all(rows) {
             let mut days = dates.days(record).map_err(|fault| fault.context("a mark"))?;
             days.last = days.last.or(days.first);
-            if days.first.is_some() && days.meets(window.days()) {
+            if days.last.is_some() && days.meets(window.days()) {
                 let label = label.as_ref().map_or(Ok(None), |label| label.fill(record))?;
                 let tooltip =
                     label.iter().cloned().chain([describe(days, &context.inputs.scope)]).collect::<Vec<_>>().join("\n");

@@ -44,5 +44,6 @@ pub fn overlay(slots: &[Slot<'_>], mark_rows: u32, window: Window, labels: u32, 
         today: today.map(|today| window.position(today)).map(|(start, end)| labels as f32 + start.midpoint(end)),
         marks: placed.filter(|(row, ..)| *row < mark_rows).map(|(_, from, to, _)| (from, to)).collect(),
         arrows,
+        lane_details: 0,
     }
 }

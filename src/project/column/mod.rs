@@ -5,7 +5,9 @@ pub(super) mod heat;
 mod link;
 mod term;
 mod total;
+mod windows;
 
+use std::borrow::Cow;
 use std::fmt;
 
 use indexmap::IndexMap;
@@ -19,8 +21,8 @@ pub use link::{LinkKey, ReportLink};
 pub use term::{Expression, Function, Term, Usage, Window, WindowKind};
 pub use total::TotalKey;
 
-use super::{Color, Output, Pad, Template};
-use crate::fault::At;
+use super::{Color, Output, Pad, Scope, Template};
+use crate::fault::{At, Result};
 use crate::value::DisplayFormat;
 
 /// One column of a table. A bare name stands for `{ field = "name" }`.
@@ -133,6 +135,17 @@ impl Default for Column {
 }
 
 impl Column {
+    /// Its `labels` in the reader's language.
+    pub fn labels_in(&self, scope: &Scope) -> Result<Cow<'_, IndexMap<String, String>>> {
+        let mut labels = Cow::Borrowed(&self.labels);
+        for (value, label) in &self.labels {
+            if let Cow::Owned(word) = scope.translated(label)? {
+                labels.to_mut()[value] = word;
+            }
+        }
+        Ok(labels)
+    }
+
     /// The column's value, as a term of an expression.
     pub fn own_term(&self) -> Option<Term> {
         let field = || self.field.as_ref().map(|name| Term::Name(name.value.clone()));

@@ -115,6 +115,20 @@ impl Term {
         self.children().iter().flat_map(Self::all).chain([self]).collect()
     }
 
+    /// Itself and all below it, with each call before its arguments.
+    fn as_written(&self) -> Vec<&Self> {
+        [self].into_iter().chain(self.children().iter().flat_map(Self::as_written)).collect()
+    }
+
+    /// The names that stand in no aggregate.
+    pub fn names_outside_aggregates(&self) -> Vec<&str> {
+        match self {
+            Self::Name(name) => vec![name],
+            Self::Aggregate(..) => Vec::new(),
+            _ => self.children().iter().flat_map(Self::names_outside_aggregates).collect(),
+        }
+    }
+
     /// With `own` in place of the name `value`.
     pub fn with_value(&self, own: &Self) -> Self {
         match self {
@@ -172,9 +186,10 @@ impl At<Expression> {
     pub fn check_usage(&self, usage: Usage) -> Result<()> {
         let Some((term, reason, hint)) = self.root.misplaced(usage) else { return Ok(()) };
         let name = term.function_name().unwrap_or_default();
-        // Of two calls of one function, the inner is the misplaced one, and it starts later.
-        let place =
-            if usage == Usage::Total { self.place.find_last(&format!("{name}(")) } else { self.place.find(name) };
+        let calls = self.root.as_written().into_iter().filter(|other| other.function_name() == Some(name));
+        let earlier = calls.take_while(|other| !std::ptr::eq(*other, term)).count();
+        let call = self.place.find_nth(&format!("{name}("), earlier);
+        let place = if call == self.place { self.place.find(name) } else { call.find(name) };
         Err(Fault::definition(format!("`{name}` {reason}")).at(&place).help(hint))
     }
 }

@@ -81,7 +81,7 @@ fn translate(state: &State, key: &str, values: Kwargs) -> Result<String, Error> 
     Audience::of(state)
         .words
         .translate(key, &values)
-        .map_err(|fault| Error::new(ErrorKind::InvalidOperation, fault.to_string().replace('\n', "; ")))
+        .map_err(|fault| Error::new(ErrorKind::InvalidOperation, fault.to_string()))
 }
 
 fn computed(result: crate::fault::Result<Operand<'_>>) -> Result<Jinja, Error> {
@@ -95,7 +95,8 @@ fn round(arguments: Arguments) -> Result<Jinja, Error> {
         [_, places] => places.as_i64().or_else(|| places.get_attr("precision").ok()?.as_i64()),
         _ => None,
     };
-    match arguments.first().and_then(as_exact).zip(places) {
+    let float = |value: &Jinja| f64::try_from(value.clone()).ok().filter(|_| value.is_number() && !value.is_integer());
+    match arguments.first().and_then(|value| as_exact(value).or(float(value).map(Value::Float))).zip(places) {
         Some((exact, places)) => computed(Operand::Given(exact).round(&Operand::Given(Value::Int(places)))),
         None => plain("round", &arguments, exact_as_float),
     }

@@ -11,10 +11,12 @@ mod syntax;
 mod tests;
 mod values;
 
+use std::borrow::Cow;
 use std::io;
 use std::str::FromStr;
 use std::sync::{Arc, LazyLock};
 
+use minijinja::value::ValueKind;
 use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior};
 
 pub use self::scope::{Audience, Scope};
@@ -94,8 +96,14 @@ fn template_fault(error: &minijinja::Error) -> Fault {
     if error.kind() == ErrorKind::OutOfFuel {
         return Fault::definition(format!("the template takes more than {} steps", limits::TEMPLATE_STEPS));
     }
-    let detail = error.detail().map(|detail| format!(": {detail}")).unwrap_or_default();
-    Fault::definition(format!("the template has a fault: {}{detail}", error.kind()))
+    let cause = match (error.kind(), error.detail()) {
+        (ErrorKind::InvalidOperation, Some(detail)) => detail.to_owned(),
+        (kind, Some(detail)) => format!("{kind}: {detail}"),
+        (kind, None) => kind.to_string(),
+    };
+    let (cause, hint) =
+        cause.split_once("\nhelp: ").map_or((cause.as_str(), None), |(cause, hint)| (cause, Some(hint)));
+    hint.into_iter().fold(Fault::definition(format!("the template has a fault: {cause}")), Fault::help)
 }
 
 impl Template {
@@ -153,19 +161,21 @@ impl Template {
                 ErrorKind::UndefinedError => self
                     .unknown_name(&scope.iter().map(|(name, _)| name).collect::<Vec<_>>())
                     .or_else(|| self.unknown_field(scope))
-                    .unwrap_or_else(|| template_fault(&error)),
+                    .map_or_else(|| template_fault(&error), |(_, fault)| fault),
                 _ => template_fault(&error),
             }),
         }
     }
 
-    fn unknown_name(&self, known: &[&str]) -> Option<Fault> {
+    fn unknown_name(&self, known: &[&str]) -> Option<(String, Fault)> {
         let name = self.variables().into_iter().find(|name| !known.contains(&name.as_str()))?;
-        Some(Fault::definition(format!("the template has no value \"{name}\"")).help(suggest(&name, "It has", known)))
+        let hint = suggest(&name, "It has", known);
+        let fault = Fault::definition(format!("the template has no value \"{name}\"")).help(hint);
+        Some((name, fault))
     }
 
     /// The fault of a `name.field` whose name has no such field.
-    fn unknown_field(&self, scope: &Scope) -> Option<Fault> {
+    fn unknown_field(&self, scope: &Scope) -> Option<(String, Fault)> {
         let mut paths: Vec<_> =
             SHARED.template_from_str(&self.exact).ok()?.undeclared_variables(true).into_iter().collect();
         paths.sort();
@@ -175,7 +185,11 @@ impl Template {
             let (_, value) = scope.iter().find(|(known, _)| *known == name)?;
             let fields: Vec<String> = value.as_object()?.try_iter_pairs()?.map(|(key, _)| key.to_string()).collect();
             let fault = Fault::definition(format!("\"{name}\" has no field \"{field}\""));
-            fields.iter().all(|known| known != field).then(|| fault.help(suggest(field, "It has", &fields)))
+            let hint = match value.kind() {
+                ValueKind::Seq => format!("it is a list of rows: write {{% for row in {name} %}}"),
+                _ => suggest(field, "It has", &fields),
+            };
+            fields.iter().all(|known| known != field).then(|| (format!("{name}.{field}"), fault.help(hint)))
         })
     }
 }
@@ -188,12 +202,31 @@ impl At<Template> {
 
     /// Faults a `name.field` that the scope lacks, in any branch.
     pub fn check_fields(&self, scope: &Scope) -> Result<()> {
-        self.unknown_field(scope).map_or(Ok(()), |fault| Err(fault.at(&self.place)))
+        self.unknown_field(scope).map_or(Ok(()), |unknown| Err(self.marked(unknown)))
     }
 
     /// Faults a name that the template's scope will not have.
     pub fn check_names(&self, known: &[&str]) -> Result<()> {
-        self.unknown_name(known).map_or(Ok(()), |fault| Err(fault.at(&self.place)))
+        self.unknown_name(known).map_or(Ok(()), |unknown| Err(self.marked(unknown)))
+    }
+
+    /// Marks a name where it first stands inside a tag.
+    fn marked(&self, (name, fault): (String, Fault)) -> Fault {
+        let is_in_tag = |(at, _): (usize, &str)| {
+            let last = |marks: [&str; 2]| marks.map(|mark| self.source[..at].rfind(mark)).into_iter().max();
+            last(["{{", "{%"]) > last(["}}", "%}"])
+        };
+        fault.at(&self.place.find_nth(&name, self.source.match_indices(&name).position(is_in_tag).unwrap_or(0)))
+    }
+}
+
+impl Scope {
+    /// A text that is a template only if it asks for a word, as `{{ t('paid') }}` does.
+    pub fn translated<'t>(&self, text: &'t str) -> Result<Cow<'t, str>> {
+        match text.contains("{{") && text.contains("t(") {
+            true => text.parse::<Template>()?.render(self).map(Cow::Owned),
+            false => Ok(Cow::Borrowed(text)),
+        }
     }
 }
 

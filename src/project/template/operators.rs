@@ -74,9 +74,17 @@ pub fn operate(state: &State, a: &Jinja, sign: &str, b: &Jinja) -> Result<Jinja,
         (_, Some((_, operator))) if has_exact => exactly(*operator)
             .unwrap_or_else(|| plainly(a, sign, b))
             .or_else(|error| plainly(&exact_as_text(a), sign, &exact_as_text(b)).map_err(|_| error)),
+        // SQLite's amounts are floats. Jinja's `%` keeps its own sign.
+        (_, Some((_, operator))) if sign != "%" && has_float(a, b) => {
+            exactly(*operator).unwrap_or_else(|| plainly(a, sign, b))
+        }
         (_, Some((_, operator))) => plainly(a, sign, b).or_else(|error| exactly(*operator).unwrap_or(Err(error))),
         _ => Err(Error::new(ErrorKind::InvalidOperation, format!("{sign} is no operator"))),
     }
+}
+
+fn has_float(a: &Jinja, b: &Jinja) -> bool {
+    a.is_number() && b.is_number() && !(a.is_integer() && b.is_integer())
 }
 
 /// `None` unless both are single values.

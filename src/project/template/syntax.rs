@@ -247,7 +247,7 @@ mod tests {
                 "(X < Y)",
                 "(X == Y != 2)",
                 "((X) not\nin l)",
-                "-(X)",
+                "-((X) + 0)",
                 "((X) in(Y, 2))",
                 "(X if not(Y)>2 else Y)",
                 "[X, Y] | max",

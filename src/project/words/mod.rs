@@ -13,6 +13,7 @@ use indexmap::IndexMap;
 pub use self::bundles::Bundles;
 use self::catalogue::Entries;
 pub use self::catalogue::Word;
+use super::Template;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::value::{DisplayFormat, Locale, Value};
 
@@ -92,15 +93,26 @@ impl Words {
     }
 
     /// The faults of a report's `[words]`, which replace only words that exist.
-    pub fn check_replaced<T>(&self, replaced: &IndexMap<String, At<T>>) -> Vec<Fault> {
-        let unknown = replaced.iter().filter(|(key, _)| !self.entries.contains_key(key.trim_end_matches("_one")));
-        let fault = |(key, text): (&String, &At<T>)| self.unknown(key).at(&text.place);
-        unknown.map(fault).collect()
+    pub fn check_replaced(&self, replaced: &IndexMap<String, At<Template>>) -> Vec<Fault> {
+        let english = catalogue::of_language("en");
+        let fault = |(key, text): (&String, &At<Template>)| {
+            let key = key.trim_end_matches("_one");
+            if !self.entries.contains_key(key) {
+                return Some(self.unknown(key).at(&text.place));
+            }
+            let known: Vec<&str> = names_in(english?.get(key)?).collect();
+            let name = names_in(text.source()).find(|name| !known.contains(name))?;
+            let fault = Fault::definition(format!("the word \"{key}\" takes no {{{name}}}")).at(&text.place.find(name));
+            Some(fault.help(suggest(name, "It takes", known)))
+        };
+        replaced.iter().filter_map(fault).collect()
     }
 
     fn unknown(&self, key: &str) -> Fault {
         let hint = format!("Words of your own go in {}/en.toml. There are", bundles::FOLDER);
-        Fault::definition(format!("there is no word \"{key}\"")).help(suggest(key, &hint, self.entries.keys()))
+        let mut keys: Vec<&String> = self.entries.keys().collect();
+        keys.sort_by_key(|key| catalogue::of_language("en").is_some_and(|english| english.contains_key(*key)));
+        Fault::definition(format!("there is no word \"{key}\"")).help(suggest(key, &hint, keys))
     }
 
     /// As BCP 47 writes it. `None` when the report names no language.
@@ -153,6 +165,12 @@ impl Words {
     pub fn of_script(&self) -> BTreeMap<&str, &str> {
         catalogue::OF_SCRIPT.iter().filter_map(|key| Some((*key, self.entries.get(*key)?.as_str()))).collect()
     }
+}
+
+/// Each `{name}`, apart from those in a template's double braces.
+fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let named = text.split('{').skip(1).filter_map(|piece| piece.split_once('}')).filter(|it| !it.1.starts_with('}'));
+    named.map(|(name, _)| name).filter(|name| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_'))
 }
 
 /// In one pass, so that braces in a value stay as they are.

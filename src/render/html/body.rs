@@ -77,6 +77,7 @@ impl Sink for Body {
         put!(&mut self.html, "<article class=\"part\" id=\"part-{}\"", part.index + 1);
         if let Some(language) = words.language() {
             put!(&mut self.html, " lang=\"{}\"", escaped(language));
+            put!(&mut self.html, " dir=\"{}\"", if words.is_right_to_left() { "rtl" } else { "ltr" });
         }
         put!(&mut self.html, ">\n<h2>{}</h2>\n", escaped(title));
         Ok(())

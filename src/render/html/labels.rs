@@ -104,7 +104,9 @@ impl Placer {
         let tight = |(index, bar): (usize, &&Bar)| {
             let free_from = bars[..index].last().map_or(self.edge(axis_start), |before| ends(before).1);
             let free_until = bars.get(index + 1).map_or(self.edge(u32::MAX), |after| ends(after).0);
-            Tight::new(index as u32, &bar.label, ends(bar), (free_from, free_until))
+            let marks = 2.0 * bar.is_cut.iter().filter(|is_cut| **is_cut).count() as f32;
+            let tight = Tight::new(index as u32, &bar.label, ends(bar), (free_from, free_until));
+            tight.map(|tight| Tight { needed: tight.needed + marks, ..tight })
         };
         self.place_tight(&bars.iter().enumerate().filter_map(tight).collect::<Vec<_>>())
     }

@@ -15,6 +15,10 @@ const PRINTED_COLUMNS: f32 = 13.0;
 /// In characters. A longer calendar narrows its columns, as far as their titles allow, before it scrolls.
 const WIDE_AXIS: f32 = 130.0;
 const NARROW_UNIT: f32 = 4.5;
+/// A calendar of no more weeks or months fits the window instead, and shows fewer of their titles.
+const MOST_FITTED_UNITS: usize = 72;
+const TITLED_UNIT: f32 = 3.5;
+const THINNEST_UNIT: f32 = 1.6;
 const LABEL_OUTSIDE: &str = "--outside:1;--before-align:end;color:var(--ink)";
 
 pub struct Rules {
@@ -107,6 +111,10 @@ impl Rules {
                 Width::Fit => {}
                 Width::Fixed(width) => put!(&mut css, "#{id} .c{index}{{width:calc({width}ch + 20px)}}\n"),
                 Width::Unit(width) if table.header.is_empty() => put_unit(index, width, &mut css),
+                Width::Unit(width) if width > TITLED_UNIT && units <= MOST_FITTED_UNITS => {
+                    put_unit(index, THINNEST_UNIT, &mut css);
+                    css.push_str(&thinning_rules(id));
+                }
                 Width::Unit(width) => {
                     put_unit(index, width.min((WIDE_AXIS / units as f32).max(NARROW_UNIT)), &mut css);
                 }
@@ -141,6 +149,18 @@ impl Rules {
         }
         css
     }
+}
+
+/// As the columns narrow, every second or third title stays, and reaches over its neighbours.
+fn thinning_rules(id: &str) -> String {
+    let title = format!("#{id} thead tr:last-child th:not([colspan],[rowspan])");
+    let every = |step: u8, width: &str| {
+        format!(
+            "@container ({width}){{{title}:is(:not(:nth-child({step}n+1)),:last-child) > div > span{{visibility:hidden}}}}\n"
+        )
+    };
+    let (second, third) = (every(2, "2.2ch < width < 4ch"), every(3, "width <= 2.2ch"));
+    format!("{title}{{border-right-width:0}}\n{title}:not(:last-child) > div{{overflow:visible}}\n{second}{third}")
 }
 
 /// The variables that the stylesheets use inside a block.

@@ -7,8 +7,10 @@ use crate::document::{Extra, Role, RowKind};
 use crate::project::{Align, Color};
 use crate::render::html::labels::{AXIS_CHARACTERS, Place};
 
-/// The share of a table's width that each column beside an axis takes, and that all of them take at most.
-const LABEL_PERCENT: (f32, f32) = (13.0, 40.0);
+/// In pixels. A phone scrolls a table that is wider than its screen, which beats cutting every word.
+const CHARACTER: f32 = 7.0;
+const WIDEST_LABEL: f32 = 130.0;
+const AXIS_WIDTHS: (f32, f32) = (420.0, 600.0);
 
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
@@ -36,7 +38,7 @@ impl<'a> Element<'a> {
     }
 }
 
-/// Cuts a element in two before its column number `offset`, unless that is one of its ends. Says whether it did.
+/// Cuts an element in two before its column number `offset`, unless that is one of its ends. Says whether it did.
 fn split(elements: &mut Vec<Element<'_>>, at: usize, offset: u32) -> bool {
     let Some(whole) = elements.get(at).copied().filter(|whole| (1..whole.cols).contains(&offset)) else { return false };
     elements[at].cols = offset;
@@ -46,8 +48,8 @@ fn split(elements: &mut Vec<Element<'_>>, at: usize, offset: u32) -> bool {
 
 pub struct Axis<'a> {
     excerpt: &'a Excerpt<'a>,
-    label_percent: f32,
-    unit_percent: f32,
+    /// The least width of each column, in pixels.
+    widths: Vec<f32>,
     unit_characters: f32,
     marker: Option<(u32, Color)>,
 }
@@ -55,15 +57,28 @@ pub struct Axis<'a> {
 impl<'a> Axis<'a> {
     pub fn of(excerpt: &'a Excerpt<'a>, accent: Color) -> Option<Self> {
         let units = Some(excerpt.units()).filter(|units| *units > 0)? as f32;
-        let labels = excerpt.columns as f32 - units;
-        let label_percent = LABEL_PERCENT.0.min(LABEL_PERCENT.1 / labels);
+        let mut widths = vec![0.0_f32; excerpt.columns as usize];
+        for line in &excerpt.lines {
+            for cell in line.cells.iter().filter(|cell| cell.cols == 1 && cell.role != Role::Block) {
+                let width = &mut widths[cell.col as usize];
+                *width = width.max((cell.text.width() + 1) as f32 * CHARACTER).min(WIDEST_LABEL);
+            }
+        }
+        let on_axis = |col: &usize| excerpt.is_on_axis(*col as u32);
+        let titled: f32 = (0..widths.len()).filter(on_axis).map(|col| widths[col]).sum();
+        (0..widths.len())
+            .filter(on_axis)
+            .for_each(|col| widths[col] = titled.clamp(AXIS_WIDTHS.0, AXIS_WIDTHS.1) / units);
         Some(Self {
             excerpt,
-            label_percent,
-            unit_percent: (100.0 - label_percent * labels) / units,
+            widths,
             unit_characters: AXIS_CHARACTERS / units,
             marker: excerpt.table.columns.iter().position(|track| track.marked).map(|col| (col as u32, accent)),
         })
+    }
+
+    pub fn least_width(&self) -> f32 {
+        self.widths.iter().sum()
     }
 
     pub fn elements(&self, line: &'a Line<'a>) -> Vec<Element<'a>> {
@@ -81,9 +96,10 @@ impl<'a> Axis<'a> {
             let at = at + usize::from(split(&mut elements, at, offset));
             elements[at].marker = Some(color);
         }
+        let whole = self.least_width();
         for element in &mut elements {
-            let percent = |col| if self.excerpt.is_on_axis(col) { self.unit_percent } else { self.label_percent };
-            element.percent = Some((element.col..element.col + element.cols).map(percent).sum());
+            let width: f32 = self.widths.iter().skip(element.col as usize).take(element.cols as usize).sum();
+            element.percent = Some(width / whole * 100.0);
         }
         elements
     }

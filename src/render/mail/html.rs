@@ -20,8 +20,12 @@ pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
         Density::Comfortable => 8,
     };
     let axis = Axis::of(excerpt, document.theme.accent());
-    let (padding, layout) =
-        if axis.is_some() { (0, "table-layout:fixed;font-size:11px") } else { (padding, "font-size:13px") };
+    let (padding, layout) = match &axis {
+        Some(axis) => (0, format!("min-width:{:.0}px;table-layout:fixed;font-size:11px", axis.least_width())),
+        // So that five or six columns still fit a phone.
+        None if excerpt.columns > 4 => (padding.min(3), "min-width:280px;font-size:12px".to_owned()),
+        None => (padding, "min-width:280px;font-size:13px".to_owned()),
+    };
     let width = if axis.is_some() || excerpt.table.fills_width { " width=\"100%\"" } else { "" };
     let margin = match excerpt.table.align {
         Some(Align::Right) => ";margin-left:auto;margin-right:0",
@@ -31,7 +35,7 @@ pub fn table(excerpt: &Excerpt<'_>, document: &Document) -> String {
     put!(&mut out, "<table{width} cellpadding=\"{padding}\" cellspacing=\"0\" border=\"0\" ");
     put!(
         &mut out,
-        "style=\"border-collapse:collapse;min-width:280px;{layout}{margin};font-family:{}\">\n",
+        "style=\"border-collapse:collapse;{layout}{margin};font-family:{}\">\n",
         font_families(&document.theme)
     );
     for (index, line) in excerpt.lines.iter().enumerate() {

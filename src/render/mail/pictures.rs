@@ -8,7 +8,7 @@ use crate::render::drawing;
 use crate::render::html::markup::escaped;
 
 /// In points. On a phone it shrinks to about three quarters, where its labels can still be read.
-const CHART_SIZE: (f32, f32) = (400.0, 210.0);
+const CHART_SIZE: (f32, f32) = (340.0, 200.0);
 const TALLEST_CHART: f32 = 700.0;
 /// Of all the images of texts together. Past it, an image is shown as its description.
 const IMAGE_BYTES: usize = 2 << 20;

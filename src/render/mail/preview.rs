@@ -82,8 +82,15 @@ impl Kept {
         let full: Vec<usize> = (0..table.columns.len()).filter(|col| !is_unit(col)).collect();
         let totals: Vec<usize> =
             full.iter().copied().rev().filter(|col| table.columns[*col].has_totals).take(TOTAL_COLUMNS).collect();
-        let leading: Vec<usize> =
-            full.into_iter().filter(|col| !totals.contains(col)).take(COLUMNS - totals.len()).collect();
+        let mut others = full.into_iter().filter(|col| !totals.contains(col));
+        let mut leading: Vec<usize> = others.by_ref().take(COLUMNS - totals.len()).collect();
+        // A month with half of its measures would mislead, unless it is the only one.
+        if let Some((cut, row)) = others.next().zip(table.header.len().checked_sub(2))
+            && let Some(header) = table.header.row(row).cells().find(|cell| (cell.col + cell.cols) as usize > cut)
+            && header.col as usize > table.label_columns
+        {
+            leading.retain(|col| *col < header.col as usize);
+        }
         let kept: Vec<usize> = (0..table.columns.len())
             .filter(|col| is_unit(col) || totals.contains(col) || leading.contains(col))
             .collect();

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::excerpt::{Excerpt, Shown};
-use crate::document::RowKind;
+use crate::document::{Role, RowKind};
 use crate::project::Align;
 
 /// A longer text pushes its row's other cells aside, and does not widen the column.
@@ -53,12 +53,19 @@ fn aligned(excerpt: &Excerpt<'_>) -> Vec<String> {
 
 /// Text cannot draw an axis, so this gives each row's labels and then what lies on its axis.
 fn listed(excerpt: &Excerpt<'_>) -> Vec<String> {
-    let mut lines = Vec::new();
+    let mut lines: Vec<String> = Vec::new();
+    let (levels, mut depth) = (excerpt.table.label_columns - excerpt.table.overlay.lane_details, 0);
     let body = excerpt.lines.iter().filter(|line| line.kind != RowKind::Header);
-    for cell in body.flat_map(|line| &line.cells).filter(|cell| !cell.text.is_empty()) {
-        let depth = (0..cell.col).take_while(|col| !excerpt.is_on_axis(*col)).count();
-        let bullet = if excerpt.is_on_axis(cell.col) { "- " } else { "" };
-        lines.push(format!("{}{bullet}{}", " ".repeat(GAP * depth), one_line(&cell.described())));
+    for cell in body.flat_map(|line| &line.cells).filter(|cell| !cell.text.is_empty() || cell.role == Role::Block) {
+        let text = one_line(&cell.described());
+        match lines.last_mut() {
+            _ if excerpt.is_on_axis(cell.col) => lines.push(format!("{}- {text}", " ".repeat(GAP * depth))),
+            Some(lane) if cell.col as usize >= levels && cell.role == Role::Label => lane.extend([" · ", &text]),
+            _ => {
+                lines.push(" ".repeat(GAP * cell.col as usize) + &text);
+                depth = cell.col as usize + 1;
+            }
+        }
     }
     lines
 }

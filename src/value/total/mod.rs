@@ -68,6 +68,19 @@ impl TotalKind {
     }
 }
 
+/// ISO text counts as a moment or a length of time, as it does in an expression.
+fn compare_as_read(a: Value<'_>, b: Value<'_>) -> std::cmp::Ordering {
+    match (a, b) {
+        (Value::Text(one), Value::Text(other)) if one.contains(':') && other.contains(':') => {
+            match (read::temporal(a), read::temporal(b)) {
+                (Value::Text(_), _) | (_, Value::Text(_)) => one.cmp(other),
+                (a, b) => compare(a, b),
+            }
+        }
+        _ => compare(a, b),
+    }
+}
+
 /// A running total.
 #[derive(Clone, Debug)]
 pub struct Total {
@@ -147,8 +160,8 @@ impl Total {
 
     fn pick(&mut self, value: Value<'_>) {
         let is_better = match (&self.state, self.kind) {
-            (State::Picked(best), TotalKind::Min) => compare(value, best.as_value()).is_lt(),
-            (State::Picked(best), TotalKind::Max) => compare(value, best.as_value()).is_gt(),
+            (State::Picked(best), TotalKind::Min) => compare_as_read(value, best.as_value()).is_lt(),
+            (State::Picked(best), TotalKind::Max) => compare_as_read(value, best.as_value()).is_gt(),
             (State::Picked(_), TotalKind::First) => false,
             _ => true,
         };

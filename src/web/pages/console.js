@@ -118,11 +118,13 @@
     swap(addressOf(form), { remember: "pushState" });
   });
   part.addEventListener("change", ({ target }) => target.matches("select") && target.form.requestSubmit());
-  parameters?.addEventListener("input", ({ target }) => {
+  function edited({ type, target }) {
+    if (type !== (target.matches("select") ? "change" : "input")) return;
     clearDependents(target.name.slice(2));
     if (!target.dataset.search) return later(400, () => swap(addressOf(parameters)));
     later(150, async () => (await search(target)) && swap(addressOf(parameters)));
-  });
+  }
+  for (const type of ["input", "change"]) parameters?.addEventListener(type, edited);
   addEventListener("popstate", () => location.hash === "#main" || location.reload());
   settle();
 })();

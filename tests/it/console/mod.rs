@@ -1,6 +1,8 @@
 //! The console and the JSON API, over HTTP and in a browser.
 
+mod accounts;
 mod api;
+mod choices;
 mod guards;
 mod operator;
 mod pages;

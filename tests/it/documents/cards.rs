@@ -1,8 +1,7 @@
 //! `layout = "cards"`.
 
 use super::elements;
-use crate::figures::assert_marked;
-use crate::support::{Project, assert_has};
+use crate::support::{Project, assert_has, assert_marked};
 
 fn cards(head: &str, sql: &str, columns: &str) -> Project {
     let project = Project::new();

@@ -1,8 +1,7 @@
 //! Keys that reports share: `extends` and column presets.
 
 use super::{club, elements};
-use crate::figures::{assert_marked, lines};
-use crate::support::{Project, assert_has};
+use crate::support::{Project, assert_has, assert_marked, lines};
 
 const SECTION: &str = "[[section]]\nsql = 'SELECT 1 AS n'";
 
@@ -56,7 +55,7 @@ fn a_query_of_the_report_replaces_a_statement_of_its_base() {
 fn a_fault_is_shown_in_the_file_that_has_it() {
     for (base, marked, words) in [
         ("\n[theme]\nacent = 'red'", "acent", ["templates/b.toml:3", "did you mean \"accent\""]),
-        ("\ntitle = '{{ dtae }}'", "{{ dtae", ["templates/b.toml:2", "did you mean \"date\""]),
+        ("\ntitle = '{{ dtae }}'", "dtae", ["templates/b.toml:2", "did you mean \"date\""]),
         ("\n\ntitle = 'open", "", ["templates/b.toml:3", "error"]),
         ("[values.v]\nsql = 'SELECT #{nope} AS n'", "", ["templates/b.toml:2", "nope"]),
         ("extends = 'templates/gone.toml'", "templates/gone", ["templates/b.toml:1", "gone.toml"]),

@@ -1,8 +1,7 @@
 //! `language`, `[words]` and a project's own bundles.
 
 use super::{body, club, elements, text_section};
-use crate::figures::{assert_marked, lines};
-use crate::support::{Project, assert_has, html_tables};
+use crate::support::{Project, assert_has, assert_marked, html_tables, lines};
 
 const TOTALLED: &str = "[[section]]\nsql = \"SELECT 'A' AS k, 1234.5 AS n\"\ngroup_by = ['k']\nsubtotals = ['k']
     columns = ['k', { field = 'n', total = 'sum', format = '#,##0.0' }]\n";
@@ -130,4 +129,16 @@ fn a_broken_bundle_stops_only_the_reports_in_its_language() {
 #[test]
 fn a_misspelt_name_in_a_built_in_word_is_marked() {
     assert_marked(&club(&format!("words.group_total = 'All of {{gruop}}'\n{TOTALLED}")), "", &["r.toml:1", "gruop"]);
+}
+
+#[test]
+fn labels_and_the_text_for_null_may_be_words() {
+    let project = crate::support::Project::new();
+    project.write("templates/words/de.toml", "paid = 'Bezahlt'\nunknown = 'Unbekannt'");
+    let column =
+        r#"{ field = "state", labels = { P = "{{ t('paid') }}", O = "{{ open }}" }, null = "{{ t('unknown') }}" }"#;
+    let sql = crate::support::values("state", "('P'), ('O'), (NULL)");
+    project.report_with("language = 'de'", &sql, &format!("columns = [{column}]"));
+    project.preview("html", &[]);
+    assert_eq!(lines(&project.html(), "state"), ["Bezahlt", "{{ open }}", "Unbekannt"]);
 }

@@ -1,8 +1,7 @@
 //! `[values.NAME]`.
 
 use super::{body, club, elements, text_section};
-use crate::figures::{assert_marked, lines};
-use crate::support::{Mailbox, assert_has};
+use crate::support::{Mailbox, assert_has, assert_marked, lines};
 
 const VALUES: &str = "
     [values]
@@ -106,4 +105,11 @@ fn a_wrong_value_is_marked_by_check() {
 fn a_value_cannot_have_the_name_of_a_parts_column() {
     let head = "repeat.sql = 'SELECT name, branch FROM member'\nvalues.branch.sql = 'SELECT 1 AS n'\n";
     assert_marked(&club(&(head.to_owned() + &text_section("{{ branch }}"))), "", &["\"branch\""]);
+}
+
+#[test]
+fn a_required_value_without_a_row_fails_the_run() {
+    let head = "values.who = { sql = 'SELECT name FROM member WHERE 0', required = true }\n";
+    let message = club(&(head.to_owned() + &text_section("Dear {{ who.name }}"))).refusal(1, &[]);
+    assert!(message.contains("[values.who]") && message.contains("no row"), "{message}");
 }

@@ -1,8 +1,7 @@
 //! Where a section goes: `only`, `sheet` and `beside`.
 
 use super::{club, sheet_names, text_section};
-use crate::figures::{assert_marked, lines};
-use crate::support::{assert_has, html_tables, sheet};
+use crate::support::{assert_has, assert_marked, html_tables, lines, sheet};
 
 fn section(sql: &str, keys: &str) -> String {
     format!("[[section]]\nsql = \"{sql}\"\n{keys}\n")

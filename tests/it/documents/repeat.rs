@@ -1,8 +1,7 @@
 //! `[repeat]`: one file with a part for each row.
 
 use super::{club, elements, sheet_names, text_section};
-use crate::figures::lines;
-use crate::support::{Project, assert_has, csv_rows, html_tables, sheet};
+use crate::support::{Project, assert_has, csv_rows, html_tables, lines, sheet};
 
 const MEMBERS: &str = "repeat = { sql = 'SELECT id, name FROM member ORDER BY name DESC', title = '{{ name }}' }\n";
 const FEES: &str = "[[section]]

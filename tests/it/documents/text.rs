@@ -3,8 +3,7 @@
 use std::net::TcpListener;
 
 use super::{body, club, elements, text_section};
-use crate::figures::assert_marked;
-use crate::support::{Project, assert_has};
+use crate::support::{Project, assert_has, assert_marked};
 
 /// A text that sees `said` as `v.said`.
 fn letter(markdown: &str, said: &str) -> Project {

@@ -1,8 +1,7 @@
 //! Templates compare and compute as expressions do.
 
 use super::assert_computed;
-use crate::figures::{assert_marked, values};
-use crate::support::{Database, Mailbox, Project, assert_has};
+use crate::support::{Database, Mailbox, Project, assert_has, assert_marked, values};
 
 #[test]
 fn decimals_are_numbers() {

@@ -1,7 +1,6 @@
 //! Offsets, times of day, lengths of time and the last day.
 
-use crate::figures::{lines, values};
-use crate::support::{Database, Project};
+use crate::support::{Database, Project, lines, values};
 
 fn shown(project: &Project, head: &str, sql: &str, columns: &str) -> Vec<String> {
     project.report_with(head, sql, &format!("columns = ['k', {columns}]"));

@@ -1,7 +1,6 @@
 //! Counts that stay numbers, and merged values that count once.
 
-use crate::figures::{lines, values};
-use crate::support::Project;
+use crate::support::{Project, lines, values};
 
 fn previewed(sql: &str, keys: &str) -> Project {
     let project = Project::new();

@@ -1,7 +1,6 @@
 //! A column's key either works in its layout or is refused.
 
-use crate::figures::assert_marked;
-use crate::support::{Project, assert_has};
+use crate::support::{Project, assert_has, assert_marked};
 
 const SQL: &str =
     "SELECT 'Tea' AS team, 'Q1' AS term, 5 AS n, '2027-03-04' AS day, 0 AS \"row\", 0 AS col, 'x' AS text";

@@ -3,21 +3,14 @@
 use proptest::option::weighted;
 use proptest::prelude::*;
 use proptest::sample::Index;
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::Config;
 use rusqlite::types::Value;
 
 use crate::support::Project;
 
 /// `TEST_SEED` chooses other cases, and `PROPTEST_CASES` more of them. Each case runs the binary, so there are few.
 fn seeded() -> Config {
-    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u32>().expect("a whole number"));
-    Config {
-        cases: number("PROPTEST_CASES").unwrap_or(12),
-        rng_seed: RngSeed::Fixed(number("TEST_SEED").unwrap_or(1).into()),
-        max_shrink_iters: 200,
-        failure_persistence: None,
-        ..Config::default()
-    }
+    Config { max_shrink_iters: 200, ..crate::testing::seeded(12) }
 }
 
 /// Each total of the field `x`, and its SQL.

@@ -135,3 +135,20 @@ fn a_subtotal_under_a_heading_is_named_even_without_a_free_column() {
     let project = previewed(&accounts(), &keys);
     assert_eq!([project.html(), project.xlsx()].map(|table| table.find("Income total").len()), [1, 1]);
 }
+
+#[test]
+fn a_misspelt_group_in_a_summary_gets_a_warning_and_an_absent_one_does_not() {
+    let project = Project::new();
+    let summary = "summary = [{ title = 'Profit', value = \"group('Sales') - group('Cots') - group('Interest')\" }]";
+    let keys = format!("group_by = ['g']\ncolumns = ['g', {{ field = 'n', total = 'sum' }}]\n{summary}");
+    project.report(&values("g n", "('Sales', 5), ('Costs', 3)"), &keys);
+    let warnings = project.preview("html", &[])["warnings"].to_string();
+    assert!(warnings.contains("Cots") && warnings.contains("Costs") && !warnings.contains("Interest"), "{warnings}");
+}
+
+#[test]
+fn check_needs_no_database_to_find_a_field_outside_an_aggregate() {
+    let project = Project::new();
+    project.report("SELECT 1 AS n", "columns = [{ field = 'n', total = 'sum(n) / n' }]");
+    assert!(project.exits(2, &["check"]).stderr.contains("no single value"));
+}

@@ -93,7 +93,7 @@ fn groups_fold_to_their_subtotals_and_unfold_again() {
     assert_eq!(browser.texts(".folded"), ["2 rows"]);
     browser.click(".tools button:first-child");
     assert_eq!(browser.texts("tbody .n"), ["10", "26", "36"]);
-    browser.click(".tools button:last-child");
+    browser.click(".tools button:last-of-type");
     assert_eq!(browser.texts("tbody tr > *"), unfolded);
     assert_eq!(browser.errors(), [""; 0]);
 }
@@ -125,10 +125,11 @@ fn a_label_wider_than_its_bar_stands_beside_it() {
     let sides = |row: usize, part: &str| {
         ["left", "right"].map(|side| edge(&browser, &format!("tbody tr:nth-child({row}) td.b {part}"), side).round())
     };
-    let ([left, right], [bar_left, bar_right]) = (sides(1, "span"), sides(1, ""));
+    let ([left, right], [bar_left, bar_right]) = (sides(1, "span"), sides(1, ".day"));
     assert!(left == bar_left && right < bar_right, "a label that fits stays inside");
-    assert_eq!(sides(2, "span")[0], sides(2, "")[1]);
-    assert_eq!(sides(3, "span")[1], sides(3, "")[0]);
-    let weeks = |row| (sides(row, "")[1] - sides(row, "")[0]) / (sides(2, "")[1] - sides(2, "")[0]);
-    assert!((weeks(1) - 39.0).abs() < 2.5, "{}", weeks(1));
+    assert_eq!(sides(2, "span")[0], sides(2, ".day")[1]);
+    assert_eq!(sides(3, "span")[1], sides(3, ".day")[0]);
+    // The first bar has 270 of the 350 days up to the start of the third.
+    let share = (bar_right - bar_left) / (sides(3, ".day")[0] - bar_left);
+    assert!((share - 270.0 / 350.0).abs() < 0.01, "{share}");
 }

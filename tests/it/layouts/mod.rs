@@ -8,26 +8,7 @@ mod grid;
 mod groups;
 mod nested;
 
-use crate::support::{Project, Table, assert_has};
-
-/// SQLite's way to select literal rows. `names` are separated by spaces.
-fn values(names: &str, rows: &str) -> String {
-    let columns = names.split(' ').enumerate().map(|(at, name)| format!("column{} AS \"{name}\"", at + 1));
-    format!("SELECT {} FROM (VALUES {rows})", columns.collect::<Vec<_>>().join(", "))
-}
-
-fn previewed(sql: &str, keys: &str) -> Project {
-    let project = Project::new();
-    project.report(sql, keys);
-    project.preview("xlsx,html,csv", &[]);
-    project
-}
-
-/// The rows under a header as `a|b|c`, with a merged cell's text at each position that it covers.
-#[track_caller]
-fn lines(table: &Table, header: &str) -> Vec<String> {
-    table.below(header).iter().map(|row| row.join("|")).collect()
-}
+use crate::support::{Project, Table, assert_has, lines, previewed, values};
 
 fn csv_lines(project: &Project) -> Vec<String> {
     project.csv().iter().map(|row| row.join("|")).collect()

@@ -89,9 +89,10 @@ fn columns_are_read_one_after_the_other_and_a_chart_is_described() {
     let lines: String = (1..=80).map(|line| format!("left{line}\n\n")).collect();
     let chart = "layout = 'chart'\nsql = \"SELECT 'Oslo' AS city, 30 AS sold\"\nchart = { x = 'city', y = ['sold'] }";
     let text = format!("layout = 'text'\ntext = '''{lines}'''");
-    let tree = structure(&Pdf::of_file(&format!("{BOTH}[[section]]\n{text}\n[[section]]\nbeside = true\n{chart}")));
+    let pdf = Pdf::of_file(&format!("{BOTH}[[section]]\n{text}\n[[section]]\nbeside = true\n{chart}"));
+    let tree = structure(&pdf);
     assert!(tree.find("left80").unwrap() < tree.find("Figure").unwrap());
-    assert_has(&tree, &["Chart of sold. Oslo 30."]);
+    assert_has(&pdf.tool("qpdf --json FILE"), &["\"/Alt\": \"u:Chart of sold. Oslo: 30.\""]);
 }
 
 #[test]

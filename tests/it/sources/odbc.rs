@@ -40,7 +40,7 @@ fn table_of_all_types(database: &str) -> String {
            name varchar(20), body {text}, day date, clock time, moment {moment}, raw {bytes});
          INSERT INTO t (id, big, exact, ratio, flag, name, body, day, clock, moment) VALUES
            (1, 9007199254740993, {exact}, 0.1, true, 'Kraków', {long}, '2024-02-29', '13:14:15', '2026-07-02 01:30:00.123456'),
-           (2, -1, -0.5, 1e300, false, '007', '', '0001-01-01', '00:00:00', '9999-12-31 23:59:59'),
+           (2, -1, -0.125, 1e300, false, '007', '', '0001-01-01', '00:00:00', '9999-12-31 23:59:59'),
            (3, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)"
     )
 }
@@ -104,6 +104,8 @@ fn procedures_zones_and_warnings_work() {
         "CREATE PROCEDURE twice(n INT) BEGIN SELECT 2 * n AS m; SELECT 'more'; END;
          CREATE PROCEDURE outputs(n INT, OUT twice INT) SET twice = 2 * n",
     );
+    // The driver drops the warnings of a cursor.
+    let unstreamed = project_with(&(through_odbc(&postgres).url + ";UseDeclareFetch=0"), "");
     let [postgres, mysql] = [postgres, mysql].map(|database| project_on(&through_odbc(&database)));
     for project in [&postgres, &mysql] {
         assert_eq!(rows(project, PARAMS, "{call twice(#{small})}"), [["4"]]);
@@ -111,7 +113,7 @@ fn procedures_zones_and_warnings_work() {
     assert_eq!(rows(&mysql, PARAMS, "{call outputs(#{small}, #{a,jdbcType=INTEGER,mode=OUT})}"), [["4"]]);
     let shown = rows(&postgres, PARAMS, "SELECT TIMESTAMPTZ '2026-07-01 23:30+00', INTERVAL '30 hours'");
     assert_eq!(shown, [["2026-07-02 01:30:00+02:00", "30:00:00"]]);
-    assert_has(&warnings(&postgres, "", "SELECT stale()"), &["stale"]);
+    assert_has(&warnings(&unstreamed, "", "SELECT stale()"), &["stale"]);
     assert_has(&warnings(&mysql, "", "SELECT CAST('12,50' AS DECIMAL(6, 2))"), &["Truncated"]);
     assert_has(&failure(&postgres, "SELECT 1 / (50000 - i) FROM generate_series(1, 50000) i"), &["division by zero"]);
 }

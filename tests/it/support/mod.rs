@@ -4,6 +4,7 @@ mod mailbox;
 mod outputs;
 mod project;
 mod servers;
+mod tables;
 
 use std::net::TcpListener;
 use std::time::{Duration, Instant};
@@ -12,6 +13,7 @@ pub use mailbox::*;
 pub use outputs::*;
 pub use project::*;
 pub use servers::*;
+pub use tables::*;
 
 pub fn free_port() -> u16 {
     TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()

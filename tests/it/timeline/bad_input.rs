@@ -44,8 +44,8 @@ fn an_unknown_field_gets_a_hint() {
 
 #[test]
 fn a_bar_that_stretches_the_window_too_far_is_named() {
-    let project = roadmap("('A', 'Forever', '2027-01-01', '9999-12-31')", "");
-    assert_has(&project.refusal(2, &[]), &["row 1 (A, Forever)", "to 9999-12-31", "`from` and `to`"]);
+    let project = roadmap("('A', 'Forever', '2027-01-01', '9027-12-31')", "");
+    assert_has(&project.refusal(2, &[]), &["row 1 (A, Forever)", "to 9027-12-31", "`from` and `to`"]);
 }
 
 #[test]

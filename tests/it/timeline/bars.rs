@@ -35,12 +35,14 @@ fn the_window_cuts_by_days_inside_a_column() {
 }
 
 #[test]
-fn bars_that_share_a_column_stack_whatever_their_order() {
+fn in_a_workbook_bars_that_share_a_column_stack_whatever_their_order() {
     let rows = "('A', 'Third', '2027-03-01', '2027-03-02'), ('A', 'Second', '2027-02-20', '2027-04-02'),
                 ('A', 'First', '2027-01-01', '2027-02-02')";
-    let table = &tables(&roadmap(rows, YEAR), &[])[0];
-    let rows = ["First", "Second", "Third"].map(|name| table.find(name)[0].row);
-    assert_eq!((rows, table.find("A")[0].rows), ([2, 3, 2], 2));
+    let project = roadmap(rows, YEAR);
+    project.preview("xlsx", &[]);
+    let (table, lane) = (project.xlsx(), project.xlsx().find("A")[0].clone());
+    let rows = ["First", "Second", "Third"].map(|name| table.find(name)[0].row - lane.row);
+    assert_eq!((rows, lane.rows), ([0, 1, 0], 2));
 }
 
 #[test]

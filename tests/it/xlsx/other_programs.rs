@@ -26,7 +26,7 @@ fn libreoffice_prints_every_demo_workbook_with_no_number_hidden() {
     libreoffice(&project, "pdf", &books.iter().map(|book| project.path("books").join(book)).collect::<Vec<_>>());
     for book in books {
         let text = pdf_pages(&project.path("converted").join(&book).with_extension("pdf")).concat();
-        assert_has(&text, &["Page 1 of"]);
+        assert_has(&text, &[if book == "country.xlsx" { "Seite 1 von" } else { "Page 1 of" }]);
         assert!(!text.contains("##"), "{book}:\n{text}");
     }
 }

@@ -101,9 +101,7 @@ pub fn paint(bar: BarShape, area: Area, canvas: &mut Canvas) {
     let whole = area.inset(0.4, BLOCK_MARGIN);
     canvas.rounded(Layer::Shapes, whole, 2.5, bar.fill);
     if let Some(done) = bar.done.filter(|done| *done > whole.left) {
-        // The label lies over both parts, and must be read on each.
-        let darker = if bar.fill.readable_text() == Color::WHITE { 0.38 } else { 0.2 };
-        let part = Area { right: done.min(whole.right), ..whole };
-        canvas.rounded(Layer::Shapes, part, 2.5, bar.fill.towards(Color::BLACK, darker));
+        let part = Area { right: done.min(whole.right), top: whole.bottom - 3.0, ..whole };
+        canvas.rounded(Layer::Shapes, part, 1.5, bar.fill.towards(Color::BLACK, 0.55));
     }
 }

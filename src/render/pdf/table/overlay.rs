@@ -71,7 +71,7 @@ impl PageRows<'_> {
         })
     }
 
-    /// An arrow between pages runs to the edge of each. It passes beneath the bars in its way.
+    /// An arrow between pages runs to the edge of each. It passes over the bars in its way, so that it seems to start at none of them.
     fn paint_arrow(&self, arrow: &Arrow, canvas: &mut Canvas) {
         let (start, turn) = (self.setter.layout.x_of(arrow.start), self.setter.layout.x_of(arrow.turn));
         let (from, to) = (self.place(arrow.from_row), self.place(arrow.to_row));
@@ -97,7 +97,7 @@ impl PageRows<'_> {
             _ => points.push((turn, edge(to))),
         }
         let points: Vec<Point> = points.into_iter().map(|point| canvas.mirrored_point(point)).collect();
-        canvas.stroke(Layer::Marker, &points, ARROW, Theme::MUTED);
+        canvas.stroke(Layer::Overlay, &points, ARROW, Theme::MUTED);
         if let Place::Here { row, middle, .. } = from {
             self.clear_labels(row, Area::new(start, middle - ARROW, turn - start, 2.0 * ARROW), canvas);
         }
@@ -108,7 +108,7 @@ impl PageRows<'_> {
         for label in self.body.bands[0].iter().filter(|cell_box| cell_box.rows.start == row) {
             let (left, right) = (line.left.max(label.left + 1.5), line.right.min(label.right - 1.5));
             if matches!(label.background, Background::Nothing { tallest } if tallest > 0.0) && left < right {
-                canvas.rectangle(Layer::Marker, Area { left, right, ..line }, Color::WHITE);
+                canvas.rectangle(Layer::Overlay, Area { left, right, ..line }, Color::WHITE);
             }
         }
     }

@@ -33,11 +33,10 @@ impl Painter<'_> {
         let count = end.bottoms.len();
         let edge = |row: usize| top + row.min(count).checked_sub(1).map_or(0.0, |above| end.bottoms[above]);
         let on_page = boxes.partition_point(|cell_box| cell_box.rows.start < count);
-        let tag = tag.filter(|_| count > 0 && self.pages.tags.is_some());
-        let mut group = tag.map(|name| RowGroup::begin(name, count, self.pages));
-        if group.is_some() {
+        let mut group = tag.filter(|_| on_page > 0 && self.pages.tags.is_some()).map(|name| {
             boxes[..on_page].sort_by_key(|cell_box| (cell_box.rows.start, cell_box.cols.start));
-        }
+            RowGroup::begin(name, &boxes[..on_page], self.pages)
+        });
         let is_skipped = self.pages.tags.is_some() && group.is_none();
         for cell_box in &mut boxes[..on_page] {
             if let Some(group) = &mut group {

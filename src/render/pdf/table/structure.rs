@@ -43,7 +43,8 @@ impl TableTags {
 
 /// The tags of the rows that one page shows of a header or a body.
 pub struct RowGroup {
-    row_count: usize,
+    /// The rows in which a cell starts. The others get no tag, since validators refuse an empty row.
+    rows: Vec<usize>,
     /// The last of them is open.
     begun_rows: usize,
     /// The first column of the open cell.
@@ -51,15 +52,20 @@ pub struct RowGroup {
 }
 
 impl RowGroup {
-    pub fn begin(name: &'static str, row_count: usize, pages: &mut Pages) -> Self {
+    /// `boxes` are sorted by row.
+    pub fn begin(name: &'static str, boxes: &[CellBox], pages: &mut Pages) -> Self {
         pages.begin_tag(&Tag::Plain(name));
-        Self { row_count, begun_rows: 0, open_cell: None }
+        let mut rows: Vec<usize> = boxes.iter().map(|cell_box| cell_box.rows.start).collect();
+        rows.dedup();
+        Self { rows, begun_rows: 0, open_cell: None }
     }
 
     /// Makes a box's cell the innermost tag. Boxes come by row and then by column, and may share a cell.
     #[inline]
     pub fn enter_cell(&mut self, cell_box: &CellBox, table: &Table, pages: &mut Pages) -> Result<()> {
-        self.begin_rows(cell_box.rows.start + 1, pages)?;
+        let [first, end] =
+            [cell_box.rows.start, cell_box.rows.end].map(|row| self.rows.partition_point(|it| *it < row));
+        self.begin_rows(first + 1, pages)?;
         if self.open_cell == Some(cell_box.cols.start) {
             return Ok(());
         }
@@ -68,14 +74,13 @@ impl RowGroup {
             Role::Header => Some(Scope::Column),
             _ => cell_box.names_row.then_some(Scope::Row),
         };
-        let rows = (cell_box.rows.end.min(self.row_count) - cell_box.rows.start) as u32;
+        let rows = (end - first) as u32;
         pages.begin_tag(&Tag::Cell { heads, rows, cols: cell_box.cols.end - cell_box.cols.start });
         self.open_cell = Some(cell_box.cols.start);
         Ok(())
     }
 
     pub fn end(mut self, pages: &mut Pages) -> Result<()> {
-        self.begin_rows(self.row_count, pages)?;
         self.end_row(pages)?;
         pages.end_tag()
     }

@@ -70,8 +70,11 @@ impl Words {
         for (index, run) in runs.iter().enumerate() {
             shown.push(Run { link: run.link.clone().filter(|own| Some(own) == link.as_ref()), ..run.clone() });
             let ends_other_link = run.link != link && runs.get(index + 1).is_none_or(|next| next.link != run.link);
-            let address =
-                run.link.as_ref().and_then(Link::web).filter(|address| ends_other_link && *address != run.text);
+            let address = run
+                .link
+                .as_ref()
+                .and_then(Link::web)
+                .filter(|address| ends_other_link && address.trim_start_matches("mailto:") != run.text);
             shown.extend(address.map(|address| plain(format!(" ({address})"))));
         }
         Some(Self { runs: shown, font, indent, link })
