@@ -37,7 +37,7 @@ Examples:
 
 Exit status: 0 done or skipped, 1 a run or a delivery failed, 2 a wrong call or definition.";
 
-/// Runs SQL on a schedule, and delivers the rows as Excel, PDF, HTML or CSV.
+/// Runs SQL on a schedule, and delivers documents, workbooks and feeds.
 #[derive(Parser)]
 #[command(name = "reportd", version, after_help = EXAMPLES)]
 struct Cli {

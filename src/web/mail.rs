@@ -40,7 +40,7 @@ pub async fn page(visit: Visit, Path((name, number)): Path<(String, usize)>, Raw
         let envelope = templates::render("envelope.html", job.inputs.scope.words(), values)?;
         let body = mail.html.find("<body").and_then(|start| Some(start + mail.html[start..].find('>')? + 1));
         let (head, rest) = mail.html.split_at(body.unwrap_or(0));
-        Ok([head, &envelope, rest].concat())
+        Ok([head, &envelope, "<main>", &rest.replacen("</body>", "</main></body>", 1)].concat())
     };
     let html = visit.query(request, show).await?;
     Ok(([(header::CONTENT_SECURITY_POLICY, MAIL_POLICY)], Html(html)).into_response())

@@ -19,6 +19,7 @@ const NARROW_UNIT: f32 = 4.5;
 const MOST_FITTED_UNITS: usize = 72;
 const TITLED_UNIT: f32 = 3.5;
 const THINNEST_UNIT: f32 = 1.6;
+const NARROWEST_AXIS: f32 = 70.0;
 const LABEL_OUTSIDE: &str = "--outside:1;--before-align:end;color:var(--ink)";
 
 pub struct Rules {
@@ -112,7 +113,7 @@ impl Rules {
                 Width::Fixed(width) => put!(&mut css, "#{id} .c{index}{{width:calc({width}ch + 20px)}}\n"),
                 Width::Unit(width) if table.header.is_empty() => put_unit(index, width, &mut css),
                 Width::Unit(width) if width > TITLED_UNIT && units <= MOST_FITTED_UNITS => {
-                    put_unit(index, THINNEST_UNIT, &mut css);
+                    put_unit(index, THINNEST_UNIT.max(NARROWEST_AXIS / units as f32).min(width), &mut css);
                     css.push_str(&thinning_rules(id));
                 }
                 Width::Unit(width) => {
@@ -151,7 +152,7 @@ impl Rules {
     }
 }
 
-/// As the columns narrow, every second or third title stays, and reaches over its neighbours.
+/// As the columns narrow, every second or fourth title stays, and reaches over its neighbours.
 fn thinning_rules(id: &str) -> String {
     let title = format!("#{id} thead tr:last-child th:not([colspan],[rowspan])");
     let every = |step: u8, width: &str| {
@@ -159,8 +160,8 @@ fn thinning_rules(id: &str) -> String {
             "@container ({width}){{{title}:is(:not(:nth-child({step}n+1)),:last-child) > div > span{{visibility:hidden}}}}\n"
         )
     };
-    let (second, third) = (every(2, "2.2ch < width < 4ch"), every(3, "width <= 2.2ch"));
-    format!("{title}{{border-right-width:0}}\n{title}:not(:last-child) > div{{overflow:visible}}\n{second}{third}")
+    let (second, fourth) = (every(2, "2.2ch < width < 4ch"), every(4, "width <= 2.2ch"));
+    format!("{title}{{border-right-width:0}}\n{title}:not(:last-child) > div{{overflow:visible}}\n{second}{fourth}")
 }
 
 /// The variables that the stylesheets use inside a block.
