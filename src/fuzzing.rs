@@ -3,12 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use jiff::civil::{date, time};
 use jiff::tz::TimeZone;
 
 use crate::document::{CellRows, Document, Sink, Table};
-use crate::fault::{Fault, Result, SourceFile, Warnings};
-use crate::project::{Clock, Config, DateExpr, Expression, Inputs, parse_report, text_file};
+use crate::fault::{At, Fault, Result, SourceFile, Warnings};
+use crate::project::keys::{self, Node};
+use crate::project::{
+    Clock, Config, Datasource, DateExpr, Expression, Inputs, from_properties, parse_report, text_file,
+};
+use crate::source::Source;
 use crate::statement::fuzz;
 pub use crate::statement::fuzz::{configuration as map_settings, expression as map_expressions, placeholders};
 use crate::value::{DisplayFormat, Field, Fields, Locale, RowBatch, Scalar, read};
@@ -46,6 +51,30 @@ pub fn workbook_templates(bytes: &[u8]) {
 /// A file of the files source. A ZIP archive is taken for a workbook.
 pub fn data_files(bytes: &[u8]) {
     accepted(crate::source::load_any(bytes, if bytes.starts_with(b"PK") { "xlsx" } else { "csv" }));
+}
+
+/// A data source's `url`, for any kind of source. Nothing is connected to.
+pub fn data_source_urls(text: &str) {
+    let file = SourceFile::new("reportd.toml", format!("source.url = {}", serde_json::Value::from(text)));
+    let keys: Result<IndexMap<String, At<Datasource>>, _> = Node::parse(&file).and_then(keys::read);
+    for (name, keys) in keys.iter().flatten() {
+        accepted(Source::new(name, keys, Path::new("no-such-project")));
+    }
+}
+
+/// A report's file, with the checks that need no database.
+pub fn reports(text: &str) {
+    match parse_report(Path::new("no-such-project"), "r", &SourceFile::new("r.toml", text), &Config::default()) {
+        Ok(report) => {
+            let inputs = accepted(Inputs::resolve(&report, &[], None, clock()));
+            report.sections.iter().flat_map(|section| layout::check(section, inputs.as_ref())).for_each(|it| draw(&it));
+        }
+        Err(faults) => faults.iter().for_each(draw),
+    }
+}
+
+pub fn word_bundles(text: &str) {
+    accepted(from_properties(&SourceFile::new("de.properties", text)));
 }
 
 /// Lays out a section with these keys once for each row, since a fault ends a layout.
@@ -168,6 +197,9 @@ mod tests {
             "markdown" => markdown(text),
             "placeholders" => placeholders(text),
             "workbook_templates" => workbook_templates(bytes),
+            "data_source_urls" => data_source_urls(text),
+            "reports" => reports(text),
+            "word_bundles" => word_bundles(text),
             other => panic!("fuzz/seeds/{other} is for no target"),
         }
     }

@@ -67,10 +67,12 @@ fn table_row(run: &RunRecord) -> Vec<String> {
     const NOTE_WIDTH: usize = 80;
     let delivered = run.deliveries.iter().filter(|delivery| delivery.status == DeliveryStatus::Delivered).count();
     let waiting = run.deliveries.iter().find_map(|delivery| delivery.error.as_ref());
+    let test = run.test_to.as_ref().map(|address| format!("a test, sent only to {address}"));
     let note = run
         .error
         .as_ref()
         .or(waiting)
+        .or(test.as_ref())
         .or(run.warnings.first())
         .and_then(|note| note.lines().next())
         .unwrap_or_default();

@@ -136,14 +136,17 @@ pub struct Row<'a> {
 impl<'a> Row<'a> {
     #[inline]
     pub fn cells(self) -> impl ExactSizeIterator<Item = Cell<'a>> + DoubleEndedIterator + Clone {
-        self.cells.iter().map(move |cell| Cell {
-            value: self.batch.arena.get(&cell.slot),
-            col: cell.col,
-            cols: cell.cols,
-            rows: cell.rows,
-            style: cell.style,
-            extra: self.batch.extras.get(cell.extra as usize),
-        })
+        self.cells.iter().map(
+            #[inline(always)]
+            move |cell| Cell {
+                value: self.batch.arena.get(&cell.slot),
+                col: cell.col,
+                cols: cell.cols,
+                rows: cell.rows,
+                style: cell.style,
+                extra: self.batch.extras.get(cell.extra as usize),
+            },
+        )
     }
 }
 
@@ -199,7 +202,8 @@ impl CellRows {
 
     /// Hands the rows over, and leaves an empty batch with room for as many.
     pub fn take(&mut self) -> Arc<Self> {
-        let next = Self { cells: Vec::with_capacity(self.cells.len() + self.cells.len() / 8), ..Self::default() };
+        let cells = Vec::with_capacity(self.cells.len() + self.cells.len() / 8);
+        let next = Self { cells, arena: self.arena.with_like_room(), ..Self::default() };
         Arc::new(std::mem::replace(self, next))
     }
 

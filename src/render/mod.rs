@@ -4,6 +4,7 @@
 //! `look` and `drawing`. `rows` holds the formats that programs read.
 
 pub mod drawing;
+mod growing_file;
 pub mod html;
 mod look;
 pub mod mail;

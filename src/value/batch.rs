@@ -43,6 +43,11 @@ impl Arena {
         )
     }
 
+    /// An empty one for the next batch, which is likely to hold as much.
+    pub fn with_like_room(&self) -> Self {
+        Self { text: String::with_capacity(self.text.len().min(RowBatch::FULL_BYTES) * 9 / 8), bytes: Vec::new() }
+    }
+
     /// Bytes held.
     pub fn size(&self) -> usize {
         self.text.len() + self.bytes.len()
@@ -106,7 +111,7 @@ impl RowBatch {
     pub fn take(&mut self) -> Self {
         let mut next = Self::new(self.width);
         next.slots.reserve(self.slots.len() + self.slots.len() / 8);
-        next.arena.text.reserve(self.arena.text.len().min(Self::FULL_BYTES) * 9 / 8);
+        next.arena = self.arena.with_like_room();
         std::mem::replace(self, next)
     }
 

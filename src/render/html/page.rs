@@ -1,6 +1,5 @@
 //! The file: the frame's head, each block as it arrives, and the frame's tail.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,6 +11,7 @@ use super::markup::{Site, data_url};
 use super::templates::{TABLES_MARK, Templates};
 use crate::document::{Block, CellRows, Document, HeldSection, Part, Sink, Table};
 use crate::fault::{OrFail, Result};
+use crate::render::growing_file::GrowingFile;
 use crate::render::{RenderedFile, Renderer};
 
 pub fn open(document: &Arc<Document>, folder: &Path, stem: &str) -> Result<Box<dyn Renderer>> {
@@ -29,7 +29,7 @@ pub fn open(document: &Arc<Document>, folder: &Path, stem: &str) -> Result<Box<d
     let frame = templates.render("page.html", document, "page", values)?;
     let (head, tail) = templates.split_frame(&frame)?;
     let path = folder.join(format!("{stem}.html"));
-    let file = File::create(&path).or_fail(|| format!("cannot create {}", path.display()))?;
+    let file = GrowingFile::create(&path).or_fail(|| format!("cannot create {}", path.display()))?;
     let mut body = Body::new(document, Site::Page { part: None }, "table");
     body.html.push_str(head);
     Ok(Box::new(Page { path, file, body, tail: tail.to_owned() }))
@@ -43,7 +43,7 @@ fn script_words(document: &Document) -> String {
 
 struct Page {
     path: PathBuf,
-    file: File,
+    file: GrowingFile,
     /// Holds what is not yet in the file.
     body: Body,
     tail: String,
@@ -90,6 +90,7 @@ impl Renderer for Page {
         self.body.end_part();
         self.body.html.push_str(&self.tail);
         self.flush()?;
+        self.file.flush().or_fail(|| format!("cannot write {}", self.path.display()))?;
         Ok(vec![RenderedFile { path: self.path, part: None }])
     }
 }

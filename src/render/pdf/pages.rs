@@ -231,7 +231,7 @@ impl Pages {
         }
         let (id, content, running_text) = (self.open_id(), self.file.reserve(), self.file.reserve());
         self.canvas.take(&mut self.stream);
-        self.file.stream(content, &self.stream, |_| {})?;
+        self.file.content(content, &self.stream)?;
         let OpenPage { section, images, links, .. } = std::mem::take(&mut self.open);
         let (parent, (width, height)) = (self.tree.add(id, &mut self.file), self.template.size(self.landscape));
         let key = self.tags.as_mut().map(|tags| tags.end_page(&mut self.file)).transpose()?;
@@ -268,7 +268,7 @@ impl Pages {
             let number = PageNumber { page: index + 1, pages: pages.len(), section: &page.section };
             self.template.paint(number, page.landscape, &mut self.typesetter, &mut self.canvas)?;
             self.canvas.take(&mut self.stream);
-            self.file.stream(page.running_text, &self.stream, |_| {})?;
+            self.file.content(page.running_text, &self.stream)?;
         }
         let start = Position { page: pages[0].id, y: self.template.size(pages[0].landscape).1 };
         std::mem::take(&mut self.links).finish(start, &mut self.file)?;

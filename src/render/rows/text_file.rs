@@ -1,12 +1,12 @@
 //! A text file in an encoding, which refuses a character that a reader would not get back.
 
 use std::borrow::Cow;
-use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::fault::{Fault, OrFail, Result};
 use crate::project::{LineEnding, TextEncoding};
+use crate::render::growing_file::GrowingFile;
 
 /// Bytes that are gathered for one write.
 const BLOCK: usize = 128 << 10;
@@ -20,7 +20,7 @@ pub struct TextFile {
     encoded: Vec<u8>,
     encoding: TextEncoding,
     line_ending: &'static str,
-    file: File,
+    file: GrowingFile,
     path: PathBuf,
 }
 
@@ -39,7 +39,7 @@ impl TextFile {
             encoded: mark.to_vec(),
             encoding,
             line_ending: if line_ending == LineEnding::Crlf { "\r\n" } else { "\n" },
-            file: File::create(path).or_fail(|| format!("cannot create {}", path.display()))?,
+            file: GrowingFile::create(path).or_fail(|| format!("cannot create {}", path.display()))?,
             path: path.to_owned(),
         })
     }
@@ -87,7 +87,8 @@ impl TextFile {
 
     pub fn finish(mut self) -> Result<()> {
         self.pass_on()?;
-        self.write()
+        self.write()?;
+        self.file.flush().or_fail(|| format!("cannot write {}", self.path.display()))
     }
 
     /// The width that `text` takes: its characters in Unicode, and its bytes in a legacy encoding.

@@ -1,5 +1,6 @@
 //! The start of an incremental run: its period, and all that would make it lose or double rows.
 
+use jiff::{SignedDuration, Timestamp};
 use sha2::{Digest, Sha256};
 
 use super::attempt::Attempt;
@@ -18,6 +19,9 @@ impl Attempt {
         let period = engine.retry_ledger(|| engine.ledger.begin_period(claim, &export, inherits)).await?;
         if has_period && period.since.is_none() && !is_row && !is_test {
             self.check_rename(report, &export).await?;
+        }
+        if has_period && !is_test && claim.scheduled_for.timestamp() > Timestamp::now() + SignedDuration::from_mins(1) {
+            warnings.add("its time is still to come, so the runs until then will send these rows again");
         }
         if has_period && period.is_inherited {
             warnings.add("a row that is new or has changed starts from the burst's `last_success`; `key` in [burst] gives each row its own");

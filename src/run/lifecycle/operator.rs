@@ -1,5 +1,7 @@
 //! What commands and the console ask of runs: start, backfill, cancel and retry them.
 
+use std::time::Duration;
+
 use jiff::{Timestamp, ZonedDateTime};
 
 use super::engine::{Engine, locked};
@@ -19,6 +21,14 @@ pub struct Retried {
     pub refused: Vec<(i64, Fault)>,
 }
 
+/// Waits for it. A period that ended inside a second would lose the later rows of a table that keeps whole seconds.
+async fn whole_second(moment: &ZonedDateTime) -> ZonedDateTime {
+    let rest =
+        Duration::from_nanos(((1_000_000_000 - moment.subsec_nanosecond()) % 1_000_000_000).unsigned_abs().into());
+    tokio::time::sleep(rest).await;
+    moment.saturating_add(rest)
+}
+
 impl Engine {
     /// Records a run, which then goes on in the background. Wrong parameters record nothing.
     pub async fn submit(&self, report: &Report, request: &Request, cause: Cause) -> Result<RunRecord> {
@@ -26,10 +36,12 @@ impl Engine {
         self.refuse_stray_choices(report, request).await?;
         let given = request.recordable(report);
         let has_secrets = given != request.given;
+        let as_of =
+            if request.needs_last_success(report) { whole_second(&request.as_of).await } else { request.as_of.clone() };
         let run = NewRun {
             report: report.id(),
             cause,
-            as_of: &request.as_of,
+            as_of: &as_of,
             given: &given,
             test_to: request.test_to.as_deref(),
             only: &request.only,

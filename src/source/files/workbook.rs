@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use jiff::civil::DateTime;
 
 use super::load::Load;
@@ -39,7 +39,34 @@ pub fn open(path: &Path, load: &Load<'_>) -> Result<Box<dyn Sheet>> {
         }
     };
     let sheet = sheet.name.clone();
-    Ok(Box::new(Workbook { book, sheet }))
+    let mut workbook = Workbook { book, sheet };
+    workbook.warn_of_hidden_nulls(load).or_fail(|| format!("cannot read the sheet \"{}\"", workbook.sheet))?;
+    Ok(Box::new(workbook))
+}
+
+impl Workbook {
+    /// A reader sees a value in these cells, and a query finds none.
+    fn warn_of_hidden_nulls(&mut self, load: &Load<'_>) -> Result<(), XlsxError> {
+        let place = |(row, column): (u32, u32)| format!("row {}, column {}", row + 1, column + 1);
+        let merges = self.book.merge_cells_by_sheet_name(&self.sheet)?;
+        if let Some(merge) = merges.iter().find(|merge| merge.end.0 > merge.start.0) {
+            let cell = place(merge.start);
+            load.warn(format_args!(
+                "the cell in {cell} is merged over several rows, and all but the first have NULL there"
+            ));
+        }
+        let mut cells = self.book.worksheet_cells_reader(&self.sheet)?;
+        while let Some(cell) = cells.next_cell_with_formula()? {
+            if cell.value == DataRef::Empty && cell.formula.is_some_and(|formula| !formula.is_empty()) {
+                let cell = place(cell.pos);
+                load.warn(format_args!(
+                    "the formula in {cell} has no saved value, so it is NULL; open the workbook and save it"
+                ));
+                break;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Sheet for Workbook {

@@ -1,7 +1,7 @@
 //! Incremental exports give each row to each destination once.
 
 use super::*;
-use crate::support::{assert_has, series};
+use crate::support::{assert_has, csv_rows, series};
 
 const PERIOD: &str =
     "[params]\nsince = { type = 'date', default = 'last_success' }\nuntil = { type = 'date', default = 'today' }";
@@ -123,4 +123,21 @@ fn after_marks_exactly_the_rows_that_were_read() {
     assert_eq!([count("SELECT sum(id) FROM sale WHERE NOT sent"), count("SELECT count(*) FROM log")], [9999, 1]);
     project.run(&["run-now", "r"]);
     assert_eq!(project.json(&["run-now", "r"])["rows"], 0);
+}
+
+#[test]
+fn a_period_ends_on_a_whole_second_so_that_no_later_row_falls_into_it() {
+    let project = Project::new();
+    project.sqlite("CREATE TABLE sale (id INTEGER PRIMARY KEY, at DEFAULT (datetime('now')))");
+    let params = "params.since = { type = 'timestamp', default = 'last_success' }
+        params.until = { type = 'timestamp', default = 'now' }";
+    let deliver = "[[deliver]]\nvia = 'disk'\npath = 'out/{{ date }}-{{ time }}.csv'";
+    project.report_with(params, "SELECT id FROM sale WHERE at >= #{since} AND at < #{until}", deliver);
+    for _ in 0..4 {
+        project.sqlite("INSERT INTO sale DEFAULT VALUES");
+        project.run(&["run-now", "r"]);
+    }
+    let files = project.files_in("out").into_iter().map(|file| csv_rows(&project.path("out").join(file)));
+    assert_eq!(files.map(|rows| rows[1..].concat().concat()).collect::<Vec<_>>(), ["1", "2", "3", "4"]);
+    assert_has(&project.run(&["run-now", "r", "--as-of", "2999-01-01"]).stderr, &["still to come"]);
 }

@@ -116,3 +116,18 @@ fn a_key_of_another_kind_of_source_is_refused() {
         assert_has(&(output.stdout + &output.stderr), &["takes no `"]);
     }
 }
+
+#[test]
+fn a_merged_cell_and_a_formula_without_a_value_get_warnings() {
+    let (project, mut book) = (project_with("files:data", ""), Workbook::new());
+    let sheet = book.add_worksheet();
+    sheet.write_row(0, 0, ["area", "n", "twice"]).unwrap().write_column(1, 1, [1, 2]).unwrap();
+    sheet.merge_range(1, 0, 2, 0, "North", &Format::new()).unwrap().write_formula(1, 2, "B2*2").unwrap();
+    book.save(project.path("t.xlsx")).unwrap();
+    project.write(
+        "data/t.xlsx",
+        crate::xlsx::edited(&project.path("t.xlsx"), |part| part.replace("<v>0</v>", "<v/>"), &[]),
+    );
+    let said = warnings(&project, "", "SELECT * FROM t");
+    assert_has(&said, &["row 2, column 1 is merged", "row 2, column 3 has no saved value"]);
+}

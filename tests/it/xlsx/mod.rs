@@ -28,7 +28,7 @@ fn part_of(workbook: &Path, name: &str) -> String {
 }
 
 /// The file with each part changed, and with more parts.
-fn edited(workbook: &Path, change: impl Fn(String) -> String, added: &[(&str, &str)]) -> Vec<u8> {
+pub fn edited(workbook: &Path, change: impl Fn(String) -> String, added: &[(&str, &str)]) -> Vec<u8> {
     let archive = zip::ZipArchive::new(File::open(workbook).unwrap()).unwrap();
     let parts =
         archive.file_names().map(Result::unwrap).map(|name| (name.to_string(), change(part_of(workbook, &name))));

@@ -237,3 +237,15 @@ fn more_columns_than_the_target_has_are_refused() {
     project.report_with(TEMPLATE, "SELECT 1 AS a, 2 AS b, 3 AS c", "into = 'Sales'");
     assert_has(&project.refusal(2, &[]), &["no column left for \"c\""]);
 }
+
+#[test]
+fn a_second_sample_row_that_would_falsify_the_figures_gets_a_warning() {
+    for (into, warning) in [("Data!A1", "Data!B2 stays beneath"), ("Data!A1:C2", "the formula of Data!C1")] {
+        let project = project_with(|workbook| {
+            data(workbook).write_column(0, 0, ["a", "b"]).unwrap().write_column(0, 1, [1, 2]).unwrap();
+            data(workbook).write_formula(0, 2, "B1").unwrap().write_formula(1, 2, "C1+B2").unwrap();
+        });
+        project.report_with(TEMPLATE, &cities(3), &format!("into = '{into}'"));
+        assert_has(&project.preview("xlsx", &[])["warnings"].to_string().replace('\'', ""), &[warning]);
+    }
+}

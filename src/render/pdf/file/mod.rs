@@ -1,5 +1,6 @@
 //! The file's structure: each object is written as soon as it is finished, and only its place is kept, in `xref`.
 
+mod deflating;
 mod encryption;
 mod xref;
 
@@ -12,6 +13,7 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use pdf_writer::{Chunk, Dict, Filter, Name, Ref};
 
+use self::deflating::Deflating;
 use self::encryption::Encryption;
 use self::xref::Xref;
 use super::operators::{MOST_TEXT_BYTES, Operators};
@@ -22,6 +24,7 @@ use crate::project::Secret;
 const MOST_BYTES: u64 = 9_999_999_999;
 /// A reader unpacks a whole object stream to get at one object.
 const OBJECTS_IN_STREAM: u16 = 1000;
+const LEVEL: Compression = Compression::new(2);
 
 pub struct PdfFile {
     path: PathBuf,
@@ -29,6 +32,7 @@ pub struct PdfFile {
     written: u64,
     xref: Xref,
     deflater: ZlibEncoder<Vec<u8>>,
+    contents: Deflating<Ref>,
     encryption: Option<Encryption>,
     /// Present once an object has been packed. Other files keep the cross-reference table that every tool reads.
     packer: Option<Packer>,
@@ -41,20 +45,20 @@ struct Packer {
     count: u16,
     index: Operators,
     objects: Vec<u8>,
-    deflater: ZlibEncoder<Vec<u8>>,
+    /// Each full stream with the count of its objects, and where the first starts.
+    full: Deflating<(Ref, i32, i32)>,
 }
 
-impl Default for Packer {
-    fn default() -> Self {
+impl Packer {
+    fn new() -> Result<Self> {
         // Tags repeat so much that the quickest level serves.
-        let deflater = ZlibEncoder::new(Vec::new(), Compression::fast());
-        Self { id: None, count: 0, index: Operators::default(), objects: Vec::new(), deflater }
+        let full = Deflating::start(Compression::fast()).or_fail(cannot_compress)?;
+        Ok(Self { id: None, count: 0, index: Operators::default(), objects: Vec::new(), full })
     }
 }
 
-fn deflate(deflater: &mut ZlibEncoder<Vec<u8>>, parts: &[&[u8]]) -> Result<Vec<u8>> {
-    let written = parts.iter().try_for_each(|part| deflater.write_all(part));
-    written.and_then(|()| deflater.reset(Vec::new())).or_fail(|| "cannot compress the PDF")
+fn cannot_compress() -> &'static str {
+    "cannot compress the PDF"
 }
 
 impl PdfFile {
@@ -65,7 +69,8 @@ impl PdfFile {
             out: BufWriter::with_capacity(128 << 10, out),
             written: 0,
             xref: Xref::new(path.parent().unwrap_or(Path::new("."))),
-            deflater: ZlibEncoder::new(Vec::new(), Compression::new(2)),
+            deflater: ZlibEncoder::new(Vec::new(), LEVEL),
+            contents: Deflating::start(LEVEL).or_fail(cannot_compress)?,
             encryption: password.map(Encryption::new).transpose()?,
             packer: None,
         };
@@ -98,7 +103,10 @@ impl PdfFile {
     /// Compresses a small object together with others. Its strings stay as they are, since the stream is encrypted.
     #[inline]
     pub fn pack(&mut self, id: Ref, object: &[u8]) -> Result<()> {
-        let packer = self.packer.get_or_insert_with(Packer::default);
+        let packer = match &mut self.packer {
+            Some(packer) => packer,
+            none => none.insert(Packer::new()?),
+        };
         let (stream, index) = (*packer.id.get_or_insert_with(|| self.xref.reserve()), packer.count);
         packer.index.integer(id.get()).integer(packer.objects.len() as i32);
         packer.objects.extend_from_slice(object);
@@ -110,18 +118,40 @@ impl PdfFile {
     fn write_packed(&mut self) -> Result<()> {
         let Some(packer) = &mut self.packer else { return Ok(()) };
         let Some(id) = packer.id.take() else { return Ok(()) };
-        let data = deflate(&mut packer.deflater, &[&packer.index.0, &packer.objects])?;
+        let data = [&packer.index.0[..], &packer.objects].concat();
         let (count, first) = (i32::from(std::mem::take(&mut packer.count)), packer.index.0.len() as i32);
         packer.index.0.clear();
         packer.objects.clear();
+        let done = packer.full.add((id, count, first), data).or_fail(cannot_compress)?;
+        done.map_or(Ok(()), |done| self.write_object_stream(done))
+    }
+
+    fn write_object_stream(&mut self, ((id, count, first), data): ((Ref, i32, i32), Vec<u8>)) -> Result<()> {
         self.encoded_stream(id, &data, Filter::FlateDecode, |dict| {
             dict.pair(Name(b"Type"), Name(b"ObjStm")).pair(Name(b"N"), count).pair(Name(b"First"), first);
         })
     }
 
+    /// A page's operators. They reach the file some pages later.
+    pub fn content(&mut self, id: Ref, operators: &[u8]) -> Result<()> {
+        let done = self.contents.add(id, operators.to_vec()).or_fail(cannot_compress)?;
+        done.map_or(Ok(()), |(id, data)| self.encoded_stream(id, &data, Filter::FlateDecode, |_| {}))
+    }
+
+    fn write_waiting(&mut self) -> Result<()> {
+        while let Some((id, data)) = self.contents.take().or_fail(cannot_compress)? {
+            self.encoded_stream(id, &data, Filter::FlateDecode, |_| {})?;
+        }
+        self.write_packed()?;
+        while let Some(done) = self.packer.as_mut().map_or(Ok(None), |it| it.full.take()).or_fail(cannot_compress)? {
+            self.write_object_stream(done)?;
+        }
+        Ok(())
+    }
+
     pub fn stream(&mut self, id: Ref, data: &[u8], describe: impl FnOnce(&mut Dict)) -> Result<()> {
-        let deflated = deflate(&mut self.deflater, &[data])?;
-        self.encoded_stream(id, &deflated, Filter::FlateDecode, describe)
+        let deflated = self.deflater.write_all(data).and_then(|()| self.deflater.reset(Vec::new()));
+        self.encoded_stream(id, &deflated.or_fail(cannot_compress)?, Filter::FlateDecode, describe)
     }
 
     pub fn encoded_stream(
@@ -148,7 +178,7 @@ impl PdfFile {
     }
 
     pub fn finish(mut self, catalog: Ref, info: Ref, identity: &[u8]) -> Result<PathBuf> {
-        self.write_packed()?;
+        self.write_waiting()?;
         let id: String = identity.iter().map(|byte| format!("{byte:02x}")).collect();
         let mut trailer = format!("/Root {} 0 R /Info {} 0 R /ID [<{id}> <{id}>]", catalog.get(), info.get());
         if let Some(encryption) = self.encryption.take() {

@@ -20,7 +20,7 @@ use crate::document::Row;
 use crate::fault::{OrFail, Result, Warnings};
 
 /// Bytes of values that are held for one row group.
-const ROW_GROUP: usize = if cfg!(test) { 256 } else { 8 << 20 };
+const ROW_GROUP: usize = if cfg!(test) { 256 } else { 5 << 20 };
 
 pub fn create(target: &Target<'_>) -> Result<Box<dyn RowWriter>> {
     let (described, mut names) = (&target.table.schema.columns, Names::default());

@@ -2,6 +2,7 @@
 //! file, and `encrypt` locks that.
 
 mod archive;
+mod deflate;
 mod encrypt;
 mod spool;
 

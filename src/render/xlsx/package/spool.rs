@@ -17,8 +17,6 @@ const SMALL_BYTES: usize = 64 << 10;
 const MOST_THREADS: usize = 4;
 /// The first megabytes, which are all that most workbooks have, can afford to be small. The rest must be quick.
 const THOROUGH_BYTES: usize = 8 << 20;
-const THOROUGH: Compression = Compression::new(6);
-const QUICK: Compression = Compression::new(2);
 
 pub struct Spool {
     file: File,
@@ -110,15 +108,15 @@ impl Spool {
 
     pub fn add(&mut self, plain: impl Into<Vec<u8>>) -> io::Result<BlockId> {
         let (plain, id) = (plain.into(), BlockId(self.blocks.len() + self.pending.len()));
-        let level = if self.plain_bytes < THOROUGH_BYTES { THOROUGH } else { QUICK };
+        let is_thorough = self.plain_bytes < THOROUGH_BYTES;
         self.plain_bytes = self.plain_bytes.saturating_add(plain.len());
         if plain.len() < SMALL_BYTES {
             self.settle(0)?;
-            self.store(&deflate(&plain, level)?)?;
+            self.store(&deflate(&plain, is_thorough)?)?;
         } else {
             self.settle(self.threads - 1)?;
             self.pending
-                .push_back(thread::Builder::new().name("deflate".into()).spawn(move || deflate(&plain, level))?);
+                .push_back(thread::Builder::new().name("deflate".into()).spawn(move || deflate(&plain, is_thorough))?);
         }
         Ok(id)
     }
@@ -167,14 +165,19 @@ impl Spooled {
     }
 }
 
-fn deflate(plain: &[u8], level: Compression) -> io::Result<Deflated> {
-    let mut compressor = Compress::new(level, false);
+fn deflate(plain: &[u8], is_thorough: bool) -> io::Result<Deflated> {
+    let bytes = if is_thorough { thoroughly(plain)? } else { super::deflate::quickly(plain) };
+    Ok(Deflated { bytes, plain_len: plain.len() as u64, checksum: crc32fast::hash(plain) })
+}
+
+fn thoroughly(plain: &[u8]) -> io::Result<Vec<u8>> {
+    let mut compressor = Compress::new(Compression::new(6), false);
     let mut bytes = Vec::with_capacity(plain.len() / 4 + 256);
     loop {
         compressor.compress_vec(&plain[compressor.total_in() as usize..], &mut bytes, FlushCompress::Sync)?;
         // A flush is complete only if it left room.
         if compressor.total_in() == plain.len() as u64 && bytes.len() < bytes.capacity() {
-            return Ok(Deflated { bytes, plain_len: plain.len() as u64, checksum: crc32fast::hash(plain) });
+            return Ok(bytes);
         }
         bytes.reserve(bytes.capacity());
     }

@@ -141,6 +141,9 @@ impl Sink for TemplateWriter {
         let mut target = Target::find(into, &self.workbook)?;
         let sheet = &self.workbook.sheets[target.sheet];
         let fillings = target.assign(&titles, &fields, sheet)?;
+        if let Some(doubt) = target.doubt(&fillings, sheet) {
+            self.document.warnings.add(format!("{}: {doubt}", into.place));
+        }
         self.fills.iter().try_for_each(|other| target.check_apart_from(&other.target))?;
         self.fills.push(Fill::new(target, fillings, sheet, &self.folder).or_fail(cannot_write(&self.package.path))?);
         self.table = Some(Arc::clone(table));

@@ -1,7 +1,7 @@
 //! What a section's `into` names, and which of its columns gets what.
 
 use super::reference::{self, Found};
-use super::sheet::{CellFormula, Sheet, Table};
+use super::sheet::{CellContent, CellFormula, Sheet, Table};
 use super::workbook::Workbook;
 use crate::fault::{At, Fault, Result, suggest};
 use crate::limits;
@@ -122,6 +122,35 @@ impl Target {
             *filling = Filling::Value(source);
         }
         Ok(fillings)
+    }
+
+    /// What the author is unlikely to mean by the row beneath the first.
+    pub fn doubt(&self, fillings: &[Filling], sheet: &Sheet) -> Option<String> {
+        let first = self.sample.first;
+        let pairs = (first.col..).map(|col| (Address { col, ..first }, Address { col, row: first.row + 1 }));
+        let is_number = |cell: Address| {
+            let cell = sheet.cells.get(&cell);
+            cell.is_some_and(|cell| {
+                let is_typed = ["\"s\"", "\"str\"", "\"inlineStr\""].iter().any(|kind| cell.attributes.contains(kind));
+                matches!(cell.content, CellContent::Value(_)) && !is_typed
+            })
+        };
+        let has_one_row = self.sample.last.row == first.row;
+        pairs.zip(fillings).find_map(|((above, below), filling)| match filling {
+            Filling::Value(_) if has_one_row && self.table.is_none() && is_number(above) && is_number(below) => {
+                let place = sheet.place(below.to(below));
+                Some(format!(
+                    "the number in {place} stays beneath the rows; if it is a sample, name all samples as a range"
+                ))
+            }
+            Filling::Formula(formula, _) if !has_one_row => {
+                let copied = reference::rewrite(&formula.text, |found| found.reference.copied(above, below));
+                let (place, other) = (sheet.place(above.to(above)), sheet.formula_at(below)?);
+                (other.text != copied)
+                    .then(|| format!("every row gets the formula of {place}, though the next row has another"))
+            }
+            _ => None,
+        })
     }
 
     /// Until it has that many free cells, and on over the formulas and merges that adjoin them.
