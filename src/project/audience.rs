@@ -57,7 +57,7 @@ impl Report {
             .words
             .iter()
             .filter_map(|(key, text)| fill(text, &text.place).map(|text| Some((key.clone(), text?))).transpose());
-        let words = Words::new(&language.unwrap_or_default(), &self.bundles, replaced.collect::<Result<_>>()?);
-        words.map(Arc::new).map_err(|fault| self.language.iter().fold(fault, |fault, key| fault.at(&key.place)))
+        let words = self.bundles.words(language.unwrap_or_default(), replaced.collect::<Result<_>>()?);
+        words.map_err(|fault| self.language.iter().fold(fault, |fault, key| fault.at(&key.place)))
     }
 }

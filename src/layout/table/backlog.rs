@@ -17,7 +17,7 @@ use crate::layout::spool::Spool;
 use crate::layout::table_output::TableOutput;
 
 /// Bytes of rows that wait in memory before the rest go to a file.
-const ROW_BYTES: usize = 4 << 20;
+const ROW_BYTES: usize = 1 << 20;
 /// The same for the groups of each level.
 const GROUP_BYTES: usize = 256 << 10;
 

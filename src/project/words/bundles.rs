@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::catalogue::Entries;
-use super::normalized;
+use super::{Words, normalized};
 use crate::fault::{Fault, Place, Result, SourceFile};
 use crate::project::from_properties;
 use crate::project::keys::{Content, Node};
@@ -14,9 +14,15 @@ use crate::project::text_file::read_text;
 
 pub const FOLDER: &str = "templates/words";
 
-/// By language. A faulty file stops only the reports that need it.
-#[derive(Clone, Debug, Default)]
-pub struct Bundles(BTreeMap<String, Result<Entries>>);
+const MOST_MERGED: usize = 32;
+
+#[derive(Debug, Default)]
+pub struct Bundles {
+    /// By language. A faulty file stops only the reports that need it.
+    files: BTreeMap<String, Result<Entries>>,
+    /// Each part of a document asks for its words again, and most ask for the same.
+    merged: Mutex<BTreeMap<(String, Entries), Arc<Words>>>,
+}
 
 impl Bundles {
     pub fn load(root: &Path) -> Self {
@@ -39,15 +45,28 @@ impl Bundles {
             });
             bundles.insert(language, words);
         }
-        Self(bundles)
+        Self { files: bundles, ..Self::default() }
+    }
+
+    /// As [`Words::new`] gives them.
+    pub fn words(&self, language: String, replaced: Entries) -> Result<Arc<Words>> {
+        let (mut merged, key) = (self.merged.lock().unwrap_or_else(PoisonError::into_inner), (language, replaced));
+        if let Some(words) = merged.get(&key) {
+            return Ok(Arc::clone(words));
+        }
+        if merged.len() == MOST_MERGED {
+            merged.clear();
+        }
+        let words = Arc::new(Words::new(&key.0, self, key.1.clone())?);
+        Ok(Arc::clone(merged.entry(key).or_insert(words)))
     }
 
     pub fn get(&self, language: &str) -> Result<Option<&Entries>> {
-        self.0.get(language).map(|words| words.as_ref().map_err(Fault::clone)).transpose()
+        self.files.get(language).map(|words| words.as_ref().map_err(Fault::clone)).transpose()
     }
 
     pub fn faults(&self) -> impl Iterator<Item = Fault> {
-        self.0.values().filter_map(|words| words.as_ref().err().cloned())
+        self.files.values().filter_map(|words| words.as_ref().err().cloned())
     }
 }
 

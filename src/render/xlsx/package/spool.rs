@@ -11,7 +11,7 @@ use std::thread::{self, JoinHandle};
 
 use flate2::{Compress, Compression, FlushCompress};
 
-pub const BLOCK_BYTES: usize = 1 << 20;
+pub const BLOCK_BYTES: usize = 512 << 10;
 /// Smaller blocks are not worth a thread.
 const SMALL_BYTES: usize = 64 << 10;
 const MOST_THREADS: usize = 4;
