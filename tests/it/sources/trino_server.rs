@@ -47,9 +47,12 @@ fn trino_is_read_exactly_written_streamed_and_cancelled() {
     assert_a_timeout_cancels(&project);
     assert_has(&failure(&project, "SELECT 1 / (orderkey - 60000) FROM orders"), &["Division by zero"]);
 
-    project.report("SELECT * FROM tpch.sf1.orders", "");
-    let peak = peak_megabytes(&project);
-    assert!(peak < 64, "{peak} MB");
+    // A debug build's own code takes most of its memory.
+    let [few, all] = ["region", "tpch.sf1.orders"].map(|table| {
+        project.report(&format!("SELECT * FROM {table}"), "");
+        peak_megabytes(&project)
+    });
+    assert!(all < few + 32, "{all} MB, against {few} MB for five rows");
     assert_eq!(project.read("preview/r.csv").lines().count(), 1_500_001);
 }
 

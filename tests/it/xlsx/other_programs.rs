@@ -26,7 +26,13 @@ fn libreoffice_prints_every_demo_workbook_with_no_number_hidden() {
     libreoffice(&project, "pdf", &books.iter().map(|book| project.path("books").join(book)).collect::<Vec<_>>());
     for book in books {
         let text = pdf_pages(&project.path("converted").join(&book).with_extension("pdf")).concat();
-        assert_has(&text, &[if book == "country.xlsx" { "Seite 1 von" } else { "Page 1 of" }]);
+        let expected = match book.as_str() {
+            // A template keeps its own footer.
+            "board.xlsx" => "Revenue by country",
+            "country.xlsx" => "Seite 1 von",
+            _ => "Page 1 of",
+        };
+        assert_has(&text, &[expected]);
         assert!(!text.contains("##"), "{book}:\n{text}");
     }
 }
