@@ -160,9 +160,11 @@ fn a_crash_fails_the_run_and_no_process_shows_the_password() {
 #[ignore = "needs PostgreSQL and its ODBC driver"]
 fn rows_stream() {
     let project = project_on(&through_odbc(&Database::postgres()));
-    project.report("SELECT i, repeat('x', 500) AS filler FROM generate_series(1, 400000) i", "");
-    let peak = peak_megabytes(&project);
-    assert!(peak < 96, "{peak} MB");
+    let [few, many] = [1, 400_000].map(|count| {
+        project.report(&format!("SELECT i, repeat('x', 500) AS filler FROM generate_series(1, {count}) i"), "");
+        peak_megabytes(&project)
+    });
+    assert!(many < few + 48, "{many} MB for 200 MB of rows, against {few} MB for one row");
 }
 
 #[test]
