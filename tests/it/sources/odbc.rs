@@ -164,6 +164,7 @@ fn rows_stream() {
         project.report(&format!("SELECT i, repeat('x', 500) AS filler FROM generate_series(1, {count}) i"), "");
         peak_megabytes(&project)
     });
+    assert!(many < 96, "{many} MB");
     assert!(many < few + 48, "{many} MB for 200 MB of rows, against {few} MB for one row");
 }
 

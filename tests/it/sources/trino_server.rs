@@ -53,6 +53,7 @@ fn trino_is_read_exactly_written_streamed_and_cancelled() {
         peak_megabytes(&project)
     });
     assert!(all < few + 32, "{all} MB, against {few} MB for five rows");
+    assert!(cfg!(debug_assertions) || all < 64, "{all} MB");
     assert_eq!(project.read("preview/r.csv").lines().count(), 1_500_001);
 }
 
